@@ -1,0 +1,1 @@
+"""Interval arithmetic and certified global minimisation."""

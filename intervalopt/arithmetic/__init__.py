@@ -1,0 +1,1 @@
+"""Interval arithmetic: the only place that rounds."""
