@@ -1,0 +1,5 @@
+"""The `intervalopt` command."""
+
+from .program import main
+
+__all__ = ["main"]

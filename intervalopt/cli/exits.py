@@ -1,0 +1,13 @@
+"""Exit statuses."""
+
+from enum import IntEnum
+
+
+class Exit(IntEnum):
+    PROVED = 0
+    BAD_INPUT = 2
+    NO_CONCLUSION = 3
+    INTERNAL_ERROR = 4
+    # What a shell reports for a command ended by SIGINT and by SIGPIPE.
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141

@@ -1,0 +1,70 @@
+"""The formula and the bounds, as typed on the command line."""
+
+import re
+import reprlib
+import sys
+from collections.abc import Iterable
+
+from symbolic.errors import InputError
+
+from .parser import Parser
+
+# Far above the longest formula that the parser accepts; it ends the reading of an endless pipe.
+_MAX_INPUT_BYTES = 2**27
+
+# A range in another notation: 0,1 or [0,1] or (0,1) or 0..1.
+_FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+\.\..+")
+
+
+def add_operands(parser: Parser) -> None:
+    parser.add_argument(
+        "formula", metavar="FORMULA", help='the formula, in quotes; "-" reads standard input'
+    )
+    parser.add_argument(
+        "bounds",
+        metavar="NAME=LO:HI",
+        nargs="*",
+        default=[],
+        help="each variable's range: x=-5:5, y=0:pi, x=-inf:inf, x=0: (open), x=0.1 (fixed)",
+    )
+
+
+def read_formula(word: str) -> str:
+    """The formula's text: `word` itself, or standard input if it is "-"."""
+    if word != "-":
+        if re.fullmatch(r"\w+=[^=]*:[^=]*", word):
+            raise InputError(f"the formula must come before the bounds, such as {_quote(word)}")
+        return word
+    if sys.stdin is None:
+        raise InputError("cannot read the formula: standard input is closed")
+    try:
+        data = sys.stdin.buffer.read(_MAX_INPUT_BYTES + 1)
+        if len(data) > _MAX_INPUT_BYTES:
+            raise InputError(f"standard input is longer than {_MAX_INPUT_BYTES} bytes")
+        return data.decode("utf-8-sig")
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"cannot read standard input as UTF-8 text: {error}") from None
+
+
+def read_bounds(words: Iterable[str]) -> dict[str, tuple[str | None, str | None]]:
+    """Each variable's ends, left as text so that decimals stay exact. None is an open end."""
+    bounds: dict[str, tuple[str | None, str | None]] = {}
+    for word in words:
+        name, equals, value = (part.strip() for part in word.partition("="))
+        ends = [end.strip() or None for end in value.split(":")]
+        if not equals:
+            raise InputError(
+                f"expected NAME=LO:HI, got {_quote(word)} (a formula with spaces needs quotes)"
+            )
+        if not name or not value or len(ends) > 2:
+            raise InputError(f"expected NAME=LO:HI or NAME=VALUE, got {_quote(word)}")
+        if len(ends) == 1 and _FOREIGN_RANGE.fullmatch(value):
+            raise InputError(f"{_quote(word)}: write a range as LO:HI, and a decimal with a point")
+        if name in bounds:
+            raise InputError(f"bounds for {_quote(name)} are given twice")
+        bounds[name] = (ends[0], ends[-1])
+    return bounds
+
+
+def _quote(word: str) -> str:
+    return reprlib.repr(word)

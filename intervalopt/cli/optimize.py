@@ -1,0 +1,51 @@
+"""The `minimize` and `maximize` commands."""
+
+import argparse
+from functools import partial
+
+import intervalopt
+
+from .exits import Exit
+from .operands import add_operands, read_bounds, read_formula
+from .options import add_search_options, search_options
+
+_EPILOG = """\
+examples:
+  intervalopt {sense} "sin(x) + sin(10*x/3)" x=2.7:7.5
+  intervalopt {sense} "-x*sin(x*y)" x=-5:5 y=0:pi --xtol 1e-6 --json
+  intervalopt {sense} "a*x*exp(-x^2)" x=-3:3 a=0.1 --atol 1e-12 --time-limit 10
+  echo "x^3 - x" | intervalopt {sense} - x=-1:1
+
+exit status:
+  0  proved: the tolerances are met, or the formula is defined nowhere in the box
+  2  bad input
+  3  stopped early by a limit or Ctrl-C, or stalled; what is printed is still true
+  4  internal error
+"""
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    for sense, goal in (("minimize", "minimum"), ("maximize", "maximum")):
+        summary = f"enclose the global {goal} of a formula, and every point that attains it"
+        parser = commands.add_parser(
+            sense,
+            help=summary,
+            usage="%(prog)s FORMULA NAME=LO:HI ... [options]",
+            description=summary.capitalize() + ".",
+            epilog=_EPILOG.format(sense=sense),
+        )
+        add_operands(parser)
+        add_search_options(parser)
+        parser.set_defaults(run=partial(_run, sense))
+
+
+def _run(sense: str, arguments: argparse.Namespace) -> Exit:
+    bounds = read_bounds(arguments.bounds)
+    formula = read_formula(arguments.formula)
+
+    # Imported late, so that --help and a mistyped option do not wait for the solver to load.
+    from intervalopt.report import strict_json, text
+
+    result = getattr(intervalopt, sense)(formula, bounds, **search_options(arguments))
+    print(strict_json.dumps(result) if arguments.json else text.describe(result))
+    return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION

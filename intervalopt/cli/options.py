@@ -1,0 +1,68 @@
+"""The options of every command that searches. The solver checks their ranges."""
+
+import argparse
+import re
+import sys
+from fractions import Fraction
+from typing import Any
+
+from .parser import Parser
+
+_SIZE = re.compile(r"([0-9]{1,30}(?:\.[0-9]{1,30})?) ?(?:([kmgt])(i?))?b?", re.IGNORECASE)
+
+
+def number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number, got {text!r}") from None
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    value = number(text)
+    if not value.is_integer():
+        raise argparse.ArgumentTypeError(f"expected a whole number, got {text!r}")
+    return int(value)
+
+
+def size(text: str) -> int:
+    """Bytes. k, M, G and T are powers of 1000; Ki, Mi, Gi and Ti are powers of 1024."""
+    match = _SIZE.fullmatch(text.strip())
+    if not match:
+        raise argparse.ArgumentTypeError(f"expected a size such as 500M or 2GiB, got {text!r}")
+    amount, prefix, binary = match.groups()
+    power = "kmgt".index(prefix.lower()) + 1 if prefix else 0
+    return int(Fraction(amount) * (1024 if binary else 1000) ** power)
+
+
+# The solver's keyword: its reader, placeholder and help.
+_SEARCH_OPTIONS = {
+    "atol": (number, "GAP", "stop once the enclosure is this narrow"),
+    "rtol": (number, "GAP", "or this narrow relative to its value (both 1e-8 if neither is given)"),
+    "xtol": (number, "WIDTH", "go on until every box of the answer is this narrow too"),
+    "time_limit": (number, "SECONDS", "stop after this long"),
+    "box_limit": (count, "COUNT", "stop after this many boxes"),
+    "memory_limit": (size, "SIZE", "such as 500M or 2GiB (default: 2GiB)"),
+    "workers": (count, "COUNT", "threads (default: all cores)"),
+}
+
+
+def add_search_options(parser: Parser) -> None:
+    for keyword, (reader, metavar, text) in _SEARCH_OPTIONS.items():
+        flag = "--" + keyword.replace("_", "-")
+        parser.add_argument(flag, type=reader, metavar=metavar, help=text)
+    parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show progress on standard error (default: if that is a terminal)",
+    )
+
+
+def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The solver's keywords. An option that was not given keeps the solver's default."""
+    values = vars(arguments)
+    given = {keyword: values[keyword] for keyword in _SEARCH_OPTIONS if values[keyword] is not None}
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return given | {"progress": on_terminal if arguments.progress is None else arguments.progress}

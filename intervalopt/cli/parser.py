@@ -1,0 +1,69 @@
+"""Argument parsers that fail with one line, and do not take a formula for an option."""
+
+import argparse
+import difflib
+import re
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+from symbolic.errors import InputError
+
+_LONG_OPTION = re.compile(r"--([A-Za-z]\w*)[\w-]*")
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from importlib.metadata import version
+
+        print("intervalopt", version("intervalopt"))
+        parser.exit()
+
+
+class Parser(argparse.ArgumentParser):
+    """Raises InputError where argparse would print its usage and exit."""
+
+    def __init__(self, **settings: Any) -> None:
+        self.takes_value: dict[str, bool] = {}
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
+        self.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version")
+
+    def add_argument(self, *names: Any, **settings: Any) -> argparse.Action:
+        action = super().add_argument(*names, **settings)
+        self.takes_value |= dict.fromkeys(action.option_strings, action.nargs != 0)
+        return action
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+class CommandParser(Parser):
+    """Takes options anywhere, and as an operand whatever is not one: -x, -h*x, --x."""
+
+    def parse_known_args(self, args: Iterable[str] | None = None, namespace: Any = None) -> Any:
+        options, operands = self._separate(list(args or ()))
+        return super().parse_known_args([*options, "--", *operands], namespace)
+
+    def _separate(self, words: list[str]) -> tuple[list[str], list[str]]:
+        variables = {word.partition("=")[0].strip() for word in words if "=" in word}
+        options: list[str] = []
+        operands: list[str] = []
+        rest = iter(words)
+        for word in rest:
+            name, equals, _ = word.partition("=")
+            if word == "--":
+                operands.extend(rest)
+            elif word == "-h" and "h" in variables and not operands:
+                operands.append(word)
+            elif name in self.takes_value:
+                # Joined to its option, a value such as -1e-3 cannot pass for another option.
+                value = next(rest, None) if self.takes_value[name] and not equals else None
+                options.append(word if value is None else f"{word}={value}")
+            elif (shape := _LONG_OPTION.fullmatch(name)) and shape[1] not in variables:
+                close = difflib.get_close_matches(name, self.takes_value, n=1, cutoff=0.7)
+                hint = f"; did you mean {close[0]}?" if close else ""
+                self.error(f"unknown option {name}{hint}")
+            else:
+                operands.append(word)
+        return options, operands

@@ -1,0 +1,72 @@
+"""Choose the command, run it, and turn every way it can end into an exit status."""
+
+import io
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+from symbolic.errors import InputError
+
+from . import optimize
+from .exits import Exit
+from .parser import CommandParser, Parser
+
+# Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
+_COMMAND_MODULES = [optimize]
+
+_EPILOG = """\
+example:
+  intervalopt minimize "sin(x) + sin(10*x/3)" x=2.7:7.5
+
+"intervalopt COMMAND --help" has the options and more examples.
+"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command on `argv` (by default the process's arguments); return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A variable's name may have letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(argv)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except InputError as error:
+        _complain(f"error: {error}")
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again at exit, and would report the same failure.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.BROKEN_PIPE
+    except Exception as error:
+        if os.environ.get("INTERVALOPT_TRACEBACK"):
+            traceback.print_exc()
+        _complain(
+            f"internal error: {type(error).__name__}: {error} "
+            "(INTERVALOPT_TRACEBACK=1 shows where)"
+        )
+        return Exit.INTERNAL_ERROR
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = Parser(
+        prog="intervalopt",
+        description="Global optimisation with proof, by interval arithmetic.",
+        epilog=_EPILOG,
+    )
+    commands = parser.add_subparsers(title="commands", required=True, parser_class=CommandParser)
+    for module in _COMMAND_MODULES:
+        module.register(commands)
+    try:
+        arguments = parser.parse_args(argv)
+    except SystemExit:  # --help or --version has been printed
+        return 0
+    return arguments.run(arguments)
+
+
+def _complain(message: str) -> None:
+    print("intervalopt:", *message.splitlines(), file=sys.stderr)

@@ -1,0 +1,58 @@
+"""A result for programs to read: JSON without NaN or Infinity, under the names of `Result`."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from .text import goal
+
+if TYPE_CHECKING:
+    from intervalopt.arithmetic import Interval
+    from intervalopt.search.result import Result
+
+_COUNTS = ("nfev", "njev", "nhev", "nit", "open_boxes")
+
+
+def dumps(result: Result) -> str:
+    """One line of JSON. An interval is two decimal strings, or null if it is empty."""
+    fields = {
+        "status": str(result.status),
+        "success": bool(result.success),
+        "message": result.message,
+        "sense": result.sense,
+        goal(result): _interval(result.optimum),
+        f"{result.sense}rs": [
+            {"box": _box(optimizer.box), "unique": bool(optimizer.unique)}
+            for optimizer in result.optimizers
+        ],
+        "witness": None if result.witness is None else _box(result.witness),
+        "names": list(result.names),
+        "x": None if result.x is None else result.x.tolist(),
+        "fun": _outward(float(result.fun), 1 if result.sense == "minimize" else -1),
+        **{name: int(getattr(result, name)) for name in _COUNTS},
+        "seconds": result.seconds,
+    }
+    return json.dumps(fields, allow_nan=False)
+
+
+def _interval(interval: Interval) -> tuple[str, str] | None:
+    return None if interval.is_empty else interval.to_decimals()
+
+
+def _box(box: Mapping[str, Interval]) -> dict[str, tuple[str, str] | None]:
+    return {name: _interval(side) for name, side in box.items()}
+
+
+def _outward(bound: float, side: int) -> float | None:
+    """A float that bounds from the same `side` (+1 above, -1 below), and whose decimal does too.
+
+    JSON holds a float's shortest decimal, which may lie on either side of it, but always
+    short of the neighbouring floats. So the next float's decimal is beyond `bound`.
+    """
+    if math.isfinite(bound) and side * (Fraction(repr(bound)) - Fraction(bound)) < 0:
+        bound = math.nextafter(bound, side * math.inf)
+    return bound if math.isfinite(bound) else None

@@ -1,0 +1,78 @@
+"""A result for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from intervalopt.arithmetic import Interval
+    from intervalopt.search.result import Result
+
+T = TypeVar("T")
+
+MAX_BOXES = 20
+MAX_VARIABLES = 10
+
+
+def describe(result: Result) -> str:
+    """The enclosure of the optimum, why the search stopped, where the optimisers are, the cost."""
+    if result.optimum.is_empty:
+        answer = f"no {goal(result)}"
+    else:
+        answer = f"{goal(result)} in {bracket(result.optimum)}"
+    sections = [
+        [answer, f"{result.status}: {result.message}"],
+        _optimizers(result),
+        _best_point(result),
+        [f"{_count(result.nit)} searched in {result.seconds:.3f} s"],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def goal(result: Result) -> str:
+    """The name of the result's optimum: "minimum" or "maximum"."""
+    return "minimum" if result.sense == "minimize" else "maximum"
+
+
+def bracket(interval: Interval, digits: int = 17) -> str:
+    lo, hi = interval.to_decimals(digits)
+    return f"[{lo}, {hi}]"
+
+
+def _optimizers(result: Result) -> list[str]:
+    optimizers = result.optimizers
+    if not optimizers:
+        return []
+    kind = "minimiser" if result.sense == "minimize" else "maximiser"
+    lines = [f"Every global {kind} lies in {_count(len(optimizers))}:"]
+    for number, optimizer in enumerate(optimizers[:MAX_BOXES], 1):
+        proof = f" (holds exactly one local {kind})" if optimizer.unique else ""
+        ranges = list(optimizer.box.values())
+        lines.append(f"  box {number}{proof}")
+        lines += _variables(result.names, ranges, lambda side: f"in {bracket(side)}", "    ")
+    return lines + _omitted(len(optimizers) - MAX_BOXES, "  ")
+
+
+def _best_point(result: Result) -> list[str]:
+    if result.x is None:
+        return []
+    rows = _variables(result.names, result.x.tolist(), lambda value: f"= {value!r}", "  ")
+    return ["Best point found:", *rows]
+
+
+def _variables(
+    names: Sequence[str], values: Sequence[T], show: Callable[[T], str], indent: str
+) -> list[str]:
+    shown = list(zip(names[:MAX_VARIABLES], values, strict=False))
+    width = max((len(name) for name, _ in shown), default=0)
+    rows = [f"{indent}{name:<{width}} {show(value)}" for name, value in shown]
+    return rows + _omitted(len(names) - MAX_VARIABLES, indent)
+
+
+def _omitted(count: int, indent: str) -> list[str]:
+    return [f"{indent}... and {count:,} more (--json lists all)"] if count > 0 else []
+
+
+def _count(boxes: int) -> str:
+    return "1 box" if boxes == 1 else f"{boxes:,} boxes"
