@@ -47,7 +47,7 @@ def _operator(
     """A binary operator that takes numbers too, and leaves other types to their own methods."""
 
     def method(self: Interval, other: Any) -> Interval:
-        if not isinstance(other, _OPERAND_TYPES):
+        if not isinstance(other, OPERAND_TYPES):
             return NotImplemented
         return function(Interval(other), self) if reflected else function(self, Interval(other))
 
@@ -59,6 +59,18 @@ def apply(name: str, *operands: Interval) -> Interval:
     operation = OPERATIONS[name]
     bounds = [operand._bounds for operand in operands]
     return _wrap(EMPTY if EMPTY in bounds else operation(*bounds, current_precision()))
+
+
+def unrounded_base(base: Any) -> Any:
+    """The base that the user wrote. To be called directly from an `__rpow__` method.
+
+    In Python 3.11, `Fraction.__pow__` rounds itself to a float and then defers to the
+    exponent, so `Fraction(1, 3) ** x` would enclose a power of the wrong number.
+    """
+    caller = sys._getframe(1).f_back
+    if caller is None or caller.f_code is not Fraction.__pow__.__code__:
+        return base
+    return caller.f_locals[caller.f_code.co_varnames[0]]
 
 
 def _power(base: Interval, exponent: Interval) -> Interval:
@@ -186,9 +198,13 @@ class Interval:
     __truediv__ = _operator(partial(apply, "div"))
     __rtruediv__ = _operator(partial(apply, "div"), reflected=True)
     __pow__ = _operator(_power)
-    __rpow__ = _operator(_power, reflected=True)
     __and__ = __rand__ = _operator(_intersection)
     __or__ = __ror__ = _operator(_hull)
+
+    def __rpow__(self, base: Operand) -> Interval:
+        if not isinstance(base, OPERAND_TYPES):
+            return NotImplemented
+        return _power(Interval(unrounded_base(base)), self)
 
     def __pos__(self) -> Interval:
         return self
@@ -235,7 +251,7 @@ class Interval:
 
     def _order(self, other: Any, symbol: str) -> bool:
         """True if the relation holds for every pair of members, False if it holds for none."""
-        if not isinstance(other, _OPERAND_TYPES):
+        if not isinstance(other, OPERAND_TYPES):
             return NotImplemented
         x, y = self._bounds, self._comparable(other)
         if EMPTY not in (x, y):
@@ -288,7 +304,7 @@ class Interval:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         """Run a ufunc on intervals. With an array among the inputs, give an array of objects."""
         function = _UFUNCS.get(ufunc.__name__)
-        known = (*_OPERAND_TYPES, np.ndarray, list, tuple)
+        known = (*OPERAND_TYPES, np.ndarray, list, tuple)
         if function is None or not all(isinstance(value, known) for value in inputs):
             return NotImplemented
         arrays = (np.asarray(value, dtype=object) for value in inputs)
@@ -297,7 +313,7 @@ class Interval:
         return result.astype(bool) if is_mask else result
 
 
-_OPERAND_TYPES = (Interval, *conversion.NUMBER_TYPES)
+OPERAND_TYPES = (Interval, *conversion.NUMBER_TYPES)
 
 
 def _wrap(bounds: Bounds) -> Interval:

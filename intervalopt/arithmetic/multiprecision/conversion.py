@@ -50,6 +50,8 @@ Portable = tuple[int, int] | float
 
 NUMBER_TYPES = (float, int, mpf, Rational, Decimal, np.floating)
 
+NOT_A_NUMBER = "NaN is not a number that an interval can hold"
+
 
 def is_nan(value: Any) -> bool:
     return value.is_nan() if isinstance(value, Decimal) else bool(value != value)
@@ -61,7 +63,7 @@ def to_exact(value: Any) -> Exact:
         value = parse_number(str(value))
     if isinstance(value, float | np.floating):
         if value != value:
-            raise InputError("NaN is not a number that an interval can hold")
+            raise InputError(NOT_A_NUMBER)
         if value in (math.inf, -math.inf):
             return finf if value > 0 else fninf
         numerator, denominator = value.as_integer_ratio()
