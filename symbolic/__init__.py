@@ -1,1 +1,30 @@
-"""Formulas as exact data."""
+"""Formulas as exact data: one graph, its derivatives, and readers for text, SymPy and Python."""
+
+from symbolic.bounds import parse_bound
+from symbolic.derivatives import gradient, hessian
+from symbolic.errors import InputError
+from symbolic.graph import Graph
+from symbolic.parser import parse
+from symbolic.reader import read_formula
+from symbolic.sympy_bridge import from_sympy
+from symbolic.traced import tracing
+from symbolic.tracer import apply_traced, is_traced, trace
+
+# Tells this package from an unrelated one of the same name on PyPI.
+PROJECT = "intervalopt"
+
+__all__ = [
+    "PROJECT",
+    "Graph",
+    "InputError",
+    "apply_traced",
+    "from_sympy",
+    "gradient",
+    "hessian",
+    "is_traced",
+    "parse",
+    "parse_bound",
+    "read_formula",
+    "trace",
+    "tracing",
+]

@@ -1,0 +1,168 @@
+"""The shared expression graph."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from symbolic.errors import InputError
+from symbolic.exact import TOO_LONG, Rational
+from symbolic.folding import fold_binary, fold_unary
+from symbolic.limits import EXPONENT_LIMIT, NUMBER_BITS
+
+BINARY = frozenset({"add", "sub", "mul", "div", "pown", "pow", "atan2", "min", "max"})
+UNARY = frozenset(
+    {"neg", "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf"}
+    | {"sin", "cos", "tan", "asin", "acos", "atan"}
+    | {"sinh", "cosh", "tanh", "asinh", "acosh", "atanh"}
+    | {"abs", "sign", "floor", "ceil", "step"}
+)
+_COMMUTATIVE = frozenset({"add", "mul", "min", "max"})
+_PARTIAL = frozenset(
+    {"div", "pown", "pow", "atan2", "sqrt", "log", "log2", "log10", "log1p"}
+    | {"tan", "asin", "acos", "acosh", "atanh"}
+)
+
+
+class Graph:
+    """Formulas as one directed acyclic graph, in which equal subexpressions are one node.
+
+    A node is an index into the parallel lists, and its children have smaller indices.
+    The leaves are `const`, `var` and `pi`; the other operations are in `UNARY` and `BINARY`.
+
+    - `pown` has an integer constant on the right and takes any base; 0^0 is 1.
+    - `atan2` has y on the left and x on the right.
+    - `step` occurs only in derivatives: 0 below zero, 1 above, and the set [0, 1] at zero.
+
+    `apply` simplifies only where the value and the domain stay exactly the same, and never
+    reassociates. It may swap the operands of a commutative operation; a constant goes left.
+    """
+
+    def __init__(self) -> None:
+        self.ops: list[str] = []
+        self.left: list[int] = []  # -1 if absent
+        self.right: list[int] = []
+        self.data: list[Any] = []  # a constant's int or Fraction, a variable's index, or None
+        self.varies: list[bool] = []  # depends on a variable
+        self.last_variable: list[int] = []  # the highest variable index it depends on, or -1
+        self._total: list[bool] = []  # known to be defined everywhere
+        self._nodes: dict[tuple[str, int, int], int] = {}
+
+    def __len__(self) -> int:
+        return len(self.ops)
+
+    def constant(self, value: Rational) -> int:
+        above, below = value.numerator, value.denominator
+        key = ("const", above, below)
+        node = self._nodes.get(key)
+        if node is not None:
+            return node
+        if above.bit_length() > NUMBER_BITS or below.bit_length() > NUMBER_BITS:
+            raise InputError(TOO_LONG)
+        return self._append(key, -1, -1, above if below == 1 else value, -1, True)
+
+    def variable(self, index: int) -> int:
+        key = ("var", index, -1)
+        node = self._nodes.get(key)
+        return self._append(key, -1, -1, index, index, True) if node is None else node
+
+    def pi(self) -> int:
+        key = ("pi", -1, -1)
+        node = self._nodes.get(key)
+        return self._append(key, -1, -1, None, -1, True) if node is None else node
+
+    def apply(self, op: str, a: int = -1, b: int = -1) -> int:
+        """The node for `op` on the nodes `a` and `b`."""
+        ops = self.ops
+        if b >= 0 and op in BINARY:
+            a_is_constant, b_is_constant = ops[a] == "const", ops[b] == "const"
+            if op in _COMMUTATIVE and not a_is_constant and (b_is_constant or b < a):
+                a, b, a_is_constant, b_is_constant = b, a, b_is_constant, False
+            elif op == "pow" or op == "pown":
+                op = self._kind_of_power(op, b)
+            if a_is_constant or b_is_constant or a == b:
+                node = self._simplify(op, a, b)
+                if node is not None:
+                    return node
+        elif b < 0 <= a and op in UNARY:
+            if ops[a] == "const":
+                value = fold_unary(op, self.data[a])
+                if value is not None:
+                    return self.constant(value)
+            elif (op == "neg" and ops[a] == "neg") or (op == "log" and ops[a] == "exp"):
+                return self.left[a]
+        elif op == "pi":
+            return self.pi()
+        else:
+            raise ValueError(f"{op!r} is not an operation on the nodes {a} and {b}")
+        key = (op, a, b)
+        node = self._nodes.get(key)
+        if node is not None:
+            return node
+        last, total = self.last_variable[a], self._total[a]
+        if b >= 0:
+            total = total and self._total[b]
+            if self.last_variable[b] > last:
+                last = self.last_variable[b]
+        if total and op in _PARTIAL:
+            total = op in ("div", "pown") and ops[b] == "const" and self.data[b].numerator > 0
+        return self._append(key, a, b, None, last, total)
+
+    def reachable(self, roots: Iterable[int]) -> list[int]:
+        """The roots and all nodes below them, in ascending order, which is an evaluation order."""
+        left, right = self.left, self.right
+        seen = {-1}
+        pending = list(roots)
+        while pending:
+            node = pending.pop()
+            if node not in seen:
+                seen.add(node)
+                pending += left[node], right[node]
+        return sorted(seen)[1:]
+
+    def _append(
+        self, key: tuple[str, int, int], a: int, b: int, data: Any, last: int, total: bool
+    ) -> int:
+        node = self._nodes[key] = len(self.ops)
+        self.ops.append(key[0])
+        self.left.append(a)
+        self.right.append(b)
+        self.data.append(data)
+        self.varies.append(last >= 0)
+        self.last_variable.append(last)
+        self._total.append(total)
+        return node
+
+    def _kind_of_power(self, op: str, exponent: int) -> str:
+        if self.ops[exponent] == "const" and type(self.data[exponent]) is int:
+            if abs(self.data[exponent]) > EXPONENT_LIMIT:
+                raise InputError(f"an integer exponent is past the limit of ±{EXPONENT_LIMIT:.0e}")
+            return "pown"
+        if op == "pown":
+            raise ValueError("pown needs an integer constant as its exponent")
+        return "pow"
+
+    def _simplify(self, op: str, a: int, b: int) -> int | None:
+        """A simpler node for a binary operation with a constant operand, or two equal ones."""
+        p = self.data[a] if self.ops[a] == "const" else None
+        q = self.data[b] if self.ops[b] == "const" else None
+        if p is not None and q is not None:
+            value = fold_binary(op, p, q)
+            return None if value is None else self.constant(value)
+        if a == b:
+            if op == "mul":
+                return self.apply("pown", a, self.constant(2))
+            if op == "sub":
+                return self.apply("mul", self.constant(0), a)
+            return a if op in ("min", "max") else None
+        if type(p) is int:
+            if (op == "add" and p == 0) or (op == "mul" and p == 1):
+                return b
+            if (op == "sub" and p == 0) or (op == "mul" and p == -1):
+                return self.apply("neg", b)
+            if op == "mul" and p == 0 and self._total[b]:
+                return a
+        elif type(q) is int:
+            if (op == "sub" and q == 0) or (q == 1 and op in ("div", "pown")):
+                return a
+            if op == "pown" and q == 0 and self._total[a]:
+                return self.constant(1)
+        return None

@@ -1,0 +1,62 @@
+"""The words of formula text, including the characters that come with text pasted from a paper."""
+
+import re
+import unicodedata
+from itertools import islice
+
+from symbolic.graph import UNARY
+
+# Each replacement is one character, so columns stay where they were.
+_PLAIN = str.maketrans(
+    {
+        **dict.fromkeys("−–‐‑‒﹣－", "-"),
+        **dict.fromkeys("×·⋅∙•∗＊\u2062", "*"),
+        **dict.fromkeys("÷∕⁄／", "/"),
+        **dict.fromkeys("ˆ＾", "^"),
+        **dict.fromkeys("\u200b\u200e\u200f\u2060\u2061\ufeff", " "),
+        **dict(zip("＋（），", "+(),", strict=True)),
+    }
+)
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+FRACTIONS = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+# Raised letters count as letters in Unicode, but `eˣ` must not be read as the name `ex`.
+_NOT_IN_NAMES = SUPERSCRIPTS + FRACTIONS + "ªºⁱⁿ\u02b0-\u02ff\u1d2c-\u1d61\u1d9b-\u1dbf"
+
+NAME = (
+    rf"[^\W\d{_NOT_IN_NAMES}](?:[^\W{_NOT_IN_NAMES}]|[\u0300-\u036f])*+"
+    r"(?:\[\s*+-?[0-9]++\s*+\])?"
+)
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+_TOKEN = re.compile(rf"\*\*|[-+*/^(),]|{_NUMBER}|{NAME}|[⁺⁻]?[{SUPERSCRIPTS[:10]}]++|\S")
+_NAME = re.compile(NAME)
+
+# The operation behind each name of a function.
+FUNCTIONS = {
+    **{op: op for op in sorted(UNARY - {"neg", "step"})},
+    **{op: op for op in ("atan2", "min", "max", "pow")},
+    **{"arc" + op[1:]: op for op in ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")},
+    **{"ln": "log", "√": "sqrt", "minimum": "min", "maximum": "max"},
+}
+INFINITIES = frozenset({"inf", "infinity", "∞"})
+
+
+def split(text: str) -> list[str]:
+    return _TOKEN.findall(text if text.isascii() else text.translate(_PLAIN))
+
+
+def offsets(text: str, count: int) -> list[int]:
+    """Where each of the first `count` tokens starts."""
+    return [match.start() for match in islice(_TOKEN.finditer(text.translate(_PLAIN)), count)]
+
+
+def is_name(token: str) -> bool:
+    return _NAME.fullmatch(token) is not None
+
+
+def is_number(token: str) -> bool:
+    return "0" <= token[:1] <= "9" or (token[:1] == "." and len(token) > 1)
+
+
+def normalise(name: str) -> str:
+    """One spelling for names that look alike, as in Python: `x₁` is `x1`, and `µ` is `μ`."""
+    return unicodedata.normalize("NFKC", "".join(name.split()) if "[" in name else name)

@@ -1,0 +1,187 @@
+"""The value that stands in for a number while a Python function is traced."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from symbolic.errors import InputError
+from symbolic.exact import finite_number
+from symbolic.graph import Graph
+from symbolic.limits import TRACE_LIMIT
+
+TOO_MANY_OPERATIONS = f"the function does more than {TRACE_LIMIT:,} operations"
+_NO_NUMBER = (
+    "a variable has no single value, so float(x), int(x), math.sin(x) and arrays of floats "
+    "cannot take it; write np.sin(x) for math.sin(x), and drop float() and dtype=float"
+)
+_NO_BRANCH = (
+    "a variable cannot be compared, as in 'if x > 0' or Python's min and max; "
+    "write np.minimum(a, b), np.maximum(a, b), np.max(x), np.abs(x) or np.sign(x)"
+)
+
+
+@dataclass(eq=False)
+class Recording:
+    """One call of a traced function."""
+
+    graph: Graph
+    operations: int = 0
+    # Kept because the function or NumPy may catch it and carry on along a wrong path.
+    refusal: InputError | None = None
+
+
+ACTIVE: ContextVar[Recording | None] = ContextVar("recording", default=None)
+
+
+def tracing() -> bool:
+    """Whether a function is being traced in this thread or task."""
+    return ACTIVE.get() is not None
+
+
+def refuse(message: str) -> NoReturn:
+    """Fail the running trace, even if the exception is caught."""
+    error = InputError(message)
+    recording = ACTIVE.get()
+    if recording is not None and recording.refusal is None:
+        recording.refusal = error
+    raise error
+
+
+def refuse_comparison(*_: object) -> NoReturn:
+    refuse(_NO_BRANCH)
+
+
+def node_of(recording: Recording, value: Any) -> int | None:
+    """The node of a traced value or a plain real number, and None for anything else."""
+    if type(value) is Traced:
+        if value.recording is not recording:
+            refuse("the function uses a variable that it kept from another call or thread")
+        return value.node
+    number = finite_number(value)
+    return None if number is None else recording.graph.constant(number)
+
+
+def record(op: str, *operands: Any) -> "Traced":
+    """Apply an operation of the graph to traced scalars and plain numbers."""
+    recording = ACTIVE.get()
+    if recording is None:
+        refuse("a traced variable is used outside the call or thread that it was passed to")
+    recording.operations += 1
+    if recording.operations > TRACE_LIMIT:
+        refuse(TOO_MANY_OPERATIONS)
+    nodes = []
+    try:
+        for operand in operands:
+            node = node_of(recording, operand)
+            if node is None:
+                refuse(f"a formula works on real numbers, not on {type(operand).__name__}")
+            nodes.append(node)
+        return Traced(recording, recording.graph.apply(op, *nodes))
+    except InputError as error:
+        refuse(str(error))
+
+
+def _composed(name: str, *operands: Any) -> Any:
+    from symbolic.elementwise import RULES
+
+    return RULES[name](*operands)
+
+
+def _operator(name: str, ufunc: str, *, swap: bool = False) -> Callable[["Traced", Any], Any]:
+    """A binary operator; `name` is the graph's operation, or empty if it takes several."""
+
+    def method(self: "Traced", other: Any) -> Any:
+        operands = (other, self) if swap else (self, other)
+        if isinstance(other, list | tuple) or getattr(other, "ndim", 0) > 0:
+            import numpy
+
+            return getattr(numpy, ufunc)(*operands)
+        return record(name, *operands) if name else _composed(ufunc, *operands)
+
+    return method
+
+
+class Traced:
+    """A node of the graph that behaves like a real number whose value is unknown."""
+
+    __slots__ = ("node", "recording")
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(self, recording: Recording, node: int) -> None:
+        self.recording = recording
+        self.node = node
+
+    __add__, __radd__ = _operator("add", "add"), _operator("add", "add", swap=True)
+    __sub__, __rsub__ = _operator("sub", "subtract"), _operator("sub", "subtract", swap=True)
+    __mul__, __rmul__ = _operator("mul", "multiply"), _operator("mul", "multiply", swap=True)
+    __truediv__, __rtruediv__ = _operator("div", "divide"), _operator("div", "divide", swap=True)
+    __pow__, __rpow__ = _operator("pow", "power"), _operator("pow", "power", swap=True)
+    __mod__, __rmod__ = _operator("", "remainder"), _operator("", "remainder", swap=True)
+    __floordiv__ = _operator("", "floor_divide")
+    __rfloordiv__ = _operator("", "floor_divide", swap=True)
+    __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = __bool__ = refuse_comparison
+
+    def __neg__(self) -> "Traced":
+        return record("neg", self)
+
+    def __pos__(self) -> "Traced":
+        return self
+
+    def __abs__(self) -> "Traced":
+        return record("abs", self)
+
+    def __floor__(self) -> "Traced":
+        return record("floor", self)
+
+    def __ceil__(self) -> "Traced":
+        return record("ceil", self)
+
+    def __float__(self) -> NoReturn:
+        refuse(_NO_NUMBER)
+
+    __int__ = __complex__ = __float__
+
+    def __round__(self, digits: int | None = None) -> NoReturn:
+        refuse("round is not supported; write np.floor(x + 0.5)")
+
+    def __xor__(self, other: object) -> NoReturn:
+        refuse("^ is not a power in Python; write x**2")
+
+    __rxor__ = __xor__
+
+    def __repr__(self) -> str:
+        return "<traced value>"
+
+    def __format__(self, spec: str) -> str:
+        return repr(self)
+
+    def __deepcopy__(self, memo: object) -> "Traced":
+        return self
+
+    @property
+    def real(self) -> "Traced":
+        return self
+
+    def item(self) -> "Traced":
+        return self
+
+    sum = copy = item
+
+    def __getattr__(self, name: str) -> Any:
+        """On a plain array of objects, a ufunc calls the method of its own name."""
+        from symbolic.elementwise import RULES
+
+        if name not in RULES:
+            raise AttributeError(f"a variable has no attribute {name!r}")
+        return lambda *others: RULES[name](self, *others)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        from symbolic.arrays import apply_ufunc
+
+        return apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        from symbolic.arrays import apply_function
+
+        return apply_function(function, args, options)

@@ -1,0 +1,103 @@
+"""Reading a Python function by calling it on traced values. NumPy is imported on first use."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from symbolic.errors import InputError, shorten
+from symbolic.graph import Graph
+from symbolic.names import index_names
+from symbolic.traced import ACTIVE, Recording, Traced, node_of, record
+
+_LIBRARIES = frozenset({"symbolic", "numpy", "scipy"})
+
+
+def trace(
+    graph: Graph,
+    function: Callable[..., Any],
+    names: Sequence[str],
+    *,
+    vector: bool,
+    args: Sequence[Any] = (),
+) -> int:
+    """Add what `function` computes to the graph.
+
+    With `vector` it gets one array of the variables, as in SciPy. Otherwise it gets them one by
+    one: by name if its parameters have their names, else by position. `args` come after them.
+    """
+    index_names(names)
+    return _record_call(graph, function, names, vector, args)
+
+
+def is_traced(value: object) -> bool:
+    """Whether `value` is a traced scalar, or an array or list that holds one."""
+    if isinstance(value, Traced):
+        return True
+    arrays = sys.modules.get("symbolic.arrays")  # loaded by the first trace
+    return arrays is not None and arrays.holds_traced(value)
+
+
+def apply_traced(op: str, *operands: Any) -> Any:
+    """Apply an operation of the graph in the running trace, broadcasting over arrays.
+
+    Plain numbers become exact constants.
+    """
+    from symbolic.arrays import apply_elementwise
+
+    if all(isinstance(operand, Traced | int | float) for operand in operands):
+        return record(op, *operands)
+    return apply_elementwise(partial(record, op), operands)
+
+
+def _record_call(
+    graph: Graph,
+    function: Callable[..., Any],
+    names: Sequence[str],
+    vector: bool,
+    args: Sequence[Any],
+) -> int:
+    import numpy as np
+
+    from symbolic.arrays import TracedArray
+    from symbolic.calling import arrange
+
+    recording = Recording(graph)
+    values = (Traced(recording, graph.variable(index)) for index in range(len(names)))
+    variables = np.fromiter(values, object, len(names)).view(TracedArray)
+    positional, keywords = arrange(function, names, variables, vector, args)
+    token = ACTIVE.set(recording)
+    try:
+        result = function(*positional, **keywords)
+    except Exception as error:
+        raise _explain(recording.refusal or error, error) from error
+    finally:
+        ACTIVE.reset(token)
+    if recording.refusal is not None:
+        raise _explain(recording.refusal, recording.refusal)
+    if isinstance(result, np.ndarray):
+        if result.size != 1:
+            raise InputError(
+                f"the function must return one number, not an array of shape {result.shape}; "
+                "reduce it, for example with np.sum"
+            )
+        result = result.flat[0]
+    node = None if isinstance(result, bool) else node_of(recording, result)
+    if node is None:
+        kind = "None" if result is None else f"a {type(result).__name__}"
+        raise InputError(f"the function must return one real number, not {kind}")
+    return node
+
+
+def _explain(cause: Exception, raised: Exception) -> InputError:
+    """One line with the cause, and the innermost place outside the libraries."""
+    place = ""
+    for frame, line in traceback.walk_tb(raised.__traceback__):
+        if str(frame.f_globals.get("__name__")).partition(".")[0] not in _LIBRARIES:
+            place = f"{os.path.basename(frame.f_code.co_filename)}, line {line}: "
+    if isinstance(cause, InputError):
+        return InputError(f"{place}{cause}")
+    detail = shorten(str(cause), 200)
+    return InputError(f"{place}the function raised {type(cause).__name__} when traced: {detail}")
