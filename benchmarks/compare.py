@@ -17,10 +17,11 @@ from intervalopt.problems import KnownProblem
 from . import table
 from .measure import ONE_THREAD, Solve, measure
 from .outcome import GAP
-from .solvers import ibex
+from .solvers import ibex, ours
 
 COLLECTIONS = {"classic": problems.classic, "hard": problems.hard, "fits": problems.fits}
-MODULES = {table.OURS: "ours", "SCIP": "scip", "MAiNGO": "maingo"}
+# Each is a module of `solvers` under its name in lower case.
+PYTHON_RIVALS = ["SCIP", "MAiNGO"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,18 +30,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     which.add_argument("--set", choices=COLLECTIONS, help="default: classic, and siam4")
     which.add_argument("--only", nargs="+", metavar="NAME", help="such as branin rana3,levy20")
     parser.add_argument("--ibex", metavar="PATH", help="an ibexopt binary")
-    parser.add_argument("--time-limit", type=float, default=20.0, metavar="SECONDS")
+    parser.add_argument("--without", nargs="+", default=[], choices=PYTHON_RIVALS)
+    parser.add_argument(
+        "--time-limit", type=float, default=20.0, metavar="SECONDS", help="default: 20"
+    )
     arguments = parser.parse_args(argv)
     limit = arguments.time_limit
     if not 0 < limit <= 1e6:
         parser.error("the time limit must be above 0 and at most 1e6 seconds")
     try:
         chosen = choose_problems(arguments.set, arguments.only)
+        solvers, notes = find_solvers(arguments.without, arguments.ibex)
     except InputError as error:
         parser.error(str(error))
 
     os.environ.update(ONE_THREAD)
-    solvers, notes = find_solvers(arguments.ibex)
     print(f"Absolute gap {GAP:g}, one thread, warm; a short run is the median of three.")
     print(f"A time-out or a failure counts as the limit, {limit:g} s.\n")
     print(*(f"- {note}" for note in notes), "", table.header(list(solvers)), sep="\n")
@@ -48,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for problem in chosen:
         outcomes = {name: measure(solve, problem, limit) for name, solve in solvers.items()}
         rows.append((problem, outcomes))
-        print(table.row(problem, outcomes), flush=True)
+        print(table.row(problem, outcomes, limit), flush=True)
     print(table.totals(rows, limit))
     if remarks := table.remarks(rows):
         print("", *(f"- {remark}" for remark in remarks), sep="\n")
@@ -63,16 +67,18 @@ def choose_problems(collection: str | None, names: Sequence[str] | None) -> list
     return [*problems.classic(), problems.get("siam4")]
 
 
-def find_solvers(ibex_path: str | None) -> tuple[dict[str, Solve], list[str]]:
-    """The solvers at hand, and for every solver a note: its clock, or why it is skipped."""
-    solvers: dict[str, Solve] = {}
-    notes = []
-    for name, module_name in MODULES.items():
+def find_solvers(
+    without: Sequence[str], ibex_path: str | None
+) -> tuple[dict[str, Solve], list[str]]:
+    """The solvers at hand, and notes: each solver's clock, or why it is missing."""
+    solvers: dict[str, Solve] = {table.OURS: ours.solve}
+    notes = [f"{table.OURS}: {ours.CLOCK}"]
+    for name in PYTHON_RIVALS:
+        if name in without:
+            continue
         try:
-            module = importlib.import_module(f"benchmarks.solvers.{module_name}")
+            module = importlib.import_module(f"benchmarks.solvers.{name.lower()}")
         except ImportError as error:
-            if name == table.OURS:
-                raise
             notes.append(f"{name}: skipped ({error}); the `bench` extra installs it")
         else:
             solvers[name] = module.solve
@@ -83,7 +89,7 @@ def find_solvers(ibex_path: str | None) -> tuple[dict[str, Solve], list[str]]:
         solvers["Ibex"] = partial(ibex.solve, os.path.abspath(binary))
         notes.append(f"Ibex: {ibex.CLOCK}")
     else:
-        notes.append(f"Ibex: skipped; {ibex_path} is not an executable file")
+        raise InputError(f"--ibex: {ibex_path} is not an executable file")
     return solvers, notes
 
 

@@ -18,7 +18,7 @@ Row = tuple[KnownProblem, Mapping[str, Outcome]]
 
 
 def disagrees(solver: str, outcome: Outcome, problem: KnownProblem) -> bool:
-    """Whether the bounds exclude the known minimum. Only a peer may miss it by its tolerance."""
+    """Whether the bounds exclude the known minimum. Only a rival may miss it by its tolerance."""
     if problem.minimum is None:
         return False
     known = float(problem.minimum)
@@ -27,31 +27,33 @@ def disagrees(solver: str, outcome: Outcome, problem: KnownProblem) -> bool:
 
 
 def header(solvers: Sequence[str]) -> str:
-    return _line("Problem", [f"{name} (ms)" for name in solvers]) + "\n" + _rule(len(solvers))
+    titles = [*(f"{name} (ms)" for name in solvers), "Best rival/ours"]
+    return _line("Problem", titles) + "\n" + _line("-" * 24, ["-" * 15 + ":"] * len(titles))
 
 
-def row(problem: KnownProblem, outcomes: Mapping[str, Outcome]) -> str:
+def row(problem: KnownProblem, outcomes: Mapping[str, Outcome], time_limit: float) -> str:
     cells = []
     for solver, outcome in outcomes.items():
         cell = _milliseconds(outcome.seconds) if outcome.ending is Ending.SOLVED else outcome.ending
         cells.append(f"{cell} **wrong**" if disagrees(solver, outcome, problem) else cell)
-    return _line(problem.name, cells)
+    return _line(problem.name, [*cells, _lead([outcomes], time_limit)])
 
 
 def totals(rows: Sequence[Row], time_limit: float) -> str:
-    """How many each solver solved, and its geometric mean with the rest counted as the limit."""
-    solved, means = [], {}
-    for solver in rows[0][1]:
-        outcomes = [by_solver[solver] for _, by_solver in rows]
-        times = [max(o.seconds, SHORTEST_SECONDS) for o in outcomes if o.ending is Ending.SOLVED]
-        solved.append(f"{len(times)} of {len(rows)}")
-        means[solver] = geometric_mean(times + [time_limit] * (len(rows) - len(times)))
-    ratios = [f"{mean / means[OURS]:.2f}" for mean in means.values()]
+    """How many each solver solved, its geometric mean, and that mean over ours."""
+    table = [outcomes for _, outcomes in rows]
+    columns = {solver: [outcomes[solver] for outcomes in table] for solver in table[0]}
+    solved = [sum(o.ending is Ending.SOLVED for o in column) for column in columns.values()]
+    means = {
+        solver: geometric_mean(_charged(outcome, time_limit) for outcome in column)
+        for solver, column in columns.items()
+    }
+    ratios = [f"{mean / means[OURS]:,.2f}" for mean in means.values()]
     return "\n".join(
         [
-            _line("**Solved**", solved),
-            _line("**Geometric mean**", map(_milliseconds, means.values())),
-            _line(f"**Ratio to {OURS}**", ratios),
+            _line("**Solved**", [*(f"{count} of {len(rows)}" for count in solved), ""]),
+            _line("**Geometric mean**", [*map(_milliseconds, means.values()), ""]),
+            _line(f"**Ratio to {OURS}**", [*ratios, _lead(table, time_limit)]),
         ]
     )
 
@@ -72,13 +74,26 @@ def remarks(rows: Sequence[Row]) -> list[str]:
     return lines
 
 
+def _charged(outcome: Outcome, time_limit: float) -> float:
+    """The seconds that count: a time-out or a failure costs the limit."""
+    return max(outcome.seconds, SHORTEST_SECONDS) if outcome.ending is Ending.SOLVED else time_limit
+
+
+def _lead(table: Sequence[Mapping[str, Outcome]], time_limit: float) -> str:
+    """The geometric mean, over problems, of the fastest rival's time over ours."""
+    ratios = []
+    for outcomes in table:
+        times = {solver: _charged(outcome, time_limit) for solver, outcome in outcomes.items()}
+        ours = times.pop(OURS)
+        if not times:
+            return ""
+        ratios.append(min(times.values()) / ours)
+    return f"{geometric_mean(ratios):,.2f}"
+
+
 def _milliseconds(seconds: float) -> str:
     return f"{1000 * seconds:,.1f}"
 
 
 def _line(label: str, cells: Iterable[str]) -> str:
     return "| " + " | ".join([f"{label:<24}", *(f"{cell:>16}" for cell in cells)]) + " |"
-
-
-def _rule(columns: int) -> str:
-    return _line("-" * 24, ["-" * 15 + ":"] * columns)

@@ -1,1 +1,1 @@
-"""One module per solver. Each states its CLOCK and offers `solve(problem, time_limit)`."""
+"""A module for each solver, with its `solve` and its CLOCK, and what they share."""
