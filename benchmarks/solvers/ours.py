@@ -18,4 +18,5 @@ def solve(problem: KnownProblem, time_limit: float) -> Outcome:
         ending = Ending.SOLVED
     else:
         ending = Ending.TIMED_OUT if seconds >= time_limit else Ending.FAILED
-    return Outcome(ending, seconds, *result.minimum.to_floats(), reason=result.message)
+    lower, upper = result.minimum.to_floats()
+    return Outcome(ending, seconds, lower, upper, reason=result.message)
