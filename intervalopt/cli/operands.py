@@ -12,8 +12,8 @@ from .parser import Parser
 # Far above the longest formula that the parser accepts; it ends the reading of an endless pipe.
 _MAX_INPUT_BYTES = 2**27
 
-# A range in another notation: 0,1 or [0,1] or (0,1) or 0..1.
-_FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+\.\..+")
+# A range in another notation: 0,1 or [0,1] or (0,1) or 0..1, or 0-1, which would fix x at -1.
+_FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+\.\..+|-?[\d.]+ ?[-–−] ?-?[\d.]+")
 
 
 def add_operands(parser: Parser) -> None:

@@ -45,8 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if os.environ.get("INTERVALOPT_TRACEBACK"):
             traceback.print_exc()
         _complain(
-            f"internal error: {type(error).__name__}: {error} "
-            "(INTERVALOPT_TRACEBACK=1 shows where)"
+            f"internal error: {type(error).__name__}: {error} (INTERVALOPT_TRACEBACK=1 shows where)"
         )
         return Exit.INTERNAL_ERROR
     return status
