@@ -51,8 +51,9 @@ def _power_at(x: Raw, y: Raw, bits: int) -> Bounds:
     """Enclose x^y or its limit, for x >= 0. A value that fits in `bits` bits comes out exact."""
     if x == fone or y == fzero:
         return ONE
+    above_one = less(fone, x) == is_positive(y)
     if x == fzero or is_infinite(x) or is_infinite(y):
-        return (finf, finf) if less(fone, x) == is_positive(y) else ZERO
+        return (finf, finf) if above_one else ZERO
     while not is_integer(y) and (root := _exact_root(x)):
         x, y = root, mpf_shift(y, 1)
     if is_integer(y):
@@ -64,7 +65,8 @@ def _power_at(x: Raw, y: Raw, bits: int) -> Bounds:
                 return outward(value, value, bits)
             lo, hi = (mpf_div(fone, value, bits, way) for way in (round_floor, round_ceiling))
             return outward(lo, hi, bits)
-    return estimates.enclose(estimates.power, x, y, bits=bits)
+    enclosure = estimates.enclose(estimates.power, x, y, bits=bits)
+    return intersection(enclosure, (fone, finf) if above_one else (fzero, fone))
 
 
 def _over_corners(x: Bounds, y: Bounds, bits: int) -> Bounds:

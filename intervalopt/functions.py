@@ -1,0 +1,191 @@
+"""The elementary functions, for intervals, arrays and formulas being traced.
+
+A number or text gives an `Interval`, an array gives an `IntervalArray`, and a traced value gives a
+traced value. Points outside a function's domain are ignored.
+"""
+
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+import symbolic
+
+from .arithmetic import array, interval
+from .arithmetic.array import IntervalArray
+from .arithmetic.interval import Interval
+
+__all__ = [
+    "abs",
+    "acos",
+    "acosh",
+    "asin",
+    "asinh",
+    "atan",
+    "atan2",
+    "atanh",
+    "ceil",
+    "cos",
+    "cosh",
+    "erf",
+    "exp",
+    "expm1",
+    "floor",
+    "log",
+    "log1p",
+    "log2",
+    "log10",
+    "max",
+    "min",
+    "sign",
+    "sin",
+    "sinh",
+    "sqrt",
+    "tan",
+    "tanh",
+]
+
+
+def _apply(name: str, *operands: Any) -> Any:
+    # While tracing, a constant such as sqrt(2) stays exact instead of becoming an enclosure.
+    plain = not any(isinstance(value, Interval | IntervalArray) for value in operands)
+    if any(map(symbolic.is_traced, operands)) or (plain and symbolic.tracing()):
+        return symbolic.apply_traced(name, *operands)
+    if any(isinstance(value, IntervalArray | np.ndarray | list | tuple) for value in operands):
+        return array.apply(name, *map(array.as_intervals, operands))
+    return interval.apply(name, *map(Interval, operands))
+
+
+def sqrt(x: Any) -> Any:
+    """The square root, for x >= 0."""
+    return _apply("sqrt", x)
+
+
+def exp(x: Any) -> Any:
+    """e to the power x."""
+    return _apply("exp", x)
+
+
+def log(x: Any) -> Any:
+    """The natural logarithm, for x > 0."""
+    return _apply("log", x)
+
+
+def log2(x: Any) -> Any:
+    """The logarithm to base 2, for x > 0."""
+    return _apply("log2", x)
+
+
+def log10(x: Any) -> Any:
+    """The logarithm to base 10, for x > 0."""
+    return _apply("log10", x)
+
+
+def expm1(x: Any) -> Any:
+    """exp(x) - 1, accurate near 0."""
+    return _apply("expm1", x)
+
+
+def log1p(x: Any) -> Any:
+    """log(1 + x), for x > -1, accurate near 0."""
+    return _apply("log1p", x)
+
+
+def sin(x: Any) -> Any:
+    """The sine of x radians."""
+    return _apply("sin", x)
+
+
+def cos(x: Any) -> Any:
+    """The cosine of x radians."""
+    return _apply("cos", x)
+
+
+def tan(x: Any) -> Any:
+    """The tangent of x radians, away from the odd multiples of π/2."""
+    return _apply("tan", x)
+
+
+def asin(x: Any) -> Any:
+    """The inverse sine, for -1 <= x <= 1."""
+    return _apply("asin", x)
+
+
+def acos(x: Any) -> Any:
+    """The inverse cosine, for -1 <= x <= 1."""
+    return _apply("acos", x)
+
+
+def atan(x: Any) -> Any:
+    """The inverse tangent."""
+    return _apply("atan", x)
+
+
+def atan2(y: Any, x: Any) -> Any:
+    """The angle in (-π, π] of the point (x, y), away from the origin."""
+    return _apply("atan2", y, x)
+
+
+def sinh(x: Any) -> Any:
+    """The hyperbolic sine."""
+    return _apply("sinh", x)
+
+
+def cosh(x: Any) -> Any:
+    """The hyperbolic cosine."""
+    return _apply("cosh", x)
+
+
+def tanh(x: Any) -> Any:
+    """The hyperbolic tangent."""
+    return _apply("tanh", x)
+
+
+def asinh(x: Any) -> Any:
+    """The inverse hyperbolic sine."""
+    return _apply("asinh", x)
+
+
+def acosh(x: Any) -> Any:
+    """The inverse hyperbolic cosine, for x >= 1."""
+    return _apply("acosh", x)
+
+
+def atanh(x: Any) -> Any:
+    """The inverse hyperbolic tangent, for -1 < x < 1."""
+    return _apply("atanh", x)
+
+
+def erf(x: Any) -> Any:
+    """The error function."""
+    return _apply("erf", x)
+
+
+def abs(x: Any) -> Any:
+    """The absolute value."""
+    return _apply("abs", x)
+
+
+def min(x: Any, y: Any, *more: Any) -> Any:
+    """The least of two or more operands, element by element."""
+    return reduce(partial(_apply, "min"), (y, *more), x)
+
+
+def max(x: Any, y: Any, *more: Any) -> Any:
+    """The greatest of two or more operands, element by element."""
+    return reduce(partial(_apply, "max"), (y, *more), x)
+
+
+def sign(x: Any) -> Any:
+    """-1, 0 or 1, as x is negative, zero or positive."""
+    return _apply("sign", x)
+
+
+def floor(x: Any) -> Any:
+    """The greatest integer not above x."""
+    return _apply("floor", x)
+
+
+def ceil(x: Any) -> Any:
+    """The least integer not below x."""
+    return _apply("ceil", x)

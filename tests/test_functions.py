@@ -1,0 +1,73 @@
+"""The public functions, and how they choose between intervals, arrays and traced values."""
+
+import math
+
+import numpy as np
+import pytest
+
+import symbolic
+from intervalopt import functions
+from intervalopt.arithmetic.array import IntervalArray
+from intervalopt.arithmetic.interval import Interval, precision
+from symbolic import Graph, InputError
+
+PLAIN = {"abs": abs, "min": min, "max": max, "sign": np.sign}
+BINARY = ("atan2", "min", "max")
+
+
+@pytest.mark.parametrize("name", functions.__all__)
+def test_each_function_is_the_one_it_names(name):
+    function, plain = getattr(functions, name), PLAIN.get(name) or getattr(math, name)
+    points = [(0.3, -0.7)] if name in BINARY else [(-0.3,), (0.7,), (1.3,)]
+    for point in points:
+        scalar, array = function(*point), function(*(np.array([x]) for x in point))
+        assert isinstance(scalar, Interval) and isinstance(array, IntervalArray)
+        try:
+            expected = plain(*point)
+        except ValueError:
+            assert scalar.is_empty and array[0].is_empty
+        else:
+            for result in (scalar, array[0]):
+                assert result.to_floats() == pytest.approx((expected, expected), rel=1e-14)
+
+
+def test_text_is_exact_and_the_precision_applies():
+    with precision(200):
+        root = functions.sqrt("0.01")
+        assert "0.1" in root and 0 < root.width < 2.0**-200
+
+
+def test_min_and_max_take_any_mixture():
+    assert functions.min(Interval(0, 5), 4, Interval(1, 3)) == Interval(0, 3)
+    greatest = functions.max(Interval(0, 2), [1, 5], IntervalArray(0, 3))
+    assert list(greatest) == [Interval(1, 3), Interval(5)]
+    with pytest.raises(TypeError):
+        functions.min([1, 2])
+
+
+@pytest.mark.parametrize("value", [math.nan, "one", None, 1j, [math.inf]])
+def test_bad_operands_are_refused(value):
+    with pytest.raises(InputError):
+        functions.exp(value)
+
+
+def assert_traces_to(function, text):
+    graph, names = Graph(), ["x", "y"]
+    assert symbolic.trace(graph, function, names, vector=False) == symbolic.parse(
+        graph, text, names
+    )
+
+
+@pytest.mark.parametrize("name", functions.__all__)
+def test_traced_operands_give_a_formula(name):
+    function = getattr(functions, name)
+    if name in BINARY:
+        assert_traces_to(lambda x, y: function(x, y), f"{name}(x, y)")
+    else:
+        assert_traces_to(lambda x, y: function(x) + y, f"{name}(x) + y")
+
+
+def test_constants_stay_exact_while_tracing():
+    assert_traces_to(lambda x, y: functions.sqrt(2) * x + y, "sqrt(2) * x + y")
+    assert_traces_to(lambda x, y: functions.log(np.array([2, 3]))[1] * x + y, "log(3) * x + y")
+    assert_traces_to(lambda x, y: functions.sin([x, y])[1], "sin(y)")
