@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from symbolic.elementwise import RULES
-from symbolic.exact import finite_number
+from symbolic.exact import finite_number, unrounded_base
 from symbolic.limits import TRACE_LIMIT
-from symbolic.traced import TOO_MANY_OPERATIONS, Traced, record, refuse, refuse_comparison
+from symbolic.traced import TOO_MANY_OPERATIONS, Traced, record, refuse
 
 # NumPy's own loops for these need only + and *.
 _PRODUCTS = frozenset({"matmul", "vecdot", "matvec", "vecmat"})
@@ -22,11 +22,16 @@ _PRODUCTS = frozenset({"matmul", "vecdot", "matvec", "vecmat"})
 class TracedArray(np.ndarray):
     """An array of traced values and plain numbers, on which ufuncs build nodes."""
 
+    __array_priority__ = 100  # so that data.dot(x) is a traced array too
+
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         return apply_function(function, args, options)
+
+    def __rpow__(self, base: Any, modulus: None = None, /) -> Any:
+        return np.power(unrounded_base(base), self)
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
         """Traced values are real already, so a conversion to float only copies."""
@@ -72,14 +77,11 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
         if name == "matmul" and arrays[1].ndim > 1:
             _check_size(arrays[0].size * arrays[1].shape[-1])
     else:
-        identity = {"minimum": math.inf, "maximum": -math.inf}.get(name, ufunc.identity)
-        loop = np.frompyfunc(RULES[name], ufunc.nin, 1, identity=identity)
+        loop = np.frompyfunc(RULES[name], ufunc.nin, 1, identity=ufunc.identity)
         if method == "__call__":
             _check_size(np.broadcast(*arrays).size)
         elif method == "outer":
             _check_size(arrays[0].size * arrays[1].size)
-        elif method == "reduce" and name in ("minimum", "maximum"):
-            loop = np.frompyfunc(RULES[name], 2, 1, identity=None)
     result = getattr(loop, method)(*arrays, **options)
     return outputs[0] if outputs else wrap(result)
 
@@ -90,8 +92,7 @@ def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) 
         return _norm(*args, **options)
     if function in (np.nansum, np.nanprod, np.nanmean, np.nanmin, np.nanmax, np.nan_to_num):
         refuse(f"{function.__name__} is not supported: undefined points are outside the problem")
-    if function is np.where and holds_traced(args[0]):
-        refuse_comparison()
+    _check_size(max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0))
     implementation = getattr(function, "_implementation", function)
     try:
         return wrap(implementation(*args, **options))
@@ -120,8 +121,10 @@ def _wrap_array(value: Any) -> Any:
 
 
 def _objects(value: Any) -> np.ndarray:
-    if getattr(value, "mask", None) is not None and isinstance(value, np.ma.MaskedArray):
-        refuse("masked arrays are not supported; pass data.compressed()")
+    if isinstance(value, np.ndarray):
+        _check_size(value.size)
+        if hasattr(value, "mask"):
+            refuse("masked arrays are not supported; pass data.compressed()")
     return np.asarray(value, dtype=object)
 
 

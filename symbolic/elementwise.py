@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from symbolic.graph import UNARY
-from symbolic.traced import Traced, record, refuse_comparison
+from symbolic.traced import Traced, record, refuse_caret, refuse_comparison
 
 _RENAMED = {
     **{op: op for op in UNARY - {"neg", "step"}},
@@ -47,6 +47,7 @@ RULES: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("rad2deg", "degrees"), lambda x: 180 / record("pi") * x),
     "minimum": partial(_maximum_or_minimum, "min"),
     "maximum": partial(_maximum_or_minimum, "max"),
+    "bitwise_xor": refuse_caret,
     "clip": _clip,
     "square": _square,
     "reciprocal": partial(record, "div", 1),

@@ -12,7 +12,7 @@ from symbolic.limits import DIGIT_LIMIT, NUMBER_BITS
 
 Rational = int | Fraction
 
-TOO_LONG = f"a number has too many digits (the limit is {NUMBER_BITS:,} bits above or below a bar)"
+TOO_LONG = f"a number is too large or too long (the limit is {NUMBER_BITS:,} bits)"
 
 
 def bits(value: Rational) -> int:
@@ -64,6 +64,17 @@ def finite_number(value: Any) -> Rational | None:
     if isinstance(number, float):
         raise InputError(f"the formula contains {number}, which is not a real number")
     return number
+
+
+def unrounded_base(base: Any) -> Any:
+    """The base of a power as it was written. Call it directly from `__rpow__`.
+
+    `Fraction(1, 3) ** x` may turn the fraction into a float before it asks `x`.
+    """
+    caller = sys._getframe(1).f_back
+    if caller is not None and caller.f_code is Fraction.__pow__.__code__:
+        return caller.f_locals[caller.f_code.co_varnames[0]]
+    return base
 
 
 def _from_mpf(value: Any) -> Rational | float | None:

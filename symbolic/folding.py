@@ -91,6 +91,5 @@ def fold_unary(op: str, a: Rational) -> Rational | None:
 
 
 def fold_binary(op: str, a: Rational, b: Rational) -> Rational | None:
-    if a.denominator.bit_length() + b.denominator.bit_length() > FOLD_BITS:
-        return None
-    return _BINARY[op](a, b)
+    value = _BINARY[op](a, b)
+    return None if value is None or value.denominator.bit_length() > FOLD_BITS else value

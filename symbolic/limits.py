@@ -9,6 +9,6 @@ EXPONENT_LIMIT = 10**15  # size of an integer exponent; exact as a float
 DIGIT_LIMIT = 4_000  # digits of a decimal, and the size of its decimal exponent
 NUMBER_BITS = 32_768  # numerator or denominator of any constant; holds every allowed decimal
 
-# Arithmetic on longer fractions stays in the graph, so that a long sum of constants with
-# different denominators takes linear time.
+# Arithmetic that would give a longer denominator stays in the graph, so that a long sum of
+# fractions takes linear time.
 FOLD_BITS = 2_400

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from symbolic.errors import InputError
-from symbolic.exact import finite_number
+from symbolic.exact import finite_number, unrounded_base
 from symbolic.graph import Graph
 from symbolic.limits import TRACE_LIMIT
 
@@ -52,6 +52,10 @@ def refuse_comparison(*_: object) -> NoReturn:
     refuse(_NO_BRANCH)
 
 
+def refuse_caret(*_: object) -> NoReturn:
+    refuse("^ is not a power in Python; write x**2")
+
+
 def node_of(recording: Recording, value: Any) -> int | None:
     """The node of a traced value or a plain real number, and None for anything else."""
     if type(value) is Traced:
@@ -93,7 +97,8 @@ def _operator(name: str, ufunc: str, *, swap: bool = False) -> Callable[["Traced
 
     def method(self: "Traced", other: Any) -> Any:
         operands = (other, self) if swap else (self, other)
-        if isinstance(other, list | tuple) or getattr(other, "ndim", 0) > 0:
+        scalar = isinstance(other, (Traced, int, float))
+        if not scalar and (isinstance(other, list | tuple) or hasattr(other, "shape")):
             import numpy
 
             return getattr(numpy, ufunc)(*operands)
@@ -116,11 +121,15 @@ class Traced:
     __sub__, __rsub__ = _operator("sub", "subtract"), _operator("sub", "subtract", swap=True)
     __mul__, __rmul__ = _operator("mul", "multiply"), _operator("mul", "multiply", swap=True)
     __truediv__, __rtruediv__ = _operator("div", "divide"), _operator("div", "divide", swap=True)
-    __pow__, __rpow__ = _operator("pow", "power"), _operator("pow", "power", swap=True)
+    __pow__, _as_exponent = _operator("pow", "power"), _operator("pow", "power", swap=True)
     __mod__, __rmod__ = _operator("", "remainder"), _operator("", "remainder", swap=True)
     __floordiv__ = _operator("", "floor_divide")
     __rfloordiv__ = _operator("", "floor_divide", swap=True)
     __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = __bool__ = refuse_comparison
+    __xor__ = __rxor__ = refuse_caret
+
+    def __rpow__(self, base: Any) -> Any:
+        return self._as_exponent(unrounded_base(base))
 
     def __neg__(self) -> "Traced":
         return record("neg", self)
@@ -144,11 +153,6 @@ class Traced:
 
     def __round__(self, digits: int | None = None) -> NoReturn:
         refuse("round is not supported; write np.floor(x + 0.5)")
-
-    def __xor__(self, other: object) -> NoReturn:
-        refuse("^ is not a power in Python; write x**2")
-
-    __rxor__ = __xor__
 
     def __repr__(self) -> str:
         return "<traced value>"

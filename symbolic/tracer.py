@@ -9,6 +9,7 @@ from typing import Any
 
 from symbolic.errors import InputError, shorten
 from symbolic.graph import Graph
+from symbolic.limits import TRACE_LIMIT
 from symbolic.names import index_names
 from symbolic.traced import ACTIVE, Recording, Traced, node_of, record
 
@@ -27,9 +28,43 @@ def trace(
 
     With `vector` it gets one array of the variables, as in SciPy. Otherwise it gets them one by
     one: by name if its parameters have their names, else by position. `args` come after them.
+    If that call fails, the function is called once more with a stand-in for NumPy.
     """
+    import numpy as np
+
+    from symbolic.arrays import TracedArray
+    from symbolic.calling import arrange
+
+    def call(target: Callable[..., Any], recording: Recording) -> Any:
+        values = (Traced(recording, graph.variable(index)) for index in range(len(names)))
+        variables = np.fromiter(values, object, len(names)).view(TracedArray)
+        positional, keywords = arrange(function, names, variables, vector, args)
+        return _run(recording, partial(target, *positional, **keywords))
+
     index_names(names)
-    return _record_call(graph, function, names, vector, args)
+    recording = Recording(graph)
+    try:
+        result, failed = call(function, recording), False
+    except InputError:
+        if recording.operations > TRACE_LIMIT:
+            raise
+        failed = True
+    if failed:
+        from symbolic.standin import with_standin
+
+        recording = Recording(graph)
+        result = call(with_standin(function), recording)
+    if isinstance(result, np.ndarray):
+        if result.size != 1:
+            raise InputError(
+                f"the function must return one number, not an array of shape {result.shape}; "
+                "reduce it, for example with np.sum"
+            )
+        result = result.flat[0]
+    node = None if isinstance(result, bool) else node_of(recording, result)
+    if node is None:
+        raise InputError(f"the function must return one real number, not {type(result).__name__}")
+    return node
 
 
 def is_traced(value: object) -> bool:
@@ -52,43 +87,17 @@ def apply_traced(op: str, *operands: Any) -> Any:
     return apply_elementwise(partial(record, op), operands)
 
 
-def _record_call(
-    graph: Graph,
-    function: Callable[..., Any],
-    names: Sequence[str],
-    vector: bool,
-    args: Sequence[Any],
-) -> int:
-    import numpy as np
-
-    from symbolic.arrays import TracedArray
-    from symbolic.calling import arrange
-
-    recording = Recording(graph)
-    values = (Traced(recording, graph.variable(index)) for index in range(len(names)))
-    variables = np.fromiter(values, object, len(names)).view(TracedArray)
-    positional, keywords = arrange(function, names, variables, vector, args)
+def _run(recording: Recording, call: Callable[[], Any]) -> Any:
     token = ACTIVE.set(recording)
     try:
-        result = function(*positional, **keywords)
+        result = call()
     except Exception as error:
         raise _explain(recording.refusal or error, error) from error
     finally:
         ACTIVE.reset(token)
     if recording.refusal is not None:
         raise _explain(recording.refusal, recording.refusal)
-    if isinstance(result, np.ndarray):
-        if result.size != 1:
-            raise InputError(
-                f"the function must return one number, not an array of shape {result.shape}; "
-                "reduce it, for example with np.sum"
-            )
-        result = result.flat[0]
-    node = None if isinstance(result, bool) else node_of(recording, result)
-    if node is None:
-        kind = "None" if result is None else f"a {type(result).__name__}"
-        raise InputError(f"the function must return one real number, not {kind}")
-    return node
+    return result
 
 
 def _explain(cause: Exception, raised: Exception) -> InputError:
