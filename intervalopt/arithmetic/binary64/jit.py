@@ -1,0 +1,90 @@
+"""Compile kernels with Numba: cached on disk, free of the GIL, and announced the first time."""
+
+import hashlib
+import logging
+import threading
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numba
+from numba.core import event
+
+logger = logging.getLogger("intervalopt")
+
+_ARITHMETIC = Path(__file__).parent.parent
+
+
+@cache
+def _digest() -> str:
+    """Numba watches only a kernel's own file, so its name carries a digest of all it may call."""
+    sources = [*sorted((_ARITHMETIC / "binary64").glob("*.py")), _ARITHMETIC / "hazards.py"]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+class _Notice(event.Listener):
+    """Says once that compilation has begun. Without logging set up, this goes to stderr."""
+
+    given = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Notice.given:
+            _Notice.given = True
+            logger.warning("intervalopt: compiling the kernels; this is needed only once ...")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+_loading = threading.RLock()
+_seconds_loading = 0.0
+
+
+def seconds_loading() -> float:
+    """The time this process has spent compiling kernels or reading them from the cache."""
+    return _seconds_loading
+
+
+def kernel(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Compile a function for this one signature when it is first called.
+
+    It may call `helper` functions of its own file, and those of `binary64`.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        compiled: Callable[..., Any] | None = None
+
+        @wraps(function)
+        def call(*arguments: Any) -> Any:
+            nonlocal compiled
+            if compiled is None:
+                with _loading:
+                    compiled = compiled or _compile(function, signature)
+            return compiled(*arguments)
+
+        function.__qualname__ += "_" + _digest()
+        return call
+
+    return decorate
+
+
+def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
+    global _seconds_loading
+    start = perf_counter()
+    options = {"nogil": True, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
+    with event.install_listener("numba:compile", _Notice()):
+        try:
+            compiled = numba.jit(signature, cache=True, **options)(function)
+        except (RuntimeError, OSError):  # no cache directory can be written
+            logger.warning("intervalopt: cannot cache the kernels; set NUMBA_CACHE_DIR")
+            compiled = numba.jit(signature, **options)(function)
+    _seconds_loading += perf_counter() - start
+    return compiled
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """A function for kernels to call."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.jit(error_model="numpy", fastmath=False, **options)(function)

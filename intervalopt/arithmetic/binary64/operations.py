@@ -1,0 +1,92 @@
+"""The instruction set of a sweep."""
+
+from collections.abc import Callable
+
+from .. import hazards
+from . import basic, elementary
+from .basic import Span
+from .lanes import Whole, select
+
+# An instruction gets two intervals and one integer, and ignores those it has no use for.
+Instruction = Callable[[Span, Span, Whole], Span]
+
+
+def _unary(function: Callable[[Span], Span]) -> Instruction:
+    return lambda x, _, __: function(x).emptied(x.is_empty())
+
+
+def _binary(function: Callable[[Span, Span], Span]) -> Instruction:
+    return lambda x, y, _: function(x, y).emptied(x.is_empty() | y.is_empty())
+
+
+def _plain(function: Callable[[Span, Span], Span]) -> Instruction:
+    """For a function that deals with the empty set itself."""
+    return lambda x, y, _: function(x, y)
+
+
+def _check(rule: hazards.Rule) -> Instruction:
+    """Put the two hazard words where the ends would be. The integer has the variables' bits."""
+
+    def instruction(x: Span, y: Span, variables: Whole) -> Span:
+        found = rule.find(x, y)
+        meanings = (hazards.UNDEFINED, hazards.DISCONTINUOUS, hazards.POLE, variables, variables)
+        undefined, discontinuous, pole, rough, kinked = (
+            variables.like(0) if holds is False else select(holds, variables.like(bits), 0)
+            for holds, bits in zip(found, meanings, strict=True)
+        )
+        return Span((undefined | discontinuous | pole | rough).as_bits(), kinked.as_bits())
+
+    return instruction
+
+
+def _either(x: Span, y: Span) -> Span:
+    """Unite hazard words."""
+    return Span(*((a.bits() | b.bits()).as_bits() for a, b in zip(x, y, strict=True)))
+
+
+INSTRUCTIONS: dict[str, Instruction] = {
+    "neg": lambda x, _, __: basic.neg(x),
+    "add": _plain(basic.add),
+    "sub": _plain(basic.sub),
+    "scale": _plain(basic.scale),
+    "intersect": _plain(basic.intersect),
+    "hull": _plain(basic.hull),
+    "mul": _binary(basic.mul),
+    "div": _binary(basic.div),
+    "solve_below": _binary(basic.solve_below),
+    "solve_above": _binary(basic.solve_above),
+    "min": _binary(basic.minimum),
+    "max": _binary(basic.maximum),
+    "pown": _binary(elementary.integer_power),
+    "pow": _binary(elementary.real_power),
+    "atan2": _binary(elementary.atan2),
+    "abs": _unary(basic.absolute),
+    **{
+        name: _unary(getattr(basic, name))
+        for name in ("square", "sqrt", "sign", "step", "floor", "ceil")
+    },
+    **{
+        name: _unary(getattr(elementary, name))
+        for group in (
+            ("exp", "expm1", "log", "log2", "log10", "log1p", "erf"),
+            ("sin", "cos", "tan", "asin", "acos", "atan"),
+            ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+        )
+        for name in group
+    },
+    **{f"check_{name}": _check(rule) for name, rule in hazards.RULES.items()},
+    "either": _plain(_either),
+}
+
+# Two more instructions move data: they have no entry above.
+LOAD, STORE = -1, -2
+CODES = {"load": LOAD, "store": STORE} | {name: code for code, name in enumerate(INSTRUCTIONS)}
+
+# By how many floats an end may miss the tightest one. For operations not listed, none.
+EXCESS: dict[str, int] = dict.fromkeys(INSTRUCTIONS, 0) | {
+    **dict.fromkeys(("log", "log2", "log10"), 1),
+    **dict.fromkeys(("exp", "sin", "cos", "pown"), 2),
+    **dict.fromkeys(("log1p", "pow", "tan", "atan", "atan2", "cosh"), 3),
+    **dict.fromkeys(("expm1", "erf"), 4),
+    **dict.fromkeys(("asin", "acos", "sinh", "asinh", "acosh", "atanh", "tanh"), 8),
+}

@@ -1,0 +1,91 @@
+"""Where each operation may be undefined or not smooth.
+
+A rule sees two intervals: the operands, or the operand and the result of a unary operation. It
+only compares their ends, so the compiled kernels and `Interval` share it. A condition that is
+false proves its opposite, and an operation without a rule is smooth everywhere.
+"""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any, NamedTuple
+
+# A sweep reports hazards in two words. In both, variable i has bit i % VARIABLE_BITS, which says
+# "rough" in the first word and "kinked" in the second. The first also has the three below.
+VARIABLE_BITS = 60
+UNDEFINED, DISCONTINUOUS, POLE = 1 << 60, 1 << 61, 1 << 62
+
+
+class Hazards(NamedTuple):
+    undefined: Any = False  # at some point of the operands
+    discontinuous: Any = False  # between points of the operands where it is defined
+    pole: Any = False  # unbounded on the operands
+    rough: Any = False  # not defined and Lipschitz on any open set around the operands
+    kinked: Any = False  # Lipschitz there, but not twice differentiable
+
+
+class Rule(NamedTuple):
+    find: Callable[[Any, Any], Hazards]
+    # The operands (0 is the first) whose variables a rough or kinked place involves.
+    operands: tuple[int, ...] = (0,)
+
+
+def _holds_zero(x: Any) -> Any:
+    return (x.lo <= 0) & (x.hi >= 0)
+
+
+def _pole(reached: Any, jumps: bool = False) -> Hazards:
+    return Hazards(reached, reached if jumps else False, reached, reached)
+
+
+def _edge(first: float, last: float = inf) -> Rule:
+    """For a closed domain, at whose ends the slope is infinite."""
+
+    def find(x: Any, _: Any) -> Hazards:
+        if last == inf:
+            return Hazards(undefined=x.lo < first, rough=x.lo <= first)
+        outside, touches = (x.lo < first) | (x.hi > last), (x.lo <= first) | (x.hi >= last)
+        return Hazards(undefined=outside, rough=touches)
+
+    return Rule(find)
+
+
+def _real_power(x: Any, y: Any) -> Hazards:
+    zero = x.lo <= 0
+    return Hazards(undefined=(x.lo < 0) | (zero & (y.lo <= 0)), pole=zero & (y.lo < 0), rough=zero)
+
+
+def _angle(y: Any, x: Any) -> Hazards:
+    cut = _holds_zero(y) & (x.lo <= 0)
+    origin = cut & (x.hi >= 0)
+    return Hazards(undefined=origin, discontinuous=origin | (cut & (y.lo < 0)), rough=cut)
+
+
+def _jump(touches: Any, result: Any) -> Hazards:
+    return Hazards(discontinuous=result.lo < result.hi, rough=touches)
+
+
+_LOGARITHM = Rule(lambda x, _: _pole(x.lo <= 0))
+_TIE = Rule(lambda x, y: Hazards(kinked=(x.lo <= y.hi) & (y.lo <= x.hi)), (0, 1))
+
+RULES: dict[str, Rule] = {
+    "div": Rule(lambda _, y: _pole(_holds_zero(y), jumps=True), (1,)),
+    "pown": Rule(lambda x, n: _pole(_holds_zero(x) & (n.lo < 0), jumps=True)),
+    "pow": Rule(_real_power, (0, 1)),
+    "atan2": Rule(_angle, (0, 1)),
+    "sqrt": _edge(0.0),
+    "asin": _edge(-1.0, 1.0),
+    "acos": _edge(-1.0, 1.0),
+    "acosh": _edge(1.0),
+    "log": _LOGARITHM,
+    "log2": _LOGARITHM,
+    "log10": _LOGARITHM,
+    "log1p": Rule(lambda x, _: _pole(x.lo <= -1)),
+    "atanh": Rule(lambda x, _: _pole((x.lo <= -1) | (x.hi >= 1))),
+    "tan": Rule(lambda _, result: _pole(result.hi == inf, jumps=True)),
+    "abs": Rule(lambda x, _: Hazards(kinked=_holds_zero(x))),
+    "min": _TIE,
+    "max": _TIE,
+    "sign": Rule(lambda x, result: _jump(_holds_zero(x), result)),
+    "floor": Rule(lambda x, result: _jump(result.hi >= x.lo, result)),
+    "ceil": Rule(lambda x, result: _jump(result.lo <= x.hi, result)),
+}
