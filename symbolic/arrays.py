@@ -116,7 +116,7 @@ def holds_traced(value: Any) -> bool:
 
 def _wrap_array(value: Any) -> Any:
     if type(value) is np.ndarray and value.dtype == object:
-        return value.view(TracedArray) if value.ndim else value[()]
+        return value.view(TracedArray)
     return value
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from symbolic.arrays import TracedArray, holds_traced
+from symbolic.arrays import TracedArray, holds_traced, wrap
 
 _CONVERTERS = ("array", "asarray", "asanyarray", "ascontiguousarray")
 _MAKERS = ("zeros", "ones", "empty", "full", "eye", "identity")
@@ -95,7 +95,7 @@ def _convert(original: Callable[..., Any], value: Any, dtype: Any = None, **opti
 def _make(original: Callable[..., Any], *args: Any, **options: Any) -> Any:
     array = original(*args, **options)
     if array.dtype != np.float64:
-        return array
+        return wrap(array)
     if original in (np.empty, np.empty_like):
         array.fill(np.nan)  # an entry that is never set is then refused
     return array.astype(object).view(TracedArray)

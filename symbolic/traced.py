@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from symbolic.errors import InputError
@@ -21,14 +20,14 @@ _NO_BRANCH = (
 )
 
 
-@dataclass(eq=False)
 class Recording:
     """One call of a traced function."""
 
-    graph: Graph
-    operations: int = 0
-    # Kept because the function or NumPy may catch it and carry on along a wrong path.
-    refusal: InputError | None = None
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.operations = 0
+        # Kept because the function or NumPy may catch it and carry on along a wrong path.
+        self.refusal: InputError | None = None
 
 
 ACTIVE: ContextVar[Recording | None] = ContextVar("recording", default=None)

@@ -13,7 +13,7 @@ from symbolic.limits import TRACE_LIMIT
 from symbolic.names import index_names
 from symbolic.traced import ACTIVE, Recording, Traced, node_of, record
 
-_LIBRARIES = frozenset({"symbolic", "numpy", "scipy"})
+_LIBRARIES = frozenset({"symbolic", "numpy", "scipy", "sympy", "mpmath", "fractions"})
 
 
 def trace(

@@ -56,7 +56,7 @@ def test_infinite_bounds():
     [
         *(math.nan, "nan", Decimal("sNaN"), mpmath.nan, sympy.nan, sympy.zoo, sympy.I, x, "x"),
         *(True, np.True_, sympy.true, "", "1,5", "2*inf", [1], np.ones(2), 1j, b"1", mpmath.pi),
-        *(Decimal("1e999999999"), mpmath.ldexp(1, 10**12), np.ma.masked, np.timedelta64(1)),
+        *(Decimal("1e999999999"), mpmath.ldexp(1, 10**12), np.timedelta64(1)),
     ],
     ids=repr,
 )

@@ -111,6 +111,7 @@ IDIOMS = {
     "pairs": lambda x: np.exp(x[:, None] - x[None, :])[np.triu_indices(4, 1)].sum(),
     "data mask": lambda x: np.where(T[:4] > 0.3, x, -x).max() + x[T[:4] > 0.3].sum(),
     "masked data": lambda x: np.sum(np.ma.array(T[:4], mask=[0, 1, 0, 0]) * x),
+    "full": lambda x: np.full(3, x[0]).max() + np.ones_like(x[0]) * x[1] + np.zeros_like(x[0]),
     "remainder": lambda x: x[0] % 0.25 + x[1] // 0.3 + 5 % x[2],
     "powers": lambda x: 2 ** x[0] + x[1] ** x[0] + x[1] ** 0.5 + x[2] ** -2.0,
     "size one": lambda x: x[:1] ** 2,
