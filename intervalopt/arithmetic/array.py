@@ -42,27 +42,32 @@ def _kernels() -> ModuleType:
 
 def apply(name: str, *arrays: IntervalArray) -> IntervalArray:
     """Enclose the range of the operation `name`, element by element, with broadcasting."""
-    shape = arrays[0].shape
-    if arrays[-1].shape != shape:
-        shape = _common_shape(shape, arrays[-1].shape)
+    shape = _common_shape(arrays[0].shape, arrays[-1].shape)
     ends = _kernels().apply(name, *[_flat_ends(array, shape) for array in arrays])
     return IntervalArray.from_ends(ends.reshape(2, *shape))
 
 
-def _common_shape(*shapes: tuple[int, ...]) -> tuple[int, ...]:
+def _common_shape(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:
+    if first == second or not first or not second:  # the usual cases, without NumPy's overhead
+        return first or second
     try:
-        return np.broadcast_shapes(*shapes)
+        return np.broadcast_shapes(first, second)
     except ValueError:
-        raise InputError(f"shapes {' and '.join(map(str, shapes))} do not broadcast") from None
+        raise InputError(f"shapes {first} and {second} do not broadcast") from None
 
 
 def _flat_ends(array: IntervalArray, shape: tuple[int, ...]) -> Floats:
-    """The ends broadcast to `shape`, as the kernels take them: contiguous, writable, (2, m)."""
+    """The ends broadcast to `shape`, in the shape (2, m) that the kernels take."""
     ends = array.ends
-    if array.shape != shape or not ends.flags.carray:
+    if ends.shape[1:] != shape:
         ends = np.empty((2, *shape))
-        ends[0], ends[1] = array.ends
+        ends[0], ends[1] = array.ends[0], array.ends[1]
     return ends.reshape(2, -1)
+
+
+def _is_float(value: Any) -> bool:
+    """Whether `value` is a float, or an int that is sure to equal one."""
+    return isinstance(value, float) or (type(value) is int and abs(value) <= _EXACT_INTEGERS)
 
 
 def _as_floats(values: Any) -> Floats | None:
@@ -73,10 +78,7 @@ def _as_floats(values: Any) -> Floats | None:
         array = _as_objects(values)
     kind = array.dtype.kind
     if kind == "O":
-        exact = all(
-            isinstance(value, float) or (type(value) is int and abs(value) <= _EXACT_INTEGERS)
-            for value in array.flat
-        )
+        exact = all(map(_is_float, array.flat))
     elif kind in "iu":
         exact = not array.size or max(int(array.max()), -int(array.min())) <= _EXACT_INTEGERS
     elif kind in "bfU":
@@ -132,7 +134,11 @@ def _validate(lo: Any, hi: Any, doubtful: Mask) -> None:
 
 def as_intervals(values: Any) -> IntervalArray:
     """`values` as an interval array, without a copy if it is one already."""
-    return values if isinstance(values, IntervalArray) else IntervalArray(values)
+    if isinstance(values, IntervalArray):
+        return values
+    if _is_float(values) and math.isfinite(values):
+        return IntervalArray.from_ends(np.array((values, values), np.float64))
+    return IntervalArray(values)
 
 
 def _elementwise(name: str, *operands: Any) -> IntervalArray:
@@ -142,6 +148,8 @@ def _elementwise(name: str, *operands: Any) -> IntervalArray:
 def _power(base: Any, exponent: Any) -> IntervalArray:
     """pown where the exponent is one integer, pow elsewhere."""
     x, y = as_intervals(base), as_intervals(exponent)
+    if _is_float(exponent) and exponent == 2:
+        return apply("square", x)
     whole = (y.lo == y.hi) & (np.floor(y.lo) == y.lo)
     if whole.all():
         return apply("pown", x, y)
@@ -384,7 +392,7 @@ class IntervalArray:
         kept = [index for index in range(self.ndim) if index not in axes]
         count, size = (math.prod(self.shape[index] for index in group) for group in (axes, kept))
         terms = self.ends.transpose(0, *(index + 1 for index in (*axes, *kept)))
-        terms = np.require(terms.reshape(2, count, size), requirements=["C", "W"])
+        terms = terms.reshape(2, count, size)
         if count:
             ends = _kernels().total(terms) if name == "add" else _fold(name, terms)
         elif name in ("add", "mul"):

@@ -3,6 +3,8 @@
 import math
 import sys
 import zlib
+from fractions import Fraction
+from functools import cache
 
 import gmpy2
 import numpy as np
@@ -56,6 +58,19 @@ def floats(rng, count):
     ]
     chosen = np.array(families)[rng.integers(len(families), size=count), np.arange(count)]
     return chosen * rng.choice([1, -1], count, p=[0.6, 0.4])
+
+
+@cache
+def nearest_to_right_angles():
+    """For each exponent, a float very near a multiple of pi/2, from a continued fraction."""
+    with gmpy2.context(precision=1300):
+        quarter = Fraction(*map(int, (gmpy2.const_pi() / 2).as_integer_ratio()))
+    return [
+        math.ldexp(
+            (Fraction(2) ** exponent / quarter).limit_denominator(2**53).denominator, exponent
+        )
+        for exponent in range(-52, 971)
+    ]
 
 
 def intervals(rng, count):

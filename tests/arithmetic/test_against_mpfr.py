@@ -6,6 +6,7 @@ from functools import partial
 from itertools import combinations_with_replacement, product
 
 import gmpy2
+import numpy as np
 import pytest
 
 from intervalopt.arithmetic.interval import Interval, apply, precision
@@ -23,25 +24,57 @@ def test_binary64_arguments(subject, name):
     assert_tight_enclosures(cases, results, expected, subject.excess(name))
 
 
+@pytest.mark.parametrize("name", ["sin", "cos", "tan"])
+def test_the_hardest_reductions_of_each_binade(subject, name):
+    cases = []
+    for x in samples.nearest_to_right_angles():
+        cases += [[(x, x)], [(-x, -x)], [(math.nextafter(x, 0), x)]]
+    results = subject.evaluate(partial(subject.apply, name), cases)
+    expected = [oracle.tightest(name, *case) for case in cases]
+    assert_tight_enclosures(cases, results, expected, subject.excess(name))
+
+
+def extreme_operands():
+    sizes = [0.0, samples.SMALLEST, 1.0, 2.5, samples.LARGEST, math.inf]
+    pairs = combinations_with_replacement([-size for size in reversed(sizes)] + sizes, 2)
+    return [None, *((lo, hi) for lo, hi in pairs if lo < math.inf and hi > -math.inf)]
+
+
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_the_two_types_agree_on_empty_unbounded_and_extreme_operands(name):
-    sizes = [0.0, samples.SMALLEST, 1.0, 2.5, samples.LARGEST, math.inf]
-    ends = [-size for size in reversed(sizes)] + sizes
-    pairs = combinations_with_replacement(ends, 2)
-    operands = [None, *((lo, hi) for lo, hi in pairs if lo < math.inf and hi > -math.inf)]
     if name == "pown":
-        exponents = [0, 1, 2, 3, 1075, 2**53 - 1, 2**63, 1e300]
-        cases = list(product(operands, [(n * sign,) * 2 for n in exponents for sign in (1, -1)]))
+        sizes = [0, 1, 2, 3, 1075, 2**53 - 1, 2**63, 1e300]
+        exponents = [(n, n) for size in sizes for n in (size, -size)]
+        cases = list(product(extreme_operands(), exponents))
     else:
-        cases = list(product(operands, repeat=2 if name in oracle.BINARY else 1))
-    arrays = Arrays()
-    with precision(120):  # so that rounding to floats gives the tightest, or lies on one
-        expected = Scalars().evaluate(partial(apply, name), cases)
+        cases = list(product(extreme_operands(), repeat=2 if name in oracle.BINARY else 1))
+    scalars, arrays = Scalars(), Arrays()
+    expected = scalars.evaluate(partial(apply, name), cases)
     results = arrays.evaluate(partial(arrays.apply, name), cases)
     for case, result, reference in zip(cases, results, expected, strict=True):
         if all(operand and math.isfinite(operand[0] - operand[1]) for operand in case):
-            reference = oracle.tightest(name, *case)
+            tightest = oracle.tightest(name, *case)
+            assert_tight_enclosures([case], [reference], [tightest], scalars.excess(name))
+            reference = tightest
         assert_tight_enclosures([case], [result], [reference], arrays.excess(name))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x, y: x & y,
+        lambda x, y: x | y,
+        lambda x, y: np.square(x),
+        lambda x, y: x.divide_extended(y)[0],
+        lambda x, y: x.divide_extended(y)[1],
+    ],
+    ids=["intersection", "hull", "square", "lower piece", "upper piece"],
+)
+def test_the_two_types_give_the_same_sets(function):
+    cases = [*product(extreme_operands(), repeat=2)]
+    cases += samples.cases("div", samples.generator("sets"), 1000)
+    results, expected = (each.evaluate(function, cases) for each in (Arrays(), Scalars()))
+    assert_tight_enclosures(cases, results, expected, 0)
 
 
 def long_number(rng, bits):
