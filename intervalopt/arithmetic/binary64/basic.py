@@ -69,7 +69,7 @@ def scale(x: Span, y: Span) -> Span:
 
 
 def div(x: Span, y: Span) -> Span:
-    """Once y >= 0, an end of x is divided by y.lo to move away from zero, and by y.hi towards it."""
+    """Once y >= 0, dividing by y.lo moves an end of x away from zero, and by y.hi towards it."""
     flip = y.hi <= 0
     x, y = x.replaced(flip, *neg(x)), y.replaced(flip, *neg(y))
     least = abs(y.lo)

@@ -1,0 +1,134 @@
+"""The functions that search."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import symbolic
+from symbolic import InputError
+
+from .bounds import read_bounds, region_of
+from .extensions.constants import Constants
+from .extensions.formula import Formula
+from .problem import Problem
+from .search.loop import Search
+from .search.model import Model
+from .search.result import Result
+from .search.settings import Settings
+from .search.strategy import Strategy, read_strategy
+
+
+def minimize(
+    objective: Any,
+    bounds: Any = None,
+    *,
+    args: Sequence[Any] = (),
+    atol: float | None = None,
+    rtol: float | None = None,
+    xtol: float | None = None,
+    time_limit: float | None = None,
+    box_limit: int | None = None,
+    memory_limit: int | None = None,
+    strategy: str | Strategy = "auto",
+    local: str | None = "auto",
+    workers: int | None = None,
+    progress: bool = False,
+    callback: Callable[[Result], object] | None = None,
+    tree_limit: int | None = None,
+) -> Result:
+    """Enclose the global minimum of a formula over a box, and cover every minimiser.
+
+    Parameters
+    ----------
+    objective
+        Text, a SymPy expression, a Python function to trace, or a `Problem`.
+    bounds
+        A mapping from name to (lo, hi), a list of pairs, or `scipy.optimize.Bounds`. An end is a
+        number, exact text such as "0.1" or "pi", or None for no bound.
+    args
+        Further arguments for a Python function.
+    atol, rtol
+        Stop once the enclosure is no wider than max(atol, rtol times its smallest magnitude).
+        Both are 1e-8 if neither is given; otherwise the missing one is 0.
+    xtol
+        Go on until every box of `minimizers` is this narrow as well.
+    time_limit, box_limit, memory_limit
+        Seconds, boxes processed, and bytes (2 GiB by default). The result stays true.
+    strategy
+        The rules of the search.
+    local
+        "auto" to improve the upper bound with a local solver, or None.
+    workers
+        Threads; by default one for each core.
+    progress
+        Show the bounds on standard error while searching.
+    callback
+        Called between batches with the result so far. It may raise StopIteration.
+    tree_limit
+        The most nodes that `tree` records (100,000 by default).
+    """
+    return _optimize(1, **locals())
+
+
+def maximize(
+    objective: Any,
+    bounds: Any = None,
+    *,
+    args: Sequence[Any] = (),
+    atol: float | None = None,
+    rtol: float | None = None,
+    xtol: float | None = None,
+    time_limit: float | None = None,
+    box_limit: int | None = None,
+    memory_limit: int | None = None,
+    strategy: str | Strategy = "auto",
+    local: str | None = "auto",
+    workers: int | None = None,
+    progress: bool = False,
+    callback: Callable[[Result], object] | None = None,
+    tree_limit: int | None = None,
+) -> Result:
+    """Like `minimize`. The result has `maximum` and `maximizers`, and `fun` is a lower bound."""
+    return _optimize(-1, **locals())
+
+
+def read_model(objective: Any, bounds: Any, args: Any = (), sign: int = 1) -> Model:
+    if isinstance(objective, Problem):
+        objective, bounds = objective.objective, objective.bounds if bounds is None else bounds
+    graph = symbolic.Graph()
+    constants = Constants(graph)
+    variables = read_bounds(constants, bounds)
+    region = region_of(constants, variables)
+    args = args if isinstance(args, tuple) else (args,)  # as in SciPy
+    names = variables.names
+    root = symbolic.read_formula(graph, objective, names, vector=variables.vector, args=args)
+    formula = Formula(constants, root if sign > 0 else graph.apply("neg", root), len(names))
+    return Model(formula, region, {name: i for i, name in enumerate(names)}, sign)
+
+
+def _optimize(
+    sign: int,
+    objective: Any,
+    bounds: Any,
+    args: Any,
+    strategy: Any,
+    local: Any,
+    progress: bool,
+    **options: Any,
+) -> Result:
+    settings, strategy = Settings.read(**options), read_strategy(strategy)
+    if local is not None and local != "auto":
+        raise InputError(f"unknown local solver {local!r}; the choices are 'auto' and None")
+    search = Search(read_model(objective, bounds, args, sign), strategy, settings, bool(local))
+    watchers = [settings.callback] if settings.callback else []
+
+    def watch(result: Result) -> None:
+        for watcher in watchers:
+            watcher(result)
+
+    with ExitStack() as stack:
+        if progress:
+            from .report.progress import live_line
+
+            watchers.append(stack.enter_context(live_line()))
+        return search.run(watch if watchers else None)

@@ -1,0 +1,79 @@
+"""Prove that a box holds exactly one local minimiser."""
+
+import numpy as np
+
+from ..extensions.formula import Formula
+from ..linear.definite import positive_definite
+from ..linear.gauss_seidel import sweep_preconditioned
+from .batch import Batch
+from .region import Region
+from .witness import Witness
+
+# The proof factorises dense matrices.
+MAX_VARIABLES = 1000
+_ATTEMPTS = 3
+
+
+def isolate(formula: Formula, region: Region, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """New ends that keep every minimiser in the boxes, and which hold exactly one local minimiser.
+
+    Theorem: take a box Y around X on which f is defined. Let the variables F touch a face on
+    which f rises into the region throughout Y, or be fixed; let f be twice differentiable along
+    the others, S, with a Hessian that is positive definite on Y. A local minimiser in Y is then on
+    the faces F, where f is strictly convex. So if a Newton step proves a point there, within the
+    bounds, at which the derivatives along S vanish, it is the only one.
+    """
+    ends, unique = ends.copy(), np.zeros(ends.shape[2], dtype=bool)
+    if formula.variables > MAX_VARIABLES or formula.hessian is None:
+        return ends, unique
+    (left,) = np.isfinite(ends).all(axis=(0, 1)).nonzero()
+    for attempt in range(_ATTEMPTS):
+        if len(left):
+            narrowed, proved = _attempt(formula, region, ends.take(left, axis=2), attempt)
+            ends[:, :, left[proved]] = narrowed[:, :, proved]
+            unique[left[proved]] = True
+            left = left[~proved]
+    return ends, unique
+
+
+def _attempt(
+    formula: Formula, region: Region, ends: np.ndarray, attempt: int
+) -> tuple[np.ndarray, np.ndarray]:
+    assert formula.hessian is not None
+    count, outer = ends.shape[2], region.outer[:, :, None]
+    size = np.abs(ends).max(axis=0)
+    margin = 0.1 * (ends[1] - ends[0]) + (size + size.max(axis=0)) * 2.0**-50 + 2.0**-500
+    margin = (margin + 2.0**-60 * attempt) * 256.0**attempt
+    wide = np.stack([ends[0] - margin, ends[1] + margin])
+
+    slopes = formula.gradient(ends)
+    low, high = region.touches(ends)
+    low, high = low & (slopes[0] > 0), high & (slopes[1] < 0)
+    fixed = np.broadcast_to(region.fixed, low.shape)
+    free = ~(low | high | fixed)
+    wide = np.where(free, wide, np.clip(wide, *outer))
+    wide = np.where(fixed, outer, wide)
+    wide[0], wide[1] = np.where(low, outer[0], wide[0]), np.where(high, outer[1], wide[1])
+
+    batch = Batch(formula, region, wide, np.zeros(count), Witness())
+    slopes, regularity = batch.gradient.ends, batch.regularity
+    inward = regularity.lipschitz & np.where(low, slopes[0] > 0, slopes[1] < 0)
+    proved = regularity.defined & (fixed | np.where(free, regularity.smooth, inward)).all(axis=0)
+    proved &= np.isfinite(wide).all(axis=(0, 1))
+    convex = np.empty(count, dtype=bool)
+    positive_definite(batch.hessian_entries, *formula.hessian.pattern, free, convex)
+    proved &= convex
+
+    boxes = wide.copy()
+    boxes[0], boxes[1] = np.where(high, region.last, wide[0]), np.where(low, region.first, wide[1])
+    exists = ~free.any(axis=0)
+    # The first step proves existence, and the others only tighten.
+    for step in range(3 if proved.any() else 0):
+        centre = np.where(free, np.clip(0.5 * boxes[0] + 0.5 * boxes[1], *boxes), boxes)
+        entries = formula.hessian.tape(boxes)
+        system = (boxes, centre, formula.gradient(centre), entries, *formula.hessian.pattern, free)
+        included = np.empty(count, dtype=bool)
+        sweep_preconditioned(*system, free, batch.gaps, included)
+        exists |= included & (step == 0)
+    within = ~free | ((boxes[0] >= region.first) & (boxes[1] <= region.last))
+    return boxes, proved & exists & within.all(axis=0)

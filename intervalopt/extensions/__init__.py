@@ -1,0 +1,1 @@
+"""Interval extensions of formulas: programs of interval operations, and the forms built on them."""

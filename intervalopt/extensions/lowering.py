@@ -1,0 +1,98 @@
+"""From a formula's graph to an interval program: the natural extension, and its hazards."""
+
+from collections.abc import Callable, Sequence
+
+from symbolic import Graph, InputError
+
+from ..arithmetic import hazards
+from .constants import Constants, holds_integer, is_integer
+from .program import Program
+
+
+class Lowering:
+    """Adds nodes to a program as they are asked for. `variable(i)` is the value of variable i."""
+
+    def __init__(
+        self, constants: Constants, program: Program, variable: Callable[[int], int] | None = None
+    ) -> None:
+        self.graph: Graph = constants.graph
+        self.constants = constants
+        self.program = program
+        self._variable = variable or program.load
+        self._values: dict[int, int] = {}
+
+    def values(self, nodes: Sequence[int]) -> list[int]:
+        graph, values, apply = self.graph, self._values, self.program.apply
+        ops, left, right = graph.ops, graph.left, graph.right
+        for node in self._missing(nodes):
+            name, b = ops[node], right[node]
+            if name == "var":
+                values[node] = self._variable(graph.data[node])
+            elif name == "pown" and graph.data[b] == 2:
+                values[node] = apply("square", values[left[node]])
+            else:
+                values[node] = apply(self.operation(node), values[left[node]], values.get(b))
+        return [values[node] for node in nodes]
+
+    def hazards(self, roots: Sequence[int]) -> int:
+        """A value that holds the two hazard words of all the nodes under `roots`."""
+        graph, values, apply = self.graph, self._values, self.program.apply
+        self.values(roots)
+        variables = {-1: 0}
+        words = self.program.constant(0.0, 0.0)
+        for node in graph.reachable(roots):
+            a, b = graph.left[node], graph.right[node]
+            if graph.ops[node] == "var":
+                variables[node] = 1 << graph.data[node] % hazards.VARIABLE_BITS
+                continue
+            variables[node] = variables[a] | variables[b]
+            if self._is_hazardous(node):
+                name = self.operation(node)
+                involved = 0
+                for operand in hazards.RULES[name].operands:
+                    involved |= variables[(a, b)[operand]]
+                check = apply("check_" + name, values[a], values[node if b < 0 else b], involved)
+                words = check if words < 0 else apply("either", words, check)
+        return words
+
+    def operation(self, node: int) -> str:
+        """A node's operation. A constant exponent with an integer value takes any base."""
+        name, exponent = self.graph.ops[node], self.graph.right[node]
+        if name != "pow" or self.graph.varies[exponent] or self.graph.ops[exponent] == "const":
+            return name
+        value = self.constants.enclose(exponent)
+        if value is None or not holds_integer(value):
+            return name
+        if is_integer(value) and value.mag <= 2**53:
+            return "pown"
+        raise InputError(
+            f"cannot tell whether the exponent {value:.17} is a whole number, "
+            "which decides where the power is defined; write its value instead"
+        )
+
+    def _is_hazardous(self, node: int) -> bool:
+        graph = self.graph
+        name, b = graph.ops[node], graph.right[node]
+        # A constant that is proved defined has no line, and its parts need not have values.
+        if name not in hazards.RULES or self._values.get(node, -1) < 0:
+            return False
+        if b >= 0 and graph.ops[b] == "const":
+            return not (name in ("div", "pown") and graph.data[b].numerator > 0)
+        return True
+
+    def _missing(self, roots: Sequence[int]) -> list[int]:
+        """The nodes that still need a line, in order. Constants get their values on the way."""
+        graph, values = self.graph, self._values
+        left, right, varies = graph.left, graph.right, graph.varies
+        found = {-1}
+        pending = list(roots)
+        while pending:
+            node = pending.pop()
+            if node in values or node in found:
+                continue
+            if not varies[node] and (ends := self.constants.floats(node)):
+                values[node] = self.program.constant(*ends)
+            else:
+                found.add(node)
+                pending += left[node], right[node]
+        return sorted(found)[1:]

@@ -1,0 +1,1 @@
+"""Interval linear algebra, for many small systems at once."""

@@ -1,0 +1,1 @@
+"""Local solvers. They work in plain floats and prove nothing."""

@@ -1,0 +1,1 @@
+"""The one branch-and-bound loop, its parts, and its result."""

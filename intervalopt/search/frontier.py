@@ -1,0 +1,148 @@
+"""The open boxes, in a heap: least lower bound first, or else deepest first."""
+
+import numpy as np
+
+from ..arithmetic.binary64.jit import helper, kernel
+from .nodes import Nodes
+
+# The columns of the heap. It is ordered by the key, and then by greater depth.
+_KEY, _DEPTH, _SLOT = 0, 1, 2
+# The columns of a slot, after which come the ends.
+_LOWER, _NUMBER, _ENDS = 0, 1, 2
+
+
+class Frontier:
+    """A box lives in a slot, which the heap points to. Rows past the heap's end hold free slots."""
+
+    def __init__(self, variables: int) -> None:
+        self.variables = variables
+        self.size = 0
+        self.deepest_first = False
+        self._heap = np.empty((0, 3))
+        self._slots = np.empty((0, _ENDS + 2 * variables))
+
+    def __len__(self) -> int:
+        return self.size
+
+    @property
+    def bytes_per_box(self) -> int:
+        return 8 * (3 + self._slots.shape[1])
+
+    @property
+    def lowest(self) -> float:
+        """The least lower bound; inf if there is no box."""
+        if not self.size:
+            return np.inf
+        return float(self._lowers().min() if self.deepest_first else self._heap[0, _KEY])
+
+    def push(self, nodes: Nodes) -> None:
+        needed, capacity = self.size + nodes.size, len(self._heap)
+        if needed > capacity:
+            # Small steps, so that the memory held stays close to the memory needed.
+            grown = needed + needed // 8 + 2**16 // self.bytes_per_box
+            # In place, which needs no second copy. No view of either array outlives a method.
+            self._heap.resize((grown, 3), refcheck=False)
+            self._slots.resize((grown, self._slots.shape[1]), refcheck=False)
+            self._heap[capacity:, _SLOT] = np.arange(capacity, grown)
+        _push(self._heap, self._slots, self.size, self.deepest_first, *nodes)
+        self.size = needed
+
+    def pop(self, count: int, ceiling: float = np.inf) -> Nodes:
+        """The first boxes in order. Best first, it stops at a lower bound above `ceiling`."""
+        ceiling = np.inf if self.deepest_first else ceiling
+        taken = _pop(self._heap, self.size, min(count, self.size), ceiling)
+        self.size -= taken
+        return self._read(self._heap[self.size : self.size + taken][::-1])
+
+    def view(self) -> Nodes:
+        """A copy of all boxes, in the positions that `take` counts."""
+        return self._read(self._heap[: self.size])
+
+    def take(self, which: np.ndarray) -> Nodes:
+        """Remove the boxes at these positions, or under this mask."""
+        chosen = np.zeros(self.size, dtype=bool)
+        chosen[which] = True
+        heap = self._heap[: self.size]
+        taken = heap[chosen]
+        self.size -= len(taken)
+        heap[: self.size], heap[self.size :] = heap[~chosen], taken
+        self._reorder()
+        return self._read(taken)
+
+    def take_above(self, upper: float) -> Nodes:
+        return self.take(self._lowers() > upper)
+
+    def turn_deepest_first(self) -> None:
+        self.deepest_first = True
+        self._heap[: self.size, _KEY] = -self._heap[: self.size, _DEPTH]
+        self._reorder()
+
+    def _reorder(self) -> None:
+        """A sorted array is a heap."""
+        heap = self._heap[: self.size]
+        heap[:] = heap[np.lexsort((-heap[:, _DEPTH], heap[:, _KEY]))]
+
+    def _lowers(self) -> np.ndarray:
+        return self._slots[self._heap[: self.size, _SLOT].astype(np.int64), _LOWER]
+
+    def _read(self, rows: np.ndarray) -> Nodes:
+        columns = self._slots.take(rows[:, _SLOT].astype(np.int64), axis=0).T.copy()
+        ends = columns[_ENDS:].reshape(2, self.variables, len(rows))
+        depth, number = rows[:, _DEPTH].astype(np.int64), columns[_NUMBER].astype(np.int64)
+        return Nodes(ends, columns[_LOWER], depth, number)
+
+
+@helper
+def _precedes(heap: np.ndarray, i: int, j: int) -> bool:
+    a, b = heap[i, _KEY], heap[j, _KEY]
+    return a < b or (a == b and heap[i, _DEPTH] > heap[j, _DEPTH])
+
+
+@helper
+def _swap(heap: np.ndarray, i: int, j: int) -> None:
+    for column in range(3):
+        heap[i, column], heap[j, column] = heap[j, column], heap[i, column]
+
+
+@kernel("void(f8[:, ::1], f8[:, ::1], i8, b1, f8[:, :, :], f8[:], i8[:], i8[:])")
+def _push(
+    heap: np.ndarray,
+    slots: np.ndarray,
+    size: int,
+    deepest_first: bool,
+    ends: np.ndarray,
+    lower: np.ndarray,
+    depth: np.ndarray,
+    number: np.ndarray,
+) -> None:
+    n = ends.shape[1]
+    for box in range(len(lower)):
+        row = size + box
+        slot = int(heap[row, _SLOT])
+        slots[slot, _LOWER], slots[slot, _NUMBER] = lower[box], number[box]
+        for i in range(n):
+            slots[slot, _ENDS + i], slots[slot, _ENDS + n + i] = ends[0, i, box], ends[1, i, box]
+        heap[row, _KEY] = -depth[box] if deepest_first else lower[box]
+        heap[row, _DEPTH] = depth[box]
+        while row > 0 and _precedes(heap, row, (row - 1) >> 1):
+            _swap(heap, row, (row - 1) >> 1)
+            row = (row - 1) >> 1
+
+
+@kernel("i8(f8[:, ::1], i8, i8, f8)")
+def _pop(heap: np.ndarray, size: int, count: int, ceiling: float) -> int:
+    """Move the first rows to the end of the heap, last to first, and say how many."""
+    for taken in range(count):
+        if heap[0, _KEY] > ceiling:
+            return taken
+        size -= 1
+        _swap(heap, 0, size)
+        row, child = 0, 1
+        while child < size:
+            if child + 1 < size and _precedes(heap, child + 1, child):
+                child += 1
+            if not _precedes(heap, child, row):
+                break
+            _swap(heap, row, child)
+            row, child = child, 2 * child + 1
+    return count

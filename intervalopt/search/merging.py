@@ -1,0 +1,84 @@
+"""Merge boxes into a few that do not touch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.binary64 import elementwise
+
+MAX_GROUPS = 1000
+# More boxes than this are first merged by the cells of a grid, which needs no sorting.
+_SORT_LIMIT = 2**18
+_GRID_BITS = 14
+
+
+class Merged(NamedTuple):
+    ends: np.ndarray
+    # For each given box, the merged one that holds it.
+    groups: np.ndarray
+    # Whether boxes that do not touch were merged to keep their number down.
+    coarse: bool
+
+
+def merge(ends: np.ndarray) -> Merged:
+    """Hulls of groups of boxes, at most `MAX_GROUPS`, which planes across the axes separate."""
+    if ends.shape[2] <= 1:
+        return Merged(ends, np.zeros(ends.shape[2], dtype=np.int64), False)
+    if ends.shape[2] > _SORT_LIMIT:
+        cells = _grid_cells(ends)
+        merged = merge(_hulls(ends, cells))
+        return Merged(merged.ends, merged.groups[cells], True)
+    groups, coarse = _separate(ends)
+    return Merged(_hulls(ends, groups), groups, coarse)
+
+
+def _separate(ends: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Cut groups wherever no member spans the cut, until none can be cut or there are too many."""
+    groups, count, progress = np.zeros(ends.shape[2], dtype=np.int64), 1, True
+    (axes,) = (ends[0].max(axis=1) > ends[1].min(axis=1)).nonzero()
+    while progress:
+        progress = False
+        for lo, hi in zip(ends[0, axes], ends[1, axes], strict=True):
+            order = np.lexsort((lo, groups))
+            # With the two ends sorted apart, the boxes so far all end before the next one starts.
+            gaps = lo[order][1:] - hi[np.lexsort((hi, groups))][:-1]
+            borders = groups[order][1:] != groups[order][:-1]
+            (cuts,) = ((gaps > 0) & ~borders).nonzero()
+            too_many = count + len(cuts) > MAX_GROUPS
+            if too_many:
+                cuts = cuts[np.argsort(-gaps[cuts], kind="stable")[: MAX_GROUPS - count]]
+            if len(cuts):
+                borders[cuts] = True
+                groups[order] = np.concatenate([[0], borders.cumsum()])
+                count, progress = count + len(cuts), True
+            if too_many:
+                return groups, True
+    return groups, False
+
+
+def _grid_cells(ends: np.ndarray) -> np.ndarray:
+    """Number the occupied cells of a grid over the boxes' lower corners."""
+    corners = np.clip(ends[0], -1e300, 1e300)
+    least, spread = corners.min(axis=1), np.ptp(corners, axis=1)
+    divisions = np.ones(len(spread), dtype=np.int64)
+    for _ in range(_GRID_BITS):
+        divisions[(spread / divisions).argmax()] *= 2
+    cells = np.zeros(ends.shape[2], dtype=np.int64)
+    for i in ((divisions > 1) & (spread > 0)).nonzero()[0]:
+        steps = ((corners[i] - least[i]) / spread[i] * divisions[i]).astype(np.int64)
+        cells = cells * divisions[i] + np.minimum(steps, divisions[i] - 1)
+    return ((np.bincount(cells) > 0).cumsum() - 1)[cells]
+
+
+def _hulls(ends: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    hulls = np.empty((2, ends.shape[1], groups.max() + 1))
+    hulls[0], hulls[1] = np.inf, -np.inf
+    for i in range(ends.shape[1]):
+        np.minimum.at(hulls[0, i], groups, ends[0, i])
+        np.maximum.at(hulls[1, i], groups, ends[1, i])
+    return hulls
+
+
+def too_wide(ends: np.ndarray, width: float) -> np.ndarray:
+    """Whether each box has a side wider than `width`, decided exactly."""
+    return (elementwise.apply("sub", ends, ends)[1] > width).any(axis=0)
