@@ -1,5 +1,7 @@
 """Interval arithmetic and certified global minimisation."""
 
+# ruff: noqa: F401, F403
+
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -7,9 +9,8 @@ import symbolic
 
 if getattr(symbolic, "PROJECT", None) != "intervalopt":
     raise ImportError(
-        "intervalopt needs its own package 'symbolic', but found an unrelated one at "
-        f"{list(getattr(symbolic, '__path__', [symbolic.__file__]))[0]}; "
-        "install intervalopt in an environment without it"
+        f"intervalopt needs its own package 'symbolic', but found an unrelated one: {symbolic}. "
+        "Install intervalopt in an environment without it."
     )
 
 from symbolic import InputError
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from .api import maximize, minimize
     from .arithmetic.array import IntervalArray
     from .arithmetic.interval import Interval, precision
-    from .functions import *  # noqa: F403
+    from .functions import *
     from .problem import Problem
     from .search.result import Result, Status
 

@@ -11,7 +11,8 @@ from .bounds import read_bounds, region_of
 from .extensions.constants import Constants
 from .extensions.formula import Formula
 from .problem import Problem
-from .search.loop import Search
+from .search.loop import search
+from .search.minimum import Minimum
 from .search.model import Model
 from .search.result import Result
 from .search.settings import Settings
@@ -119,7 +120,7 @@ def _optimize(
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     if local is not None and local != "auto":
         raise InputError(f"unknown local solver {local!r}; the choices are 'auto' and None")
-    search = Search(read_model(objective, bounds, args, sign), strategy, settings, bool(local))
+    goal = Minimum(read_model(objective, bounds, args, sign), strategy, settings, bool(local))
     watchers = [settings.callback] if settings.callback else []
 
     def watch(result: Result) -> None:
@@ -131,4 +132,4 @@ def _optimize(
             from .report.progress import live_line
 
             watchers.append(stack.enter_context(live_line()))
-        return search.run(watch if watchers else None)
+        return search(goal, watch if watchers else None)

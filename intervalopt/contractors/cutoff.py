@@ -28,7 +28,7 @@ def mean_value(batch: Batch) -> None:
     if not regularity.everywhere_smooth and not (lipschitz := regularity.lipschitz).all():
         centre = np.where(lipschitz, centre, batch.ends)
         slopes = np.where(lipschitz, slopes, 0.0)
-        (rough,) = (~lipschitz.all(axis=0)).nonzero()
+        rough = np.flatnonzero(~lipschitz.all(axis=0))
         value = value.copy()
         value[:, rough] = batch.sweep_value(centre.take(rough, axis=2))[:, 0]
     stacked = np.concatenate([centre, slopes, value[:, None]], axis=1)

@@ -6,7 +6,7 @@ from .batch import Batch
 
 
 def trials(batch: Batch) -> None:
-    """Try the centres, and then discard the boxes that a better upper bound rules out.
+    """Try the centres. This rule only lowers the upper bound.
 
     A minimum at a kink, a jump or a domain's edge is often at a round number that no centre hits,
     so boxes that touch such a place also try their simplest point.
@@ -16,7 +16,6 @@ def trials(batch: Batch) -> None:
     if not regularity.everywhere_smooth:
         ends = batch.ends.compress(~regularity.smooth.all(axis=0), axis=2)
         batch.try_boxes(batch.region.nearest(simplest(ends)))
-    batch.discard(batch.lower > batch.upper)
 
 
 def simplest(ends: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ Floats = np.ndarray
 
 @dataclass(frozen=True)
 class Tape:
-    """Instructions for the sweep kernel. A call maps ends (2, rows, boxes) to (2, outputs, boxes)."""
+    """Code for the sweep kernel. A call maps ends (2, rows, boxes) to (2, outputs, boxes)."""
 
     code: np.ndarray
     registers: int
@@ -131,7 +131,7 @@ def _allocate(
         else:
             operation, a, b = lines[value, 0], lines[value, 1], lines[value, 2]
             if operation != LOAD:
-                # An instruction reads each pack before it writes it, so it may overwrite an operand.
+                # An instruction reads each pack before writing it, so it may overwrite an operand.
                 for operand in (a, b if b != a else -1):
                     if operand >= 0 and last_use[operand] == value:
                         free[spare] = place[operand]

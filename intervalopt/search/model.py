@@ -3,15 +3,31 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..arithmetic.box import Box
 from ..contractors.region import Region
 from ..extensions.formula import Formula
+
+_VARIABLES_SHOWN = 6
 
 
 @dataclass(frozen=True)
 class Model:
-    """Minimise `formula` over `region`. A `sign` of -1 says that the user maximises its negative."""
+    """`formula` over `region`. A `sign` of -1 says that the user's formula is its negative."""
 
     formula: Formula
     region: Region
     positions: Mapping[str, int]
     sign: int = 1
+
+    def box(self, ends: np.ndarray) -> Box:
+        return Box(self.positions, ends)
+
+    def place(self, ends: np.ndarray) -> str:
+        """Roughly where a box is, such as "x = 1.5, y = inf"."""
+        shown = []
+        for name, (lo, hi) in zip(self.positions, ends.T[:_VARIABLES_SHOWN].tolist(), strict=False):
+            middle = 0.0 if lo == -hi or max(-lo, hi) < 1e-300 else lo / 2 + hi / 2
+            shown.append(f"{name} = {middle:.6g}")
+        return ", ".join(shown + ["..."] * (len(self.positions) > _VARIABLES_SHOWN))

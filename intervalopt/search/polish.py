@@ -4,10 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from ..contractors.region import Region
 from ..contractors.witness import Witness
-from ..extensions.formula import Formula
 from ..local.quasi_newton import descend
+from .model import Model
 from .settings import Settings
 
 _ITERATIONS = 60
@@ -16,11 +15,9 @@ _ITERATIONS = 60
 class Polisher:
     """Descends from each new best point, within an effort that grows with the search's."""
 
-    def __init__(
-        self, formula: Formula, region: Region, settings: Settings, evaluations: Counter[str]
-    ) -> None:
-        self.formula = formula
-        self.region = region
+    def __init__(self, model: Model, settings: Settings, evaluations: Counter[str]) -> None:
+        self.formula = model.formula
+        self.region = model.region
         self.settings = settings
         self.evaluations = evaluations
         self._polished = np.inf

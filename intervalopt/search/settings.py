@@ -23,11 +23,12 @@ def _amount(name: str, value: Any, default: float) -> float:
         return default
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {type(value).__name__}")
-    if not value >= 0:
+    number: Any = value
+    if not number >= 0:
         raise InputError(f"{name} must be zero or positive, not {value}")
-    if value >= 2**1023:
+    if number >= 2**1023:
         return math.inf
-    return float(value) if float(value) <= value else math.nextafter(float(value), 0)
+    return float(number) if float(number) <= number else math.nextafter(float(number), 0)
 
 
 def _count(name: str, value: Any, default: int) -> int:

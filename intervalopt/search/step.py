@@ -1,34 +1,21 @@
 """The work on one batch: contract, set aside, split. It changes nothing shared."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
 from ..contractors.batch import Batch, Contractor
-from ..contractors.cutoff import cutoff, undefined
-from ..contractors.trials import trials
-from ..contractors.witness import Witness
 from .nodes import Nodes
-from .settings import Settings
 from .strategy import Strategy
-
-
-@dataclass(frozen=True)
-class Aim:
-    """When a box needs no more work, and how many boxes would fill the next round."""
-
-    settings: Settings
-    width: float
-    wanted: int
 
 
 @dataclass
 class Outcome:
     """Where each box of a batch went."""
 
-    best: Witness
     evaluations: Counter[str]
     # The rule's name, the nodes' numbers and their lower bounds.
     removed: list[tuple[str, np.ndarray, np.ndarray]] = field(default_factory=list)
@@ -42,40 +29,43 @@ def rule_name(rule: Contractor) -> str:
     return getattr(rule, "__name__", type(rule).__name__)
 
 
-def step(batch: Batch, nodes: Nodes, strategy: Strategy, aim: Aim) -> Outcome:
+def step(
+    batch: Batch,
+    nodes: Nodes,
+    strategy: Strategy,
+    enough: Callable[[Batch], np.ndarray],
+    wanted: int,
+) -> Outcome:
+    """`enough` gives the width at which each box needs no more work, or -1 if there is none."""
     check_environment()
+    outcome = Outcome(batch.evaluations)
     with np.errstate(all="ignore"):
-        outcome = Outcome(batch.best, batch.evaluations)
-        for rule in (undefined, cutoff, trials, *strategy.contractors):
+        for rule in strategy.contractors:
             rule(batch)
             if removed := batch.compress():
-                fate = "cutoff" if rule is trials else rule_name(rule)
-                outcome.removed.append((fate, nodes.number.take(removed[0]), removed[1]))
+                outcome.removed.append((rule_name(rule), nodes.number.take(removed[0]), removed[1]))
                 if not len(batch):
-                    break
+                    return outcome
+        widths = enough(batch)
+        done = (batch.ends[1] - batch.ends[0]).max(axis=0) <= widths
+        if np.count_nonzero(done):
+            outcome.kept = _survivors(batch, nodes).take(done)
+            batch.discard(done)
+            batch.compress()
         if len(batch):
-            _divide(batch, nodes, strategy, aim, outcome)
-        outcome.best = batch.best
+            _file_parts(batch, nodes, *strategy.split(batch, wanted, widths[~done]), outcome)
     return outcome
 
 
-def _divide(batch: Batch, nodes: Nodes, strategy: Strategy, aim: Aim, outcome: Outcome) -> None:
-    def survivors() -> Nodes:
-        origin = batch.origin
-        return Nodes(batch.ends, batch.lower, nodes.depth.take(origin), nodes.number.take(origin))
+def _survivors(batch: Batch, nodes: Nodes) -> Nodes:
+    origin = batch.origin
+    return Nodes(batch.ends, batch.lower, nodes.depth.take(origin), nodes.number.take(origin))
 
-    good = batch.lower >= aim.settings.threshold(batch.upper)
-    if np.count_nonzero(good):
-        done = good & ((batch.ends[1] - batch.ends[0]).max(axis=0) <= aim.width)
-        if np.count_nonzero(done):
-            outcome.kept = survivors().take(done)
-            batch.discard(done)
-            batch.compress()
-            good = good[~done]
-            if not len(batch):
-                return
-    ends, parents = strategy.split(batch, aim.wanted, np.where(good, aim.width, 0.0))
-    left = survivors()
+
+def _file_parts(
+    batch: Batch, nodes: Nodes, ends: np.ndarray, parents: np.ndarray, outcome: Outcome
+) -> None:
+    left = _survivors(batch, nodes)
     alone = np.bincount(parents, minlength=len(batch)) == 1
     if np.count_nonzero(alone):
         whole = left.take(alone)

@@ -1,7 +1,7 @@
 """A search as a recipe of parts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from symbolic import InputError
@@ -21,7 +21,7 @@ class Strategy:
 
     contractors: Sequence[Contractor] = (mean_value, monotonicity, nonconvexity, newton)
     select: Selector = best_first
-    split: Splitter = Bisection()
+    split: Splitter = field(default_factory=Bisection)
 
 
 STRATEGIES = {"auto": Strategy()}

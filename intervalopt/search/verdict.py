@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arithmetic.box import Box
 from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
 from ..contractors.uniqueness import isolate
@@ -16,16 +15,15 @@ from .nodes import Nodes
 from .result import Optimizer, Result, Status
 
 if TYPE_CHECKING:
-    from .loop import Search
-
-_VARIABLES_SHOWN = 6
+    from .minimum import Minimum
 
 
 def result_of(
-    search: "Search", status: Status, message: str, lower: float, cover: Callable[[], Nodes]
+    goal: "Minimum", status: Status, message: str, lower: float, cover: Callable[[], np.ndarray]
 ) -> Result:
-    model, best, counts, log = search.model, search.best, search.evaluations, search.tree
-    xtol = search.settings.xtol
+    """The result keeps what `cover` refers to alive, but not the search's state."""
+    model, best, state, xtol = goal.model, goal.best, goal.state, goal.settings.xtol
+    counts, log = state.evaluations, state.tree
     if status is Status.INFEASIBLE:
         optimum = Interval.empty()
     else:
@@ -35,16 +33,16 @@ def result_of(
         sense="minimize" if model.sign > 0 else "maximize",
         optimum=optimum,
         names=tuple(model.positions),
-        witness=None if best.ends is None else Box(model.positions, best.ends),
+        witness=None if best.ends is None else model.box(best.ends),
         x=None if best.ends is None else _point(best.ends, model),
         fun=model.sign * best.upper + 0.0,
         nfev=counts["value"],
         njev=counts["gradient"],
         nhev=counts["hessian"],
-        nit=search.processed,
-        open_boxes=len(search.frontier),
-        seconds=search.seconds,
-        _describe=lambda: _describe(model, cover().ends, xtol, message),
+        nit=state.processed,
+        open_boxes=len(state.frontier),
+        seconds=state.seconds,
+        _describe=lambda: _describe(model, cover(), xtol, message),
         _build_tree=lambda: log.graph(model.positions, best.upper, model.sign),
     )
 
@@ -67,39 +65,31 @@ def _describe(
         groups = merge(ends).groups
         if (np.bincount(groups) > 1).any():
             ends, unique = merged.ends, unique & (ends == merged.ends).all(axis=(0, 1))
+        is_wide = (ends[1] - ends[0] > 1e-3 * np.maximum(np.abs(ends).min(axis=0), 1)).any()
+    if is_wide and xtol is None and message == "the tolerance is met":
+        message += "; xtol asks for narrower boxes"
     if merged.coarse:
         message += f"; nearby boxes were merged, to list at most {MAX_GROUPS:,}"
-    order = np.lexsort(ends[0, :_VARIABLES_SHOWN][::-1]).tolist()
-    boxes = [Optimizer(Box(model.positions, ends[:, :, i] + 0.0), bool(unique[i])) for i in order]
+    order = np.lexsort(ends[0, :8][::-1]).tolist()
+    boxes = [Optimizer(model.box(ends[:, :, i]), bool(unique[i])) for i in order]
     return boxes, message
 
 
-def place(model: Model, ends: np.ndarray) -> str:
-    """Roughly where a box is, such as "x = 1.5, y = inf"."""
-    with np.errstate(all="ignore"):
-        middle = np.nan_to_num(0.5 * ends[0] + 0.5 * ends[1], posinf=np.inf, neginf=-np.inf)
-    middle[np.abs(middle) < 1e-300] = 0.0
-    names = list(model.positions)
-    shown = [f"{name} = {x:.6g}" for name, x in zip(names[:_VARIABLES_SHOWN], middle, strict=False)]
-    return ", ".join(shown + ["..."] * (len(names) > _VARIABLES_SHOWN))
-
-
-def obstacle(model: Model, cover: Nodes, best: Witness) -> str:
+def obstacle(model: Model, cover: Nodes) -> str:
     """Why the box with the least lower bound keeps the gap open."""
     lowest = cover.take(cover.lower == cover.lower.min())
-    worst = lowest.take(lowest.depth.argmax(keepdims=True))
-    regularity = Batch(model.formula, model.region, worst.ends, worst.lower, best).regularity
-    where, side = place(model, worst.ends[:, :, 0]), "below" if model.sign > 0 else "above"
+    worst = lowest.take(np.array([lowest.depth.argmax()]))
+    regularity = Batch(model.formula, model.region, worst.ends, worst.lower, Witness()).regularity
+    where = model.place(worst.ends[:, :, 0])
+    unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
     if np.abs(worst.ends).max() > 1e150:
-        return (
-            f"the formula may be unbounded {side}, or have no limit that can be proved, at {where}"
-        )
+        return f"the formula {unbounded}, or has no limit that can be proved, towards {where}"
     if not regularity.without_poles[0]:
-        return f"the formula has a pole or singularity near {where}, and may be unbounded {side}"
+        return f"the formula has a pole or singularity near {where}, and {unbounded}"
     if not regularity.defined[0]:
-        return f"no point near {where}, at the edge of the domain, is proved defined and as good"
+        return f"the domain has an edge near {where}, where no point is proved to be inside it"
     if not regularity.continuous[0]:
         return f"the formula jumps near {where}, and may not attain its best value"
     if worst.lower[0] == -np.inf:
-        return f"the formula overflows near {where}, and may be unbounded {side}"
+        return f"the formula overflows near {where}, and {unbounded}"
     return f"rounding errors near {where} are larger than the tolerance"

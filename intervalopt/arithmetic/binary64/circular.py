@@ -156,11 +156,10 @@ def angle(y: Real, x: Real, direction: Direction) -> Real:
     z = w * w
     p = (z * w) * horner(z, _ARCTANGENT_SERIES)
 
+    at_half, at_one = _arctangent_of(Fraction(1, 2)), _arctangent_of(Fraction(1))
     known, known_tail = (
         select(c == 0, 0.0, select(c == 1, one, half))
-        for half, one in zip(
-            _arctangent_of(Fraction(1, 2)), _arctangent_of(Fraction(1)), strict=True
-        )
+        for half, one in zip(at_half, at_one, strict=True)
     )
     part, part_tail = fast_two_sum(known, w)
     head, tail = fast_two_sum(quarters * _HALF_PI[0], part * sign)

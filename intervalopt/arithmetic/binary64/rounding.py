@@ -116,7 +116,8 @@ class Estimate(NamedTuple):
         product, rest = two_product(self.head, head)
         rest = fma(self.head, tail, fma(self.tail, head, rest))
         # Two roundings and two dropped terms, each below 3u² of the product.
-        return Estimate(product, rest, fma(self.error, abs(head), abs(product) * 2.0**-100))
+        size = abs(product.like(head))
+        return Estimate(product, rest, fma(self.error, size, abs(product) * 2.0**-100))
 
 
 def near_zero(x: Real, direction: Direction, elsewhere: Real) -> Real:

@@ -1,0 +1,130 @@
+"""The goal of enclosing a global minimum: when to go on, and when to stop."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..contractors.batch import Batch
+from ..contractors.cutoff import cutoff, undefined
+from ..contractors.trials import trials
+from ..contractors.witness import Witness
+from . import verdict
+from .loop import Stop
+from .model import Model
+from .narrowing import Narrowing
+from .nodes import Nodes
+from .polish import Polisher
+from .result import Result, Status
+from .settings import Settings
+from .state import State
+from .strategy import Strategy
+
+# Once the gap seems unable to close, the search goes on for this many rounds, or half as many
+# again as it has had, in case a better point closes it after all.
+_PATIENCE = 30
+# The gap can close before any box is narrow. Without xtol, a cover of up to this many boxes
+# still gets a few rounds, which is all that isolated minimisers usually need.
+_TIDY_BOXES, _TIDY_ROUNDS, _TIDY_WIDTH = 1024, 8, 1e-6
+
+_MET: Stop = Status.CERTIFIED, "the tolerance is met"
+
+
+class Minimum:
+    def __init__(self, model: Model, strategy: Strategy, settings: Settings, local: bool) -> None:
+        self.model = model
+        rules = (undefined, cutoff, trials, cutoff, *strategy.contractors)
+        self.strategy = replace(strategy, contractors=rules)
+        self.settings = settings
+        self.state = state = State(model.region.outer, settings)
+        self.best = Witness()
+        self._polish = Polisher(model, settings, state.evaluations) if local else None
+        self._narrowing = None if settings.xtol is None else Narrowing(model, state, settings.xtol)
+        self._lower = -math.inf
+        # The rounds in which the gap closed, and in which it came to seem hopeless.
+        self._closed: int | None = None
+        self._hopeless: int | None = None
+
+    @property
+    def cost(self) -> int:
+        return len(self.model.formula.value) + self.model.formula.variables
+
+    @property
+    def upper(self) -> float:
+        return self.best.upper
+
+    def ceiling(self) -> float:
+        if self._narrowing or self._closed is not None:
+            return self.upper
+        return math.nextafter(self.settings.threshold(self.upper), -math.inf)
+
+    def batch(self, nodes: Nodes) -> Batch:
+        return Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
+
+    def enough(self, batch: Batch) -> np.ndarray:
+        if self._narrowing:
+            width = self._narrowing.width
+        else:
+            width = math.inf if self._closed is None else _TIDY_WIDTH
+        return np.where(batch.lower >= self.settings.threshold(batch.upper), width, -1.0)
+
+    def learn(self, batches: Sequence[Batch]) -> None:
+        self.best = min((batch.best for batch in batches), key=lambda best: best.upper)
+        if self._polish:
+            self.best = self._polish(self.best, self.state.rounds)
+        if self._closed is None:
+            self._lower = min(self.state.frontier.lowest, self.state.floor)
+
+    def conclusion(self) -> Stop | None:
+        state = self.state
+        if self._lower == math.inf:
+            return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
+        if self._closed is None and self._lower < self.settings.threshold(self.upper):
+            if not self._out_of_hope():
+                return None
+            if not self.settings.accepts(self._lower, self.upper):
+                return Status.STALLED, verdict.obstacle(self.model, state.cover(self.upper))
+        if self._closed is None:
+            self._closed = state.rounds
+        if self._narrowing:
+            return self._narrowing.conclusion(self.upper)
+        if state.rounds == self._closed:
+            kept, _ = state.prune(self.upper)
+            if len(state.frontier) + kept.size > _TIDY_BOXES:
+                return _MET
+            state.reopen((kept.ends[0] + _TIDY_WIDTH < kept.ends[1]).any(axis=0))
+        tidy = state.frontier.lowest > self.upper or state.rounds >= self._closed + _TIDY_ROUNDS
+        return _MET if tidy else None
+
+    def _out_of_hope(self) -> bool:
+        """The gap seems hopeless if a box that cannot be divided holds it open, or if what is left
+        of it is the rounding error at the best point.
+        """
+        state, best = self.state, self.best
+        lowest = state.frontier.lowest
+        if not len(state.frontier) or lowest > self.ceiling():
+            return True
+        noise = best.lower - 2 * (best.upper - best.lower) if best.lower > -math.inf else math.inf
+        if state.floor >= self.settings.threshold(best.upper) and lowest < noise:
+            self._hopeless = None
+        elif self._hopeless is None:
+            self._hopeless = state.rounds
+        since = self._hopeless
+        return since is not None and state.rounds > since + max(_PATIENCE, since // 2)
+
+    def so_far(self) -> Result:
+        status = Status.INFEASIBLE if self._lower == math.inf else Status.LIMIT
+        lower = min(self._lower, self.upper)
+        return verdict.result_of(
+            self, status, "running", lower, lambda: self.state.cover(self.upper).ends
+        )
+
+    def result(self, status: Status, message: str) -> Result:
+        cover = self.state.cover(self.upper)
+        if not cover.size and self.best.ends is not None:
+            raise RuntimeError("a contractor broke its law: it discarded the global minimum")
+        if status is Status.LIMIT and self._closed is not None and not self._narrowing:
+            status, message = _MET
+        lower, ends = float(cover.lower.min(initial=np.inf)), cover.ends
+        return verdict.result_of(self, status, message, lower, lambda: ends)

@@ -1,0 +1,121 @@
+"""Every box of a search that has not been discarded, and the log of those that have.
+
+Invariant: the frontier, the boxes set aside and those being worked on cover every global
+minimiser, and the least of their lower bounds is at most the infimum.
+"""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Sequence
+from time import perf_counter
+
+import numpy as np
+
+from ..arithmetic.binary64.jit import seconds_loading
+from .frontier import Frontier
+from .nodes import Nodes, joined, no_nodes
+from .selection import Selector
+from .settings import Settings
+from .step import Outcome
+from .tree import TreeLog
+
+
+class State:
+    def __init__(self, outer: np.ndarray, settings: Settings) -> None:
+        self.frontier = Frontier(outer.shape[1])
+        # The tree may take a quarter of the memory.
+        room = settings.memory_limit // (4 * self.frontier.bytes_per_box)
+        self.tree = TreeLog(min(settings.tree_limit, room))
+        self.evaluations: Counter[str] = Counter()
+        self.processed = self.rounds = 0
+        # Of the boxes set aside: how many there are, and their least lower bound.
+        self.aside = 0
+        self.floor = math.inf
+        self._none = self._taken = no_nodes(outer.shape[1])
+        self._kept, self._stuck = [self._none], [self._none]
+        # A result so far may be read from another thread, and must never miss a box in transit.
+        self._moving = threading.RLock()
+        self._started = perf_counter() - seconds_loading()
+        root = Nodes(outer[:, :, None], np.array([-np.inf]), np.array([0]), np.array([-1]))
+        self.frontier.push(self.tree.add(root))
+
+    @property
+    def seconds(self) -> float:
+        """Time so far, without that of compiling the kernels."""
+        return perf_counter() - seconds_loading() - self._started
+
+    @property
+    def nbytes(self) -> int:
+        return (len(self.frontier) + self.aside) * self.frontier.bytes_per_box + self.tree.nbytes
+
+    def cover(self, upper: float) -> Nodes:
+        """The boxes whose lower bound is at most `upper`."""
+        with self._moving:
+            nodes = joined([self.frontier.view(), self._taken, *self._kept, *self._stuck])
+        alive = nodes.lower <= upper
+        return nodes if alive.all() else nodes.take(alive)
+
+    def take(self, select: Selector, count: int, ceiling: float) -> Nodes:
+        with self._moving:
+            self._taken = select(self.frontier, count, ceiling)
+        return self._taken
+
+    def absorb(self, outcomes: Sequence[Outcome]) -> None:
+        """Put back what became of the boxes last taken."""
+        with self._moving:
+            for outcome in outcomes:
+                self.evaluations.update(outcome.evaluations)
+                for removal in outcome.removed:
+                    self.tree.settle(*removal)
+                self._set_aside(self._kept, outcome.kept)
+                self._set_aside(self._stuck, outcome.stuck)
+                if outcome.again:
+                    self._reopen(outcome.again)
+                if children := outcome.children:
+                    self.tree.settle("split", children.number, children.lower)
+                    self.frontier.push(self.tree.add(children))
+            self.processed += self._taken.size
+            self.rounds += 1
+            self._taken = self._none
+
+    def prune(self, upper: float) -> tuple[Nodes, Nodes]:
+        """Forget the boxes set aside above `upper`. Returns the kept ones, and the stuck ones."""
+        with self._moving:
+            for store in (self._kept, self._stuck):
+                nodes = joined(store)
+                store[:] = [nodes.take(nodes.lower <= upper)]
+            self._recount()
+        return self._kept[0], self._stuck[0]
+
+    def release_memory(self, upper: float) -> None:
+        with self._moving:
+            self.frontier.take_above(upper)
+            self.prune(upper)
+
+    def reopen(self, which: np.ndarray) -> None:
+        """Return to the frontier the marked ones of the kept boxes, as `prune` last gave them."""
+        with self._moving:
+            (kept,) = self._kept
+            self._reopen(kept.take(which))
+            self._kept = [kept.take(~which)]
+            self._recount()
+
+    def turn_deepest_first(self) -> None:
+        with self._moving:
+            self.frontier.turn_deepest_first()
+
+    def _reopen(self, nodes: Nodes) -> None:
+        self.tree.settle("open", nodes.number, nodes.lower)
+        self.frontier.push(nodes)
+
+    def _set_aside(self, store: list[Nodes], nodes: Nodes | None) -> None:
+        if nodes and nodes.size:
+            store.append(nodes)
+            self.aside += nodes.size
+            self.floor = min(self.floor, float(nodes.lower.min()))
+            self.tree.settle("kept", nodes.number, nodes.lower)
+
+    def _recount(self) -> None:
+        lower = np.concatenate([self._kept[0].lower, self._stuck[0].lower])
+        self.aside, self.floor = len(lower), float(lower.min(initial=np.inf))
