@@ -40,8 +40,8 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(sense: str, arguments: argparse.Namespace) -> Exit:
-    bounds = read_bounds(arguments.bounds)
     formula = read_formula(arguments.formula)
+    bounds = read_bounds(arguments.bounds)
 
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.
     from intervalopt.report import strict_json, text

@@ -68,4 +68,5 @@ def _run(argv: Sequence[str] | None) -> int:
 
 
 def _complain(message: str) -> None:
-    print("intervalopt:", *message.splitlines(), file=sys.stderr)
+    if sys.stderr is not None:  # print would fall back on standard output
+        print("intervalopt:", *message.splitlines(), file=sys.stderr)

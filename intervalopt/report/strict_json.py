@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from .text import goal
 
 if TYPE_CHECKING:
-    from intervalopt.arithmetic import Interval
+    from intervalopt.arithmetic.interval import Interval
     from intervalopt.search.result import Result
 
 _COUNTS = ("nfev", "njev", "nhev", "nit", "open_boxes")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
-    from intervalopt.arithmetic import Interval
+    from intervalopt.arithmetic.interval import Interval
     from intervalopt.search.result import Result
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ def describe(result: Result) -> str:
     sections = [
         [answer, f"{result.status}: {result.message}"],
         _optimizers(result),
-        _best_point(result),
+        _witness(result),
         [f"{_count(result.nit)} searched in {result.seconds:.3f} s"],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
@@ -54,11 +54,12 @@ def _optimizers(result: Result) -> list[str]:
     return lines + _omitted(len(optimizers) - MAX_BOXES, "  ")
 
 
-def _best_point(result: Result) -> list[str]:
+def _witness(result: Result) -> list[str]:
     if result.x is None:
         return []
     rows = _variables(result.names, result.x.tolist(), lambda value: f"= {value!r}", "  ")
-    return ["Best point found:", *rows]
+    side = "upper" if result.sense == "minimize" else "lower"
+    return [f"The {side} bound was proved at:", *rows]
 
 
 def _variables(
