@@ -7,12 +7,13 @@ from time import perf_counter
 
 from intervalopt import minimize
 
-# Each has a curve of minimisers, which no number of boxes resolves to XTOL: the limit ends it.
+# Each has a curve of minimisers, along which no bound is exact. Closing the gap to ATOL takes far
+# more boxes than a run is given, so the frontier keeps growing until the limit.
 CASES = {
-    "polynomial": ("(x^2 + y^2 - 1)^2", {"x": (-2, 3), "y": (-2, 3)}),
-    "oscillating": ("sin(50*x*y + x)", {"x": (-10, 11), "y": (-10, 11)}),
+    "polynomial": ("x^4 + 2*x^2*y^2 + y^4 - 2*x^2 - 2*y^2", {"x": (-2, 3), "y": (-2, 3)}),
+    "oscillating": ("sin(50*x*y + x) + cos(50*x*y + x)", {"x": (-10, 11), "y": (-10, 11)}),
 }
-XTOL = 1e-12
+ATOL = 1e-13
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -26,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         rates = []
         for _ in range(4):
             start = perf_counter()
-            result = minimize(formula, bounds, xtol=XTOL, box_limit=limit, workers=1)
+            result = minimize(formula, bounds, atol=ATOL, box_limit=limit, workers=1)
             rates.append(result.nit / (perf_counter() - start))
         rate = statistics.median(rates[1:])  # the first run warms up
         print(f"| {name} | `{formula}` | {result.nit:,} | {result.open_boxes:,} | {rate:,.0f} |")

@@ -14,9 +14,9 @@ def solve(problem: KnownProblem, time_limit: float) -> Outcome:
     start = perf_counter()
     result = intervalopt.minimize(problem, atol=GAP, time_limit=time_limit, workers=1)
     seconds = perf_counter() - start
-    if result.status == "certified":
-        ending = Ending.SOLVED
-    else:
-        ending = Ending.TIMED_OUT if seconds >= time_limit else Ending.FAILED
     lower, upper = result.minimum.to_floats()
-    return Outcome(ending, seconds, lower, upper, reason=result.message)
+    if result.status == "certified":
+        return Outcome(Ending.SOLVED, seconds, lower, upper)
+    if seconds >= time_limit:
+        return Outcome(Ending.TIMED_OUT, seconds, lower, upper)
+    return Outcome(Ending.FAILED, seconds, lower, upper, reason=result.message)
