@@ -82,7 +82,8 @@ class Program:
         length, registers, constants, *inputs = _allocate(
             self._packed, np.array(outputs, dtype=np.int64), code, used
         )
-        table = np.array([self._constants[i] for i in used[:constants].tolist()]).reshape(-1, 2)
+        pairs = [self._constants[i] for i in used[:constants].tolist()]
+        table = np.array(pairs, dtype=float).reshape(-1, 2)
         return Tape(code[:length].copy(), registers, table, tuple(inputs), len(outputs))
 
     def _is_factor(self, value: int) -> bool:

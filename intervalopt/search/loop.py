@@ -64,10 +64,10 @@ def search(goal: Goal, watch: Callable[[Any], object] | None = None) -> Any:
 
 def _round(goal: Goal, pool: ThreadPoolExecutor) -> None:
     state, settings = goal.state, goal.settings
-    # Enough boxes to hide the fixed cost of a round, and no more than fit in cache. In between,
-    # small batches come first, while a better upper bound can still spare much work.
+    # Enough boxes to hide the fixed cost of a round, and no more than fit in cache. Batches grow
+    # slowly: a better upper bound can still spare much work, and a dive takes a round per level.
     least, most = min(max(12_000 // goal.cost, 8), 256), min(max(1_000_000 // goal.cost, 8), 8192)
-    size = min(max(least, state.processed // 8), most * settings.workers)
+    size = min(least + least * state.rounds // 8, most * settings.workers)
     size = min(size, settings.box_limit - state.processed)
     nodes = state.take(goal.strategy.select, size, goal.ceiling())
     wanted = max(least - len(state.frontier), 0) if nodes.size == size else least

@@ -1,0 +1,60 @@
+"""Run one rule on a tiling of a random problem, and check by the oracle what it took away."""
+
+import math
+
+import numpy as np
+
+from intervalopt.api import read_model
+from intervalopt.contractors.batch import Batch
+from intervalopt.contractors.witness import Witness
+from tests import oracle
+
+
+def boxes_around(case, model, size):
+    """For each sample point, boxes that have it inside and at a corner. Returns both."""
+    points, columns = [], []
+    outer = model.region.outer
+    for point in case.points():
+        lo = np.array([x if (x := float(p)) <= p else math.nextafter(x, -math.inf) for p in point])
+        hi = np.array([x if (x := float(p)) >= p else math.nextafter(x, math.inf) for p in point])
+        for below, above in ((0.3, 0.7), (0, 1), (1, 0)):
+            points.append(point)
+            columns.append(np.clip([lo - below * size, hi + above * size], *outer))
+    return points, np.stack(columns, axis=-1)
+
+
+def check(rule, case, size):
+    """Returns how many sample points the rule removed."""
+    model = read_model(case.text, case.bounds)
+    points, ends = boxes_around(case, model, size)
+    values = {point: oracle.value_or_none(case.tree, point) for point in set(points)}
+    attained = [float(value.upper()) for value in values.values() if value is not None]
+    best = Witness(math.nextafter(min(attained, default=math.inf), math.inf))
+    batch = Batch(model.formula, model.region, ends, np.full(len(points), -np.inf), best)
+    with np.errstate(all="ignore"):
+        rule(batch)
+    batch.compress()
+
+    removed = set(range(len(points)))
+    for column, origin in enumerate(batch.origin.tolist()):
+        point, (axis, below, above, _) = points[origin], batch.gaps[:, column].tolist()
+        sides = zip(point, *batch.ends[:, :, column].tolist(), strict=True)
+        in_gap = axis >= 0 and below < point[int(axis)] < above
+        if all(lo <= x <= hi for x, lo, hi in sides) and not in_gap:
+            removed.remove(origin)
+            value = values[point]
+            assert value is None or not value < float(batch.lower[column]), point
+    for point in {points[i] for i in removed}:
+        assert not case.may_be_minimiser(point, batch.upper), point
+    return len(removed)
+
+
+def contracted(rule, text, bounds, box, upper=math.inf):
+    """The box, as pairs of floats, that the rule makes of `box`; None if it is discarded."""
+    model = read_model(text, bounds)
+    ends = np.array(box, dtype=float).T[:, :, None].copy()
+    batch = Batch(model.formula, model.region, ends, np.array([-np.inf]), Witness(upper))
+    with np.errstate(all="ignore"):
+        rule(batch)
+    batch.compress()
+    return [tuple(side) for side in batch.ends[:, :, 0].T.tolist()] if len(batch) else None

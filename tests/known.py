@@ -1,0 +1,39 @@
+"""Cases with known answers from the folder beside the checkout, and checks on results."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+import sympy
+from mpmath import mp, mpf
+
+FOLDER = Path(__file__).parents[2] / "shared" / "problems"
+
+
+def cases(*files):
+    """Parameters for pytest; a single skipped one where the folder is absent."""
+    if not FOLDER.is_dir():
+        return [pytest.param(None, marks=pytest.mark.skip(reason="../shared/problems is absent"))]
+    found = [case for name in files for case in json.loads((FOLDER / f"{name}.json").read_text())]
+    return [pytest.param(case, id=case["name"]) for case in found]
+
+
+def holds(interval, constant):
+    """Whether an interval holds a constant formula. A long decimal is rounded in its last digit."""
+    if constant == "-inf":
+        return interval.lo == -mp.inf
+    digits = constant.lstrip("-0.").replace(".", "")
+    rounded = "." in constant and digits.isdigit() and len(digits) >= 8
+    with mp.workprec(200):
+        value = mpf(str(sympy.sympify(constant, rational=True).evalf(55)))
+        slack = mpf(10) ** (-len(constant.partition(".")[2]) if rounded else -50)
+        return interval.lo - slack <= value <= interval.hi + slack
+
+
+def covered(boxes, point):
+    return any(all(map(holds, found.box.values(), point)) for found in boxes)
+
+
+def has_point(box, point):
+    return all(Fraction(x) in side for x, side in zip(point, box.values(), strict=True))
