@@ -85,6 +85,6 @@ def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """A function for kernels to call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.jit(error_model="numpy", fastmath=False, **options)(function)
+    """A function for kernels to call. It allocates nothing, and so counts no references."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return numba.jit(error_model="numpy", fastmath=False, _nrt=False, **options)(function)

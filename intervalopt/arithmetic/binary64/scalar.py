@@ -1,29 +1,33 @@
 """The basic operations on single intervals, as pairs (lo, hi), for kernels to call.
 
-They are those of `basic`, emitted for one lane. No operand may be empty.
+They are those of `basic`, emitted for the shortest vector: on plain scalars, LLVM would turn the
+selections into branches that no processor can predict. No operand may be empty.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from . import basic
 from .basic import Span
-from .lanes import Real
+from .lanes import DOUBLE, INT64, Real
 
 _PAIR = types.UniTuple(types.float64, 2)
+_ONES = ir.Constant(ir.VectorType(DOUBLE, 2), [1.0, 1.0])
 
 
 def _on_pairs(operation: Callable[[Span, Span], Span]) -> Any:
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        operands = (
-            Span(*(Real(builder, end) for end in cgutils.unpack_tuple(builder, pair)))
-            for pair in values
-        )
-        return context.make_tuple(builder, _PAIR, [end.value for end in operation(*operands)])
+        def spread(end: Any) -> Real:
+            return Real(builder, builder.insert_element(_ONES, end, INT64(0)))
+
+        operands = (Span(*map(spread, cgutils.unpack_tuple(builder, pair))) for pair in values)
+        ends = [builder.extract_element(end.value, INT64(0)) for end in operation(*operands)]
+        return context.make_tuple(builder, _PAIR, ends)
 
     def typer(context: Any, x: Any, y: Any) -> Any:
         return _PAIR(_PAIR, _PAIR), emit
