@@ -118,7 +118,7 @@ def _optimize(
     **options: Any,
 ) -> Result:
     settings, strategy = Settings.read(**options), read_strategy(strategy)
-    if local is not None and local != "auto":
+    if local is not None and not (isinstance(local, str) and local == "auto"):
         raise InputError(f"unknown local solver {local!r}; the choices are 'auto' and None")
     goal = Minimum(read_model(objective, bounds, args, sign), strategy, settings, bool(local))
     watchers = [settings.callback] if settings.callback else []

@@ -26,7 +26,7 @@ class Bounds(NamedTuple):
 
 def read_bounds(constants: Constants, bounds: Any) -> Bounds:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
-        bounds = list(zip(*np.broadcast_arrays(np.ravel(bounds.lb), bounds.ub), strict=True))
+        bounds = list(zip(*map(np.ravel, np.broadcast_arrays(bounds.lb, bounds.ub)), strict=True))
     if isinstance(bounds, Mapping):
         names, ranges = [_name(key) for key in bounds], list(bounds.values())
     elif np.iterable(bounds) and not isinstance(bounds, str | bytes | set | frozenset):
@@ -116,4 +116,6 @@ def _floats(constants: Constants, name: str, end: int | float) -> tuple[float, f
     lo, hi = constants.floats(end) or _enclosure(constants, name, end).to_floats()
     if math.isinf(lo) or math.isinf(hi):
         raise InputError(f"a bound of {name} is beyond the range of floats; write inf for no bound")
+    if hi - lo > 1e-12 * max(abs(lo), 1):
+        raise InputError(f"a bound of {name} cannot be computed accurately; write its value")
     return lo, hi

@@ -82,6 +82,7 @@ def test_the_local_solver_is_optional():
         ({"x": ("sqrt(2)^2", 2)}, {}, "cannot tell"),
         ({"x": (0, math.nan)}, {}, "NaN"),
         ({"x": (0, "1/0")}, {}, "undefined"),
+        ({"x": ("sin(pi*1e60)", 2)}, {}, "accurately"),
         ({"x": (0, "1e400")}, {}, "range of floats"),
         ({"x": (math.inf, math.inf)}, {}, "no real number"),
         ({"x": Interval.empty()}, {}, "empty"),

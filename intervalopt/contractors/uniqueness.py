@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arithmetic.binary64.environment import check_environment
 from ..extensions.formula import Formula
 from ..linear.definite import positive_definite
 from ..linear.gauss_seidel import sweep_preconditioned
@@ -9,8 +10,9 @@ from .batch import Batch
 from .region import Region
 from .witness import Witness
 
-# The proof factorises dense matrices.
+# The proof factorises a dense matrix for each box, so it gives up past these sizes.
 MAX_VARIABLES = 1000
+_DENSE_ENTRIES = 2**24
 _ATTEMPTS = 3
 
 
@@ -23,10 +25,12 @@ def isolate(formula: Formula, region: Region, ends: np.ndarray) -> tuple[np.ndar
     the faces F, where f is strictly convex. So if a Newton step proves a point there, within the
     bounds, at which the derivatives along S vanish, it is the only one.
     """
+    check_environment()
     ends, unique = ends.copy(), np.zeros(ends.shape[2], dtype=bool)
     if formula.variables > MAX_VARIABLES or formula.hessian is None:
         return ends, unique
     (left,) = np.isfinite(ends).all(axis=(0, 1)).nonzero()
+    left = left[: _DENSE_ENTRIES // formula.variables**2]
     for attempt in range(_ATTEMPTS):
         if len(left):
             narrowed, proved = _attempt(formula, region, ends.take(left, axis=2), attempt)
@@ -53,7 +57,11 @@ def _attempt(
     free = ~(low | high | fixed)
     wide = np.where(free, wide, np.clip(wide, *outer))
     wide = np.where(fixed, outer, wide)
-    wide[0], wide[1] = np.where(low, outer[0], wide[0]), np.where(high, outer[1], wide[1])
+    # A side on a face takes in all the floats around that face.
+    for end, on_face in enumerate((low, high)):
+        face = outer[end], region.inner[end, :, None]
+        wide[0] = np.where(on_face, np.minimum(wide[0], np.minimum(*face)), wide[0])
+        wide[1] = np.where(on_face, np.maximum(wide[1], np.maximum(*face)), wide[1])
 
     batch = Batch(formula, region, wide, np.zeros(count), Witness())
     slopes, regularity = batch.gradient.ends, batch.regularity

@@ -47,7 +47,7 @@ class Lowering:
                 continue
             variables[node] = variables[a] | variables[b]
             if self._is_hazardous(node):
-                name = self.operation(node)
+                name = self.operation(node, strict=True)
                 involved = 0
                 for operand in hazards.RULES[name].operands:
                     involved |= variables[(a, b)[operand]]
@@ -55,20 +55,24 @@ class Lowering:
                 words = check if words < 0 else apply("either", words, check)
         return words
 
-    def operation(self, node: int) -> str:
-        """A node's operation. A constant exponent with an integer value takes any base."""
+    def operation(self, node: int, strict: bool = False) -> str:
+        """A node's operation. A constant exponent with an integer value takes any base.
+
+        `strict` refuses an exponent that may or may not be one. A derivative's exponent differs
+        from the formula's by an integer, so it needs no such test.
+        """
         name, exponent = self.graph.ops[node], self.graph.right[node]
         if name != "pow" or self.graph.varies[exponent] or self.graph.ops[exponent] == "const":
             return name
         value = self.constants.enclose(exponent)
-        if value is None or not holds_integer(value):
-            return name
-        if is_integer(value) and value.mag <= 2**53:
+        if value is not None and is_integer(value) and value.mag <= 2**52:
             return "pown"
-        raise InputError(
-            f"cannot tell whether the exponent {value:.17} is a whole number, "
-            "which decides where the power is defined; write its value instead"
-        )
+        if strict and value is not None and holds_integer(value):
+            raise InputError(
+                f"cannot tell whether the exponent {value:.17} is a whole number, "
+                "which decides where the power is defined; write its value instead"
+            )
+        return name
 
     def _is_hazardous(self, node: int) -> bool:
         graph = self.graph

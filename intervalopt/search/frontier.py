@@ -1,5 +1,7 @@
 """The open boxes, in a heap: least lower bound first, or else deepest first."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arithmetic.binary64.jit import helper, kernel
@@ -58,19 +60,30 @@ class Frontier:
         """A copy of all boxes, in the positions that `take` counts."""
         return self._read(self._heap[: self.size])
 
+    def parts(self) -> Iterator[Nodes]:
+        """Copies of all boxes, a few megabytes at a time."""
+        count = 2**22 // self.bytes_per_box + 1
+        for start in range(0, self.size, count):
+            yield self._read(self._heap[start : min(start + count, self.size)])
+
     def take(self, which: np.ndarray) -> Nodes:
         """Remove the boxes at these positions, or under this mask."""
         chosen = np.zeros(self.size, dtype=bool)
         chosen[which] = True
-        heap = self._heap[: self.size]
-        taken = heap[chosen]
-        self.size -= len(taken)
-        heap[: self.size], heap[self.size :] = heap[~chosen], taken
-        self._reorder()
-        return self._read(taken)
+        size = self.size
+        self._remove(chosen)
+        return self._read(self._heap[self.size : size])
 
-    def take_above(self, upper: float) -> Nodes:
-        return self.take(self._lowers() > upper)
+    def drop_above(self, upper: float) -> None:
+        self._remove(self._lowers() > upper)
+
+    def _remove(self, chosen: np.ndarray) -> None:
+        """Move rows past the heap's end."""
+        if count := np.count_nonzero(chosen):
+            heap = self._heap[: self.size]
+            self.size -= int(count)
+            heap[: self.size], heap[self.size :] = heap[~chosen], heap[chosen]
+            self._reorder()
 
     def turn_deepest_first(self) -> None:
         self.deepest_first = True

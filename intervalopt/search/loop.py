@@ -55,14 +55,18 @@ def search(goal: Goal, watch: Callable[[Any], object] | None = None) -> Any:
     """Run to a conclusion or a limit. `watch` sees the result so far, between rounds."""
     check_environment()
     with deferred_interrupt() as interrupt, ThreadPoolExecutor(goal.settings.workers) as pool:
+
+        def hurry() -> bool:
+            return interrupt.is_set() or goal.state.seconds >= goal.settings.time_limit
+
         stop = None
         while not (stop := goal.conclusion() or stop or _limit(goal, interrupt.is_set())):
-            _round(goal, pool)
+            _round(goal, pool, hurry)
             stop = _show(goal, watch) if watch else None
     return goal.result(*stop)
 
 
-def _round(goal: Goal, pool: ThreadPoolExecutor) -> None:
+def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> None:
     state, settings = goal.state, goal.settings
     # Enough boxes to hide the fixed cost of a round, and no more than fit in cache. Batches grow
     # slowly: a better upper bound can still spare much work, and a dive takes a round per level.
@@ -78,7 +82,7 @@ def _round(goal: Goal, pool: ThreadPoolExecutor) -> None:
     batches = [goal.batch(part) for part in parts]
 
     def work(batch: Batch, part: Nodes) -> Outcome:
-        return step(batch, part, goal.strategy, goal.enough, wanted)
+        return step(batch, part, goal.strategy, goal.enough, wanted, hurry)
 
     state.absorb(list((pool.map if shares > 1 else map)(work, batches, parts)))
     goal.learn(batches)

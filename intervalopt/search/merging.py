@@ -1,5 +1,6 @@
 """Merge boxes into a few that do not touch."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,6 @@ import numpy as np
 from ..arithmetic.binary64 import elementwise
 
 MAX_GROUPS = 1000
-# More boxes than this are first merged by the cells of a grid, which needs no sorting.
-_SORT_LIMIT = 2**18
-_GRID_BITS = 14
 
 
 class Merged(NamedTuple):
@@ -24,12 +22,26 @@ def merge(ends: np.ndarray) -> Merged:
     """Hulls of groups of boxes, at most `MAX_GROUPS`, which planes across the axes separate."""
     if ends.shape[2] <= 1:
         return Merged(ends, np.zeros(ends.shape[2], dtype=np.int64), False)
-    if ends.shape[2] > _SORT_LIMIT:
-        cells = _grid_cells(ends)
-        merged = merge(_hulls(ends, cells))
-        return Merged(merged.ends, merged.groups[cells], True)
     groups, coarse = _separate(ends)
     return Merged(_hulls(ends, groups), groups, coarse)
+
+
+def merge_stream(parts: Iterable[np.ndarray]) -> tuple[np.ndarray, bool]:
+    """The `ends` and `coarse` of `merge`, in bounded memory.
+
+    Whenever too many boxes have gathered, those in the same cell of a grid are merged first.
+    """
+    held, count, coarse = [], 0, False
+    for part in parts:
+        held.append(part)
+        count += part.shape[2]
+        limit = max(2**19 // part.shape[1], 2 * MAX_GROUPS)
+        if count > limit:
+            ends = np.concatenate(held, axis=2)
+            held = [_hulls(ends, _grid_cells(ends, limit.bit_length() - 5))]
+            count, coarse = held[0].shape[2], True
+    merged = merge(np.concatenate(held, axis=2))
+    return merged.ends, coarse or merged.coarse
 
 
 def _separate(ends: np.ndarray) -> tuple[np.ndarray, bool]:
@@ -56,12 +68,12 @@ def _separate(ends: np.ndarray) -> tuple[np.ndarray, bool]:
     return groups, False
 
 
-def _grid_cells(ends: np.ndarray) -> np.ndarray:
-    """Number the occupied cells of a grid over the boxes' lower corners."""
+def _grid_cells(ends: np.ndarray, bits: int) -> np.ndarray:
+    """Number the occupied cells, of 2^bits in a grid over the boxes' lower corners."""
     corners = np.clip(ends[0], -1e300, 1e300)
     least, spread = corners.min(axis=1), np.ptp(corners, axis=1)
     divisions = np.ones(len(spread), dtype=np.int64)
-    for _ in range(_GRID_BITS):
+    for _ in range(bits):
         divisions[(spread / divisions).argmax()] *= 2
     cells = np.zeros(ends.shape[2], dtype=np.int64)
     for i in ((divisions > 1) & (spread > 0)).nonzero()[0]:

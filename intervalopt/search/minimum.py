@@ -78,7 +78,7 @@ class Minimum:
 
     def conclusion(self) -> Stop | None:
         state = self.state
-        if self._lower == math.inf:
+        if self._lower == math.inf:  # no box is left
             return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
         if self._closed is None and self._lower < self.settings.threshold(self.upper):
             if not self._out_of_hope():
@@ -115,16 +115,12 @@ class Minimum:
 
     def so_far(self) -> Result:
         status = Status.INFEASIBLE if self._lower == math.inf else Status.LIMIT
-        lower = min(self._lower, self.upper)
-        return verdict.result_of(
-            self, status, "running", lower, lambda: self.state.cover(self.upper).ends
-        )
+        return verdict.result_of(self, status, "running", min(self._lower, self.upper))
 
     def result(self, status: Status, message: str) -> Result:
-        cover = self.state.cover(self.upper)
-        if not cover.size and self.best.ends is not None:
+        lower = min(self.state.frontier.lowest, self.state.floor)
+        if lower > self.upper:
             raise RuntimeError("a contractor broke its law: it discarded the global minimum")
         if status is Status.LIMIT and self._closed is not None and not self._narrowing:
             status, message = _MET
-        lower, ends = float(cover.lower.min(initial=np.inf)), cover.ends
-        return verdict.result_of(self, status, message, lower, lambda: ends)
+        return verdict.result_of(self, status, message, lower)

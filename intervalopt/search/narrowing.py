@@ -5,7 +5,6 @@ import numpy as np
 from .loop import Stop
 from .merging import MAX_GROUPS, merge, too_wide
 from .model import Model
-from .nodes import joined
 from .result import Status
 from .state import State
 
@@ -33,7 +32,7 @@ class Narrowing:
             return None
         kept, stuck = state.prune(upper)
         self._next_review = state.aside + max(state.aside, _CONTINUUM)
-        merged = merge(joined([kept, stuck]).ends)
+        merged = merge(np.concatenate([kept.ends, stuck.ends], axis=2))
         wide_groups = too_wide(merged.ends, self.xtol)
         wide = wide_groups[merged.groups]
         if not wide.any():
@@ -43,11 +42,14 @@ class Narrowing:
                 Status.STALLED,
                 f"xtol cannot be met: there are over {MAX_GROUPS:,} boxes to list",
             )
-        if np.count_nonzero(wide) >= _CONTINUUM or (finished and not wide[: kept.size].any()):
-            where = self.model.place(merged.ends[:, :, wide_groups.argmax()])
+        where = self.model.place(merged.ends[:, :, wide_groups.argmax()])
+        divisible = wide[: kept.size] & (kept.ends[0] < kept.ends[1]).any(axis=0)
+        if finished and not divisible.any():
+            return Status.STALLED, f"xtol cannot be met: floats are too coarse near {where}"
+        if np.count_nonzero(wide) >= _CONTINUUM:
             why = "form a continuum, or are too many or too alike to tell apart"
             return Status.STALLED, f"xtol cannot be met: the points sought near {where} {why}"
         if finished:
             self.width /= 4
-            state.reopen(wide[: kept.size])
+            state.reopen(divisible)
         return None

@@ -17,22 +17,22 @@ DEFAULT_TREE = 100_000
 MAX_WORKERS = 1024
 
 
-def _amount(name: str, value: Any, default: float) -> float:
-    """A number that is not negative, rounded down to a float."""
+def _amount(name: str, value: Any, default: float, least: int = 0) -> float:
+    """A number, rounded down to a float."""
     if value is None:
         return default
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {type(value).__name__}")
-    number: Any = value
-    if not number >= 0:
-        raise InputError(f"{name} must be zero or positive, not {value}")
+    number: Any = value.item() if hasattr(value, "item") else value
+    if not number >= least:
+        raise InputError(f"{name} must be at least {least}, not {value}")
     if number >= 2**1023:
         return math.inf
     return float(number) if float(number) <= number else math.nextafter(float(number), 0)
 
 
-def _count(name: str, value: Any, default: int) -> int:
-    amount = min(_amount(name, value, default), sys.maxsize)
+def _count(name: str, value: Any, default: int, least: int = 0) -> int:
+    amount = min(_amount(name, value, default, least), sys.maxsize)
     if amount != int(amount):
         raise InputError(f"{name} must be a whole number, not {value}")
     return int(amount)
@@ -59,9 +59,9 @@ class Settings:
         """From the keywords of a public function. A missing one, or None, takes its default."""
         get = given.get
         tolerance = DEFAULT_TOLERANCE if get("atol") is None and get("rtol") is None else 0.0
-        workers = _count("workers", get("workers"), min(_cores(), MAX_WORKERS))
-        if not 1 <= workers <= MAX_WORKERS:
-            raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {get('workers')}")
+        workers = _count("workers", get("workers"), min(_cores(), MAX_WORKERS), least=1)
+        if workers > MAX_WORKERS:
+            raise InputError(f"workers must be at most {MAX_WORKERS}, not {get('workers')}")
         if get("callback") is not None and not callable(get("callback")):
             raise InputError(f"callback must be a function, not {type(get('callback')).__name__}")
         return cls(

@@ -4,10 +4,11 @@ Invariant: the frontier, the boxes set aside and those being worked on cover eve
 minimiser, and the least of their lower bounds is at most the infimum.
 """
 
+import itertools
 import math
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from time import perf_counter
 
 import numpy as np
@@ -49,12 +50,12 @@ class State:
     def nbytes(self) -> int:
         return (len(self.frontier) + self.aside) * self.frontier.bytes_per_box + self.tree.nbytes
 
-    def cover(self, upper: float) -> Nodes:
-        """The boxes whose lower bound is at most `upper`."""
+    def cover(self, upper: float) -> Iterator[Nodes]:
+        """The boxes whose lower bound is at most `upper`, in parts, so as to copy few at a time."""
         with self._moving:
-            nodes = joined([self.frontier.view(), self._taken, *self._kept, *self._stuck])
-        alive = nodes.lower <= upper
-        return nodes if alive.all() else nodes.take(alive)
+            aside = [self._taken, *self._kept, *self._stuck]
+            for nodes in itertools.chain(self.frontier.parts(), aside):
+                yield nodes.take(nodes.lower <= upper)
 
     def take(self, select: Selector, count: int, ceiling: float) -> Nodes:
         with self._moving:
@@ -90,7 +91,7 @@ class State:
 
     def release_memory(self, upper: float) -> None:
         with self._moving:
-            self.frontier.take_above(upper)
+            self.frontier.drop_above(upper)
             self.prune(upper)
 
     def reopen(self, which: np.ndarray) -> None:

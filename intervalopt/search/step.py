@@ -35,8 +35,12 @@ def step(
     strategy: Strategy,
     enough: Callable[[Batch], np.ndarray],
     wanted: int,
+    hurry: Callable[[], bool],
 ) -> Outcome:
-    """`enough` gives the width at which each box needs no more work, or -1 if there is none."""
+    """`enough` gives the width at which each box needs no more work, or -1 if there is none.
+
+    Once `hurry` is true the boxes go back as they are, since a rule's first use can be slow.
+    """
     check_environment()
     outcome = Outcome(batch.evaluations)
     with np.errstate(all="ignore"):
@@ -46,6 +50,9 @@ def step(
                 outcome.removed.append((rule_name(rule), nodes.number.take(removed[0]), removed[1]))
                 if not len(batch):
                     return outcome
+            if hurry():
+                outcome.again = _survivors(batch, nodes)
+                return outcome
         widths = enough(batch)
         done = (batch.ends[1] - batch.ends[0]).max(axis=0) <= widths
         if np.count_nonzero(done):

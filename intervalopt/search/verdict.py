@@ -1,6 +1,6 @@
 """Turn the state of a search into a `Result`."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,19 +9,16 @@ from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
 from ..contractors.uniqueness import isolate
 from ..contractors.witness import Witness
-from .merging import MAX_GROUPS, merge, too_wide
+from .merging import MAX_GROUPS, merge, merge_stream, too_wide
 from .model import Model
-from .nodes import Nodes
+from .nodes import Nodes, joined
 from .result import Optimizer, Result, Status
 
 if TYPE_CHECKING:
     from .minimum import Minimum
 
 
-def result_of(
-    goal: "Minimum", status: Status, message: str, lower: float, cover: Callable[[], np.ndarray]
-) -> Result:
-    """The result keeps what `cover` refers to alive, but not the search's state."""
+def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Result:
     model, best, state, xtol = goal.model, goal.best, goal.state, goal.settings.xtol
     counts, log = state.evaluations, state.tree
     if status is Status.INFEASIBLE:
@@ -42,7 +39,7 @@ def result_of(
         nit=state.processed,
         open_boxes=len(state.frontier),
         seconds=state.seconds,
-        _describe=lambda: _describe(model, cover(), xtol, message),
+        _describe=lambda: _describe(model, state.cover(goal.upper), xtol, message),
         _build_tree=lambda: log.graph(model.positions, best.upper, model.sign),
     )
 
@@ -52,33 +49,36 @@ def _point(ends: np.ndarray, model: Model) -> np.ndarray:
 
 
 def _describe(
-    model: Model, cover: np.ndarray, xtol: float | None, message: str
+    model: Model, cover: Iterable[Nodes], xtol: float | None, message: str
 ) -> tuple[list[Optimizer], str]:
     with np.errstate(all="ignore"):
-        merged = merge(cover)
-        ends, unique = isolate(model.formula, model.region, merged.ends)
+        merged, coarse = merge_stream(nodes.ends for nodes in cover)
+        ends, unique = isolate(model.formula, model.region, merged)
         # A proof may widen a box a little. It is given up if that breaks xtol.
         if xtol is not None:
-            unique &= ~too_wide(ends, xtol) | too_wide(merged.ends, xtol)
-            ends = np.where(unique, ends, merged.ends)
+            unique &= ~too_wide(ends, xtol) | too_wide(merged, xtol)
+            ends = np.where(unique, ends, merged)
         # So it is if the box comes to touch another, which may hold the same point.
         groups = merge(ends).groups
         if (np.bincount(groups) > 1).any():
-            ends, unique = merged.ends, unique & (ends == merged.ends).all(axis=(0, 1))
+            ends, unique = merged, unique & (ends == merged).all(axis=(0, 1))
         is_wide = (ends[1] - ends[0] > 1e-3 * np.maximum(np.abs(ends).min(axis=0), 1)).any()
     if is_wide and xtol is None and message == "the tolerance is met":
-        message += "; xtol asks for narrower boxes"
-    if merged.coarse:
-        message += f"; nearby boxes were merged, to list at most {MAX_GROUPS:,}"
+        message += "; give xtol for narrower boxes"
+    if coarse:
+        message += f"; nearby boxes were merged too, since there were over {MAX_GROUPS:,}"
     order = np.lexsort(ends[0, :8][::-1]).tolist()
     boxes = [Optimizer(model.box(ends[:, :, i]), bool(unique[i])) for i in order]
     return boxes, message
 
 
-def obstacle(model: Model, cover: Nodes) -> str:
+def _worst(nodes: Nodes) -> Nodes:
+    return nodes.take(np.lexsort((-nodes.depth, nodes.lower))[:1])
+
+
+def obstacle(model: Model, cover: Iterable[Nodes]) -> str:
     """Why the box with the least lower bound keeps the gap open."""
-    lowest = cover.take(cover.lower == cover.lower.min())
-    worst = lowest.take(np.array([lowest.depth.argmax()]))
+    worst = _worst(joined([_worst(nodes) for nodes in cover]))
     regularity = Batch(model.formula, model.region, worst.ends, worst.lower, Witness()).regularity
     where = model.place(worst.ends[:, :, 0])
     unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
@@ -90,6 +90,6 @@ def obstacle(model: Model, cover: Nodes) -> str:
         return f"the domain has an edge near {where}, where no point is proved to be inside it"
     if not regularity.continuous[0]:
         return f"the formula jumps near {where}, and may not attain its best value"
-    if worst.lower[0] == -np.inf:
-        return f"the formula overflows near {where}, and {unbounded}"
+    if not abs(worst.lower[0]) < 1e308:
+        return f"the formula overflows near {where}"
     return f"rounding errors near {where} are larger than the tolerance"

@@ -89,6 +89,7 @@ def test_variables_that_share_a_bit_share_their_hazards():
 def test_a_constant_exponent_with_an_integer_value_takes_any_base():
     assert -8 in minimize("x^(3*cosh(0))", {"x": (-2, 1)}).minimum
     assert 0 in minimize("x^pi", {"x": (-2, 1)}).minimum
+    assert 1 in minimize("x^exp(-200)", {"x": (1, 2)}).minimum
     with pytest.raises(InputError, match="whole number"):
         minimize("x^(pi/pi)", {"x": (-2, 1)})
 

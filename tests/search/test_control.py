@@ -111,6 +111,9 @@ def test_a_result_pickles():
         ("sqrt(-(x - 0.1)^2)", {"x": (0, 1)}, {}, "edge near x = 0.1"),
         ("sin(x) + x^2", {"x": (-1, 1)}, {"atol": 1e-30}, "rounding errors"),
         ("(x - y)^2", {"x": (0, 1), "y": (0, 1)}, {"xtol": 1e-9}, "continuum"),
+        ("(x - 0.7)^2*(x - 2)^2", {"x": (0, 3)}, {"xtol": 0}, "too coarse"),
+        ("(x - 30000000.1)^2*(x - 2)^2", {"x": (0, 1e8)}, {"xtol": 1e-9}, "too coarse"),
+        ("exp(1000 + x)", {"x": (0, 1)}, {}, "overflows"),
         ("sin(x)", {"x": (0, 1e4)}, {"xtol": 1e-6}, "1,000"),
     ],
 )

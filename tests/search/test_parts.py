@@ -26,7 +26,7 @@ def test_the_frontier_gives_boxes_in_order_and_loses_none(rounds):
         frontier.push(Nodes(np.array([[number], [number + 1]], float), lower * 1.0, depth, number))
         waiting |= fresh
         if prune:
-            frontier.take_above(6)
+            frontier.drop_above(6)
             waiting = {key: entry for key, entry in waiting.items() if entry[0] <= 6}
         expected = sorted((a, -b) for a, b in waiting.values() if a <= 7)[:count]
         nodes = frontier.pop(count, 7.0)
@@ -79,7 +79,7 @@ def test_too_many_boxes_merge_with_their_neighbours():
     for count in (3000, 300_000):
         corners = np.random.default_rng(0).random((2, count))
         ends = np.array([corners, corners + 1e-9])
-        merged = merging.merge(ends)
-        hulls = merged.ends[:, :, merged.groups]
-        assert merged.coarse and 1 < merged.ends.shape[2] <= 1000
-        assert (hulls[0] <= ends[0]).all() and (ends[1] <= hulls[1]).all()
+        hulls, coarse = merging.merge_stream(np.array_split(ends, 7, axis=2))
+        assert coarse and 1 < hulls.shape[2] <= 1000
+        for lo, hi in ends[:, :, :: count // 500].transpose(2, 0, 1):
+            assert ((lo >= hulls[0].T) & (hi <= hulls[1].T)).all(axis=1).any()

@@ -24,15 +24,15 @@ def _digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
+@cache
+def _say_once(message: str) -> None:
+    """Without logging set up, this goes to standard error."""
+    logger.warning("intervalopt: %s", message)
+
+
 class _Notice(event.Listener):
-    """Says once that compilation has begun. Without logging set up, this goes to stderr."""
-
-    given = False
-
     def on_start(self, _: Any) -> None:
-        if not _Notice.given:
-            _Notice.given = True
-            logger.warning("intervalopt: compiling the kernels; this is needed only once ...")
+        _say_once("compiling the kernels; this is needed only once ...")
 
     def on_end(self, _: Any) -> None:
         pass
@@ -78,7 +78,7 @@ def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]
         try:
             compiled = numba.jit(signature, cache=True, **options)(function)
         except (RuntimeError, OSError):  # no cache directory can be written
-            logger.warning("intervalopt: cannot cache the kernels; set NUMBA_CACHE_DIR")
+            _say_once("cannot cache the kernels; set NUMBA_CACHE_DIR")
             compiled = numba.jit(signature, **options)(function)
     _seconds_loading += perf_counter() - start
     return compiled
