@@ -17,7 +17,7 @@ from symbolic import InputError
 
 if TYPE_CHECKING:
     from . import problems
-    from .api import maximize, minimize
+    from .api.optimize import maximize, minimize
     from .arithmetic.array import IntervalArray
     from .arithmetic.interval import Interval, precision
     from .functions import *
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
 _HOMES = {
-    "api": "minimize maximize",
+    "api.optimize": "minimize maximize",
     "arithmetic.array": "IntervalArray",
     "arithmetic.interval": "Interval precision",
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
-from ..contractors.batch import Batch
+from ..contractors.boxes import Boxes
 from .interrupts import deferred_interrupt
 from .nodes import Nodes
 from .result import Status
@@ -35,12 +35,12 @@ class Goal(Protocol):
     def ceiling(self) -> float:
         """The greatest lower bound of a box that still needs work."""
 
-    def batch(self, nodes: Nodes) -> Batch: ...
+    def batch(self, nodes: Nodes) -> Boxes: ...
 
-    def enough(self, batch: Batch) -> np.ndarray:
+    def enough(self, batch: Any) -> np.ndarray:
         """The width at which each box needs no more work, or -1 if there is none."""
 
-    def learn(self, batches: Sequence[Batch]) -> None:
+    def learn(self, batches: Sequence[Any]) -> None:
         """Take in what a round found."""
 
     def conclusion(self) -> Stop | None:
@@ -81,7 +81,7 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     parts = [nodes.take(np.arange(i, nodes.size, shares)) for i in range(shares)] or [nodes]
     batches = [goal.batch(part) for part in parts]
 
-    def work(batch: Batch, part: Nodes) -> Outcome:
+    def work(batch: Boxes, part: Nodes) -> Outcome:
         return step(batch, part, goal.strategy, goal.enough, wanted, hurry)
 
     state.absorb(list((pool.map if shares > 1 else map)(work, batches, parts)))

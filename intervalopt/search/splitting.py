@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.binary64.jit import helper, kernel
-from ..contractors.batch import Batch
+from ..contractors.boxes import Boxes
 
 # From a batch, the number of parts that would fill the next one, and for each box the width below
 # which a side needs no split; to the parts' ends and, ascending, the box that each comes from.
 # A box that is its own only part could not be divided, unless the rules have just narrowed it.
-Splitter = Callable[[Batch, int, np.ndarray], tuple[np.ndarray, np.ndarray]]
+Splitter = Callable[[Boxes, int, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 # A narrower gap, as a share of its side, is not worth a split.
 _LEAST_GAP = 0.05
@@ -28,12 +28,9 @@ class Bisection:
     ratio: float = 0.4921875 + 2.0**-12 / 3
 
     def __call__(
-        self, batch: Batch, wanted: int, finest: np.ndarray
+        self, batch: Boxes, wanted: int, finest: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        slopes, regularity = batch.gradient.ends, batch.regularity
-        weights = np.maximum(-slopes[0], slopes[1])
-        if not regularity.everywhere_smooth:
-            weights[~regularity.lipschitz] = np.inf
+        weights = batch.sensitivity()
         levels = max((wanted // len(batch)).bit_length() - 1, 1)
         parts = np.empty((len(batch) << levels, 2, len(weights)))
         parents = np.empty(len(parts), dtype=np.int64)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
-from ..contractors.batch import Batch, Contractor
+from ..contractors.boxes import Boxes, Contractor
 from .nodes import Nodes
 from .strategy import Strategy
 
@@ -30,10 +30,10 @@ def rule_name(rule: Contractor) -> str:
 
 
 def step(
-    batch: Batch,
+    batch: Boxes,
     nodes: Nodes,
     strategy: Strategy,
-    enough: Callable[[Batch], np.ndarray],
+    enough: Callable[[Boxes], np.ndarray],
     wanted: int,
     hurry: Callable[[], bool],
 ) -> Outcome:
@@ -64,13 +64,13 @@ def step(
     return outcome
 
 
-def _survivors(batch: Batch, nodes: Nodes) -> Nodes:
+def _survivors(batch: Boxes, nodes: Nodes) -> Nodes:
     origin = batch.origin
     return Nodes(batch.ends, batch.lower, nodes.depth.take(origin), nodes.number.take(origin))
 
 
 def _file_parts(
-    batch: Batch, nodes: Nodes, ends: np.ndarray, parents: np.ndarray, outcome: Outcome
+    batch: Boxes, nodes: Nodes, ends: np.ndarray, parents: np.ndarray, outcome: Outcome
 ) -> None:
     left = _survivors(batch, nodes)
     alone = np.bincount(parents, minlength=len(batch)) == 1

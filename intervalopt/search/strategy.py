@@ -6,7 +6,7 @@ from typing import Any
 
 from symbolic import InputError
 
-from ..contractors.batch import Contractor
+from ..contractors.boxes import Contractor
 from ..contractors.cutoff import mean_value
 from ..contractors.monotonicity import monotonicity
 from ..contractors.newton import newton

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from intervalopt.api import read_model
+from intervalopt.api.reading import read_model
 from intervalopt.contractors.batch import Batch
 from intervalopt.contractors.witness import Witness
 from tests import oracle

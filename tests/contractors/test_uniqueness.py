@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import minimize
-from intervalopt.api import read_model
+from intervalopt.api.reading import read_model
 from intervalopt.contractors.trials import simplest
 from intervalopt.contractors.uniqueness import isolate
 

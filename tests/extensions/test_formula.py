@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import InputError, minimize
-from intervalopt.api import read_model
+from intervalopt.api.reading import read_model
 from intervalopt.extensions.program import Program
 from intervalopt.extensions.regularity import Regularity
 from tests import oracle

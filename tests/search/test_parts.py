@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intervalopt.api import read_model
+from intervalopt.api.reading import read_model
 from intervalopt.contractors.batch import Batch
 from intervalopt.contractors.witness import Witness
 from intervalopt.search import merging

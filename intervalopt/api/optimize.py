@@ -1,22 +1,16 @@
-"""The functions that search."""
+"""`minimize` and `maximize`."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from typing import Any
 
-import symbolic
 from symbolic import InputError
 
-from .bounds import read_bounds, region_of
-from .extensions.constants import Constants
-from .extensions.formula import Formula
-from .problem import Problem
-from .search.loop import search
-from .search.minimum import Minimum
-from .search.model import Model
-from .search.result import Result
-from .search.settings import Settings
-from .search.strategy import Strategy, read_strategy
+from ..search.minimum import Minimum
+from ..search.result import Result
+from ..search.settings import Settings
+from ..search.strategy import Strategy, read_strategy
+from .reading import read_model
+from .running import run
 
 
 def minimize(
@@ -93,20 +87,6 @@ def maximize(
     return _optimize(-1, **locals())
 
 
-def read_model(objective: Any, bounds: Any, args: Any = (), sign: int = 1) -> Model:
-    if isinstance(objective, Problem):
-        objective, bounds = objective.objective, objective.bounds if bounds is None else bounds
-    graph = symbolic.Graph()
-    constants = Constants(graph)
-    variables = read_bounds(constants, bounds)
-    region = region_of(constants, variables)
-    args = args if isinstance(args, tuple) else (args,)  # as in SciPy
-    names = variables.names
-    root = symbolic.read_formula(graph, objective, names, vector=variables.vector, args=args)
-    formula = Formula(constants, root if sign > 0 else graph.apply("neg", root), len(names))
-    return Model(formula, region, {name: i for i, name in enumerate(names)}, sign)
-
-
 def _optimize(
     sign: int,
     objective: Any,
@@ -121,15 +101,4 @@ def _optimize(
     if local is not None and not (isinstance(local, str) and local == "auto"):
         raise InputError(f"unknown local solver {local!r}; the choices are 'auto' and None")
     goal = Minimum(read_model(objective, bounds, args, sign), strategy, settings, bool(local))
-    watchers = [settings.callback] if settings.callback else []
-
-    def watch(result: Result) -> None:
-        for watcher in watchers:
-            watcher(result)
-
-    with ExitStack() as stack:
-        if progress:
-            from .report.progress import live_line
-
-            watchers.append(stack.enter_context(live_line()))
-        return search(goal, watch if watchers else None)
+    return run(goal, progress)

@@ -10,9 +10,9 @@ import numpy as np
 import symbolic
 from symbolic import InputError
 
-from .arithmetic.interval import Interval
-from .contractors.region import Region
-from .extensions.constants import Constants
+from ..arithmetic.interval import Interval
+from ..contractors.region import Region
+from ..extensions.constants import Constants
 
 
 class Bounds(NamedTuple):

@@ -1,0 +1,1 @@
+"""The public functions: they read what the user gives, and call the layers below."""
