@@ -3,23 +3,27 @@
 They equal the true derivatives wherever the formula is smooth, and say nothing about its domain.
 At a kink of abs, min or max the gradient goes through `step`, so that an interval evaluation
 encloses Clarke's generalised gradient. The derivative of a jump function is taken as zero.
+That of a piecewise formula is piecewise, so a branch that is not taken cannot leave it undefined.
 """
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 
+from symbolic.conditions import where
 from symbolic.graph import Graph
 from symbolic.terms import ONE, ZERO, Term, times, to_node, total
 
 _HALF = Fraction(1, 2)
-_FLAT = frozenset({"sign", "floor", "ceil", "step"})
+_FLAT = frozenset({"sign", "floor", "ceil", "step", "lt", "le"})
+
+Partials = dict[int, int]  # the nonzero derivatives, by the index of the variable
 
 
 def gradient(graph: Graph, root: int, count: int) -> list[int]:
     """One node for each of `count` variables; a structural zero is `graph.constant(0)`."""
     zero = graph.constant(0)
-    partials = _sweep(graph, root, 0)
+    partials = _sweep(graph, root, 0, _piecewise_partials(graph, [root]))
     return [partials.get(index, zero) for index in range(count)]
 
 
@@ -32,16 +36,44 @@ def hessian(
     """
     start = len(graph)
     entries = {}
+    pieces = _piecewise_partials(graph, gradient_nodes, limit)
+    if limit is not None and len(graph) - start > limit:
+        return None
     for i, node in enumerate(gradient_nodes):
-        for j, entry in sorted(_sweep(graph, node, i).items()):
+        for j, entry in sorted(_sweep(graph, node, i, pieces).items()):
             entries[i, j] = entry
         if limit is not None and max(len(graph) - start, len(entries)) > limit:
             return None
     return entries
 
 
-def _sweep(graph: Graph, root: int, first: int) -> dict[int, int]:
-    """Reverse mode: the nonzero derivatives of `root` by the variables from index `first` on."""
+def _piecewise_partials(
+    graph: Graph, roots: Sequence[int], limit: int | None = None
+) -> dict[int, Partials]:
+    """The derivatives of each `join` under the roots. Stops short after adding `limit` nodes."""
+    pieces: dict[int, Partials] = {}
+    if "join" not in graph.ops:
+        return pieces
+    start, zero = len(graph), graph.constant(0)
+    for node in graph.reachable(roots):
+        if graph.ops[node] != "join":
+            continue
+        if limit is not None and len(graph) - start > limit:
+            break
+        branches = graph.left[node], graph.right[node]
+        taken, other = (_sweep(graph, graph.right[branch], 0, pieces) for branch in branches)
+        pieces[node] = partials = {}
+        for index in sorted(taken.keys() | other.keys()):
+            a, b = taken.get(index, zero), other.get(index, zero)
+            partials[index] = a if a == b else where(graph, graph.left[branches[0]], a, b)
+    return pieces
+
+
+def _sweep(graph: Graph, root: int, first: int, pieces: dict[int, Partials]) -> Partials:
+    """Reverse mode: the derivatives of `root` by the variables from index `first` on.
+
+    No adjoint enters a branch: a `join` passes straight to the variables, through `pieces`.
+    """
     ops, left, right, last_variable = graph.ops, graph.left, graph.right, graph.last_variable
     partials: dict[int, int] = {}
     if last_variable[root] < first:
@@ -49,6 +81,14 @@ def _sweep(graph: Graph, root: int, first: int) -> dict[int, int]:
     # The highest node goes first, by when all of its parents have contributed to its adjoint.
     contributions = {root: [ONE]}
     queue = [-root]
+
+    def contribute(child: int, term: Term) -> None:
+        if child in contributions:
+            contributions[child].append(term)
+        else:
+            contributions[child] = [term]
+            heappush(queue, -child)
+
     while queue:
         node = -heappop(queue)
         terms = contributions.pop(node)
@@ -61,14 +101,14 @@ def _sweep(graph: Graph, root: int, first: int) -> dict[int, int]:
             if ops[partial] != "const" or graph.data[partial]:
                 partials[graph.data[node]] = partial
             continue
+        if op == "join":
+            for index, partial in pieces[node].items():
+                if index >= first:
+                    contribute(graph.variable(index), times(graph, adjoint, partial))
+            continue
         for child, rule in ((left[node], _by_left), (right[node], _by_right)):
             if child >= 0 and last_variable[child] >= first:
-                term = adjoint if op == "add" else rule(graph, node, adjoint)
-                if child in contributions:
-                    contributions[child].append(term)
-                else:
-                    contributions[child] = [term]
-                    heappush(queue, -child)
+                contribute(child, adjoint if op == "add" else rule(graph, node, adjoint))
     return partials
 
 

@@ -79,6 +79,8 @@ _BINARY: dict[str, Callable[[Rational, Rational], Rational | None]] = {
     "div": lambda a, b: Fraction(a, b) if b else None,
     "pown": _integer_power,
     "pow": _power,
+    "lt": lambda a, b: int(a < b),
+    "le": lambda a, b: int(a <= b),
     "min": min,
     "max": max,
     "atan2": lambda y, x: 0 if y == 0 and x > 0 else None,

@@ -8,7 +8,10 @@ from symbolic.exact import TOO_LONG, Rational
 from symbolic.folding import fold_binary, fold_unary
 from symbolic.limits import EXPONENT_LIMIT, NUMBER_BITS
 
-BINARY = frozenset({"add", "sub", "mul", "div", "pown", "pow", "atan2", "min", "max"})
+BINARY = frozenset(
+    {"add", "sub", "mul", "div", "pown", "pow", "atan2", "min", "max"}
+    | {"lt", "le", "when", "join"}
+)
 UNARY = frozenset(
     {"neg", "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf"}
     | {"sin", "cos", "tan", "asin", "acos", "atan"}
@@ -31,6 +34,10 @@ class Graph:
     - `pown` has an integer constant on the right and takes any base; 0^0 is 1.
     - `atan2` has y on the left and x on the right.
     - `step` occurs only in derivatives: 0 below zero, 1 above, and the set [0, 1] at zero.
+    - `lt` and `le` are 1 where left < right or left <= right, and 0 elsewhere.
+    - `when` is its right operand where the condition on its left is 1, and has no value elsewhere.
+      It occurs only under `join`, which is whichever of two `when`s with opposite conditions has
+      a value. So a node under a `when` may be undefined where the formula is not.
 
     `apply` simplifies only where the value and the domain stay exactly the same, and never
     reassociates. It may swap the operands of a commutative operation; a constant goes left.
@@ -106,6 +113,10 @@ class Graph:
             total = op in ("div", "pown") and ops[b] == "const" and self.data[b].numerator > 0
         return self._append(key, a, b, None, last, total)
 
+    def is_total(self, node: int) -> bool:
+        """Whether the node is known to be defined everywhere; for `when`, wherever it is taken."""
+        return self._total[node]
+
     def reachable(self, roots: Iterable[int]) -> list[int]:
         """The roots and all nodes below them, in ascending order, which is an evaluation order."""
         left, right = self.left, self.right
@@ -142,6 +153,8 @@ class Graph:
 
     def _simplify(self, op: str, a: int, b: int) -> int | None:
         """A simpler node for a binary operation with a constant operand, or two equal ones."""
+        if op in ("when", "join"):
+            return None
         p = self.data[a] if self.ops[a] == "const" else None
         q = self.data[b] if self.ops[b] == "const" else None
         if p is not None and q is not None:
@@ -152,6 +165,8 @@ class Graph:
                 return self.apply("pown", a, self.constant(2))
             if op == "sub":
                 return self.apply("mul", self.constant(0), a)
+            if op in ("lt", "le") and self._total[a]:
+                return self.constant(int(op == "le"))
             return a if op in ("min", "max") else None
         if type(p) is int:
             if (op == "add" and p == 0) or (op == "mul" and p == 1):

@@ -16,9 +16,10 @@ from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 from numpy.typing import NDArray
 
 from symbolic.errors import InputError
+from symbolic.exact import unrounded_base
 
 from . import ufuncs
-from .interval import OPERAND_TYPES, Interval, unrounded_base
+from .interval import OPERAND_TYPES, Interval
 from .multiprecision import conversion
 
 __all__ = ["IntervalArray", "apply", "as_intervals"]

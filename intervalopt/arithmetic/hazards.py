@@ -33,6 +33,10 @@ def _holds_zero(x: Any) -> Any:
     return (x.lo <= 0) & (x.hi >= 0)
 
 
+def _meet(x: Any, y: Any) -> Any:
+    return (x.lo <= y.hi) & (y.lo <= x.hi)
+
+
 def _pole(reached: Any, jumps: bool = False) -> Hazards:
     return Hazards(reached, reached if jumps else False, reached, reached)
 
@@ -64,8 +68,13 @@ def _jump(touches: Any, result: Any) -> Hazards:
     return Hazards(discontinuous=result.lo < result.hi, rough=touches)
 
 
+def _less(x: Any, y: Any) -> Hazards:
+    """A comparison that is decided but reaches equality may still flip just outside the box."""
+    return Hazards(discontinuous=(x.lo < y.hi) & (x.hi >= y.lo), rough=_meet(x, y))
+
+
 _LOGARITHM = Rule(lambda x, _: _pole(x.lo <= 0))
-_TIE = Rule(lambda x, y: Hazards(kinked=(x.lo <= y.hi) & (y.lo <= x.hi)), (0, 1))
+_TIE = Rule(lambda x, y: Hazards(kinked=_meet(x, y)), (0, 1))
 
 RULES: dict[str, Rule] = {
     "div": Rule(lambda _, y: _pole(_holds_zero(y), jumps=True), (1,)),
@@ -85,6 +94,8 @@ RULES: dict[str, Rule] = {
     "abs": Rule(lambda x, _: Hazards(kinked=_holds_zero(x))),
     "min": _TIE,
     "max": _TIE,
+    "lt": Rule(_less, (0, 1)),
+    "le": Rule(lambda x, y: _less(y, x), (0, 1)),
     "sign": Rule(lambda x, result: _jump(_holds_zero(x), result)),
     "floor": Rule(lambda x, result: _jump(result.hi >= x.lo, result)),
     "ceil": Rule(lambda x, result: _jump(result.lo <= x.hi, result)),

@@ -26,6 +26,7 @@ from mpmath.libmp import (
 )
 
 from symbolic.errors import InputError
+from symbolic.exact import unrounded_base
 
 from . import ufuncs
 from .multiprecision import basic, conversion, endpoints, printing
@@ -58,19 +59,9 @@ def apply(name: str, *operands: Interval) -> Interval:
     """Enclose the range of the operation `name` over `operands`, at the current precision."""
     operation = OPERATIONS[name]
     bounds = [operand._bounds for operand in operands]
-    return _wrap(EMPTY if EMPTY in bounds else operation(*bounds, current_precision()))
-
-
-def unrounded_base(base: Any) -> Any:
-    """The base that the user wrote. To be called directly from an `__rpow__` method.
-
-    In Python 3.11, `Fraction.__pow__` rounds itself to a float and then defers to the
-    exponent, so `Fraction(1, 3) ** x` would enclose a power of the wrong number.
-    """
-    caller = sys._getframe(1).f_back
-    if caller is None or caller.f_code is not Fraction.__pow__.__code__:
-        return base
-    return caller.f_locals[caller.f_code.co_varnames[0]]
+    if EMPTY in bounds and name != "join":
+        return _wrap(EMPTY)
+    return _wrap(operation(*bounds, current_precision()))
 
 
 def _power(base: Interval, exponent: Interval) -> Interval:

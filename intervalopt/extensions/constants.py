@@ -27,7 +27,7 @@ class Constants:
         self._values: dict[int, Interval | None] = {}
 
     def enclose(self, node: int) -> Interval | None:
-        """None unless the constant is proved to be defined."""
+        """None unless the constant is proved to be defined. A branch not taken is empty."""
         graph, values = self.graph, self._values
         pending = [node]
         with precision(self.bits):
@@ -45,7 +45,7 @@ class Constants:
         if self.graph.ops[node] == "const":
             return rational_to_floats(self.graph.data[node])
         value = self.enclose(node)
-        return None if value is None else value.to_floats()
+        return None if value is None or value.is_empty else value.to_floats()
 
     def _evaluate(self, node: int, operands: list) -> Interval | None:
         name = self.graph.ops[node]
@@ -53,6 +53,8 @@ class Constants:
             return Interval(self.graph.data[node])
         if name == "pi":
             return _pi(self.bits)
+        if name == "when" and operands[0] == 0:
+            return Interval.empty()
         if any(operand is None for operand in operands):
             return None
         if name == "pow" and is_integer(operands[1]):

@@ -1,6 +1,7 @@
 """From a formula's graph to an interval program: the natural extension, and its hazards."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from symbolic import Graph, InputError
 
@@ -35,24 +36,37 @@ class Lowering:
         return [values[node] for node in nodes]
 
     def hazards(self, roots: Sequence[int]) -> int:
-        """A value that holds the two hazard words of all the nodes under `roots`."""
-        graph, values, apply = self.graph, self._values, self.program.apply
+        """A value that holds the two hazard words of the formulas `roots`.
+
+        A branch counts only on boxes where it may be taken. Leaving it out elsewhere is sound
+        along a variable that is not rough: its condition then either lacks that variable, or is
+        continuous in it and clear of equality, and so stays false on an open set around the box.
+        """
+        graph, values = self.graph, self._values
         self.values(roots)
+        always = self._always_evaluated(roots)
         variables = {-1: 0}
-        words = self.program.constant(0.0, 0.0)
+        words = none = self.program.constant(0.0, 0.0)
+        within: dict[int, int] = {}  # for a node inside branches only: its words and its parts'
         for node in graph.reachable(roots):
             a, b = graph.left[node], graph.right[node]
             if graph.ops[node] == "var":
                 variables[node] = 1 << graph.data[node] % hazards.VARIABLE_BITS
                 continue
             variables[node] = variables[a] | variables[b]
-            if self._is_hazardous(node):
-                name = self.operation(node, strict=True)
-                involved = 0
-                for operand in hazards.RULES[name].operands:
-                    involved |= variables[(a, b)[operand]]
-                check = apply("check_" + name, values[a], values[node if b < 0 else b], involved)
-                words = check if words < 0 else apply("either", words, check)
+            # A constant that is proved defined has no line, and its parts need not have values.
+            if values.get(node, -1) < 0:
+                continue
+            own, parts = none, [within.get(a, none), within.get(b, none)]
+            if graph.ops[node] == "when" and parts[1] != none:
+                parts[1] = self.program.apply("gate", values[a], parts[1])
+            elif self._is_hazardous(node):
+                own = self._check(node, variables)
+            found = reduce(self._unite, parts, own)
+            if node in always:
+                words = self._unite(words, found)
+            else:
+                within[node] = found
         return words
 
     def operation(self, node: int, strict: bool = False) -> str:
@@ -74,11 +88,36 @@ class Lowering:
             )
         return name
 
+    def _always_evaluated(self, roots: Sequence[int]) -> set[int]:
+        """The nodes that the roots reach without entering a branch."""
+        graph, found, pending = self.graph, {-1}, list(roots)
+        while pending:
+            node = pending.pop()
+            if node not in found:
+                found.add(node)
+                pending += graph.left[node], -1 if graph.ops[node] == "when" else graph.right[node]
+        return found
+
+    def _check(self, node: int, variables: dict[int, int]) -> int:
+        """The hazard words of one node, given the bits of the variables under each."""
+        a, b, values = self.graph.left[node], self.graph.right[node], self._values
+        name = self.operation(node, strict=True)
+        involved = 0
+        for operand in hazards.RULES[name].operands:
+            involved |= variables[(a, b)[operand]]
+        second = values[node if b < 0 else b]
+        return self.program.apply("check_" + name, values[a], second, involved)
+
+    def _unite(self, first: int, second: int) -> int:
+        """Of hazard words, the only constant is the one without hazards."""
+        if second < 0 or first == second:
+            return first
+        return second if first < 0 else self.program.apply("either", first, second)
+
     def _is_hazardous(self, node: int) -> bool:
         graph = self.graph
         name, b = graph.ops[node], graph.right[node]
-        # A constant that is proved defined has no line, and its parts need not have values.
-        if name not in hazards.RULES or self._values.get(node, -1) < 0:
+        if name not in hazards.RULES:
             return False
         if b >= 0 and graph.ops[b] == "const":
             return not (name in ("div", "pown") and graph.data[b].numerator > 0)

@@ -146,3 +146,17 @@ def intersect(x: Span, y: Span) -> Span:
 def hull(x: Span, y: Span) -> Span:
     """The least interval around both, either of which may be empty."""
     return Span(smaller(x.lo, y.lo), larger(x.hi, y.hi)).replaced(y.is_empty(), *x)
+
+
+def lt(x: Span, y: Span) -> Span:
+    """The hull of the truth values, 0 and 1, of x < y."""
+    return Span(select(x.hi < y.lo, 1.0, 0.0), select(x.lo < y.hi, 1.0, 0.0))
+
+
+def le(x: Span, y: Span) -> Span:
+    return Span(select(x.hi <= y.lo, 1.0, 0.0), select(x.lo <= y.hi, 1.0, 0.0))
+
+
+def when(condition: Span, x: Span) -> Span:
+    """x if the condition may be true, and otherwise empty. Keeps the empty set."""
+    return x.emptied(~(condition.hi > 0))

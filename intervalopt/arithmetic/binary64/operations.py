@@ -44,6 +44,11 @@ def _either(x: Span, y: Span) -> Span:
     return Span(*((a.bits() | b.bits()).as_bits() for a, b in zip(x, y, strict=True)))
 
 
+def _gate(condition: Span, words: Span) -> Span:
+    """Hazard words if the condition may be true, and otherwise none."""
+    return words.replaced(~(condition.hi > 0), 0.0, 0.0)
+
+
 INSTRUCTIONS: dict[str, Instruction] = {
     "neg": lambda x, _, __: basic.neg(x),
     "add": _plain(basic.add),
@@ -51,6 +56,10 @@ INSTRUCTIONS: dict[str, Instruction] = {
     "scale": _plain(basic.scale),
     "intersect": _plain(basic.intersect),
     "hull": _plain(basic.hull),
+    "join": _plain(basic.hull),
+    "when": _plain(basic.when),
+    "lt": _binary(basic.lt),
+    "le": _binary(basic.le),
     "mul": _binary(basic.mul),
     "div": _binary(basic.div),
     "solve_below": _binary(basic.solve_below),
@@ -76,6 +85,7 @@ INSTRUCTIONS: dict[str, Instruction] = {
     },
     **{f"check_{name}": _check(rule) for name, rule in hazards.RULES.items()},
     "either": _plain(_either),
+    "gate": _plain(_gate),
 }
 
 # Two more instructions move data: they have no entry above.

@@ -22,10 +22,12 @@ from .endpoints import (
     ENTIRE,
     ZERO,
     Bounds,
+    hull,
     is_negative,
     is_positive,
     is_subset,
     larger,
+    less,
     outward,
     smaller,
 )
@@ -137,3 +139,22 @@ def ceil(x: Bounds) -> Bounds:
 def step(x: Bounds) -> Bounds:
     """The hull of 0 below zero, 1 above it, and all of [0, 1] at zero."""
     return fone if is_positive(x[0]) else fzero, fzero if is_negative(x[1]) else fone
+
+
+def lt(x: Bounds, y: Bounds) -> Bounds:
+    """The hull of the truth values, 0 and 1, of x < y."""
+    return fone if less(x[1], y[0]) else fzero, fone if less(x[0], y[1]) else fzero
+
+
+def le(x: Bounds, y: Bounds) -> Bounds:
+    return fzero if less(y[0], x[1]) else fone, fzero if less(y[1], x[0]) else fone
+
+
+def when(condition: Bounds, x: Bounds) -> Bounds:
+    """x if the condition may be true, and otherwise empty."""
+    return x if is_positive(condition[1]) else EMPTY
+
+
+def join(x: Bounds, y: Bounds) -> Bounds:
+    """The least interval around both, either of which may be empty."""
+    return hull([x, y])

@@ -1,4 +1,7 @@
-"""The table of operations: each takes non-empty operands, then the precision."""
+"""The table of operations: each takes non-empty operands, then the precision.
+
+Only `join` takes empty operands too.
+"""
 
 from collections.abc import Callable
 
@@ -23,6 +26,10 @@ OPERATIONS: dict[str, Operation] = {
     "atan2": trigonometric.atan2,
     "min": _exact(basic.minimum),
     "max": _exact(basic.maximum),
+    "lt": _exact(basic.lt),
+    "le": _exact(basic.le),
+    "when": _exact(basic.when),
+    "join": _exact(basic.join),
     "neg": _exact(basic.neg),
     "sqrt": basic.sqrt,
     "exp": monotone.exp,

@@ -1,0 +1,54 @@
+"""Conditions and piecewise formulas, as nodes of the graph.
+
+A condition is an `lt` or `le` node, or the constant 0 or 1. It is undefined where a side is.
+"""
+
+from fractions import Fraction
+
+from symbolic.graph import Graph
+
+# Each ordering's operation, and whether that takes the sides in reverse.
+ORDERINGS = {"<": ("lt", False), "<=": ("le", False), ">": ("lt", True), ">=": ("le", True)}
+NO_EQUALITY = (
+    "== and != are not supported in a condition; write an ordering such as abs(a - b) <= 0"
+)
+
+
+def compare(graph: Graph, symbol: str, a: int, b: int) -> int:
+    """The condition `a symbol b`, for a symbol of `ORDERINGS`."""
+    op, reverse = ORDERINGS[symbol]
+    return graph.apply(op, b, a) if reverse else graph.apply(op, a, b)
+
+
+def negate(graph: Graph, condition: int) -> int:
+    op = graph.ops[condition]
+    if op == "const":
+        return graph.constant(1 - graph.data[condition])
+    return graph.apply("le" if op == "lt" else "lt", graph.right[condition], graph.left[condition])
+
+
+def both(graph: Graph, first: int, second: int) -> int:
+    """`first and second`. The second need only be defined where the first is true."""
+    return _as_condition(graph, where(graph, first, second, graph.constant(0)))
+
+
+def either(graph: Graph, first: int, second: int) -> int:
+    """`first or second`. The second need only be defined where the first is false."""
+    return _as_condition(graph, where(graph, first, graph.constant(1), second))
+
+
+def where(graph: Graph, condition: int, a: int, b: int) -> int:
+    """`a` where the condition is true and `b` where it is false, whatever the other is there."""
+    if graph.ops[condition] == "const":
+        return a if graph.data[condition] else b
+    if a == b and graph.is_total(condition):
+        return a
+    taken = graph.apply("when", condition, a)
+    return graph.apply("join", taken, graph.apply("when", negate(graph, condition), b))
+
+
+def _as_condition(graph: Graph, truth: int) -> int:
+    """Compare with a half, which a decided truth value does not touch."""
+    if graph.ops[truth] != "join":
+        return truth
+    return graph.apply("lt", graph.constant(Fraction(1, 2)), truth)
