@@ -1,0 +1,114 @@
+"""The cutoff test on infinite and huge regions, where the natural extension gives ∞ - ∞."""
+
+from fractions import Fraction
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from symbolic.minorants import Range, minorant
+from symbolic.polynomials import Polynomial, horner, sums
+
+from ..extensions.constants import Constants
+from ..extensions.formula import Formula, built_once
+from ..extensions.lowering import Lowering
+from ..extensions.program import Program, Tape
+from .batch import Batch
+from .region import Region
+
+_FAR = 2.0**30
+_SUMS = 500  # the most that are rewritten, outermost first
+_ENDS_AT_ONCE = 2**20  # bounds the memory of the trial slices
+
+
+def nested(batch: Batch) -> None:
+    """Bound the boxes with their polynomial parts rewritten, and cut off their far ends.
+
+    Wherever a sum is defined in the region, it equals its Horner form and lies between its
+    minorant and its majorant. So its enclosure may be cut down to theirs, and the formula's
+    enclosure stays true. A box or a slice that lies above the upper bound has no minimiser.
+    """
+    if np.abs(batch.region.outer).max(initial=0.0) < _FAR:
+        return
+    form = _forms.get(batch.formula)
+    if form is None or form.region is not batch.region:
+        form = _forms[batch.formula] = _Form(batch.formula, batch.region)
+    if (tape := form.tape) is None:
+        return
+    batch.bound(_lower(batch, tape, batch.ends))
+    if batch.upper < np.inf:
+        _cut_far_ends(batch, tape)
+
+
+def _lower(batch: Batch, tape: Tape, ends: np.ndarray) -> np.ndarray:
+    batch.evaluations["value"] += ends.shape[2]
+    return tape(ends)[0, 0]
+
+
+def _cut_far_ends(batch: Batch, tape: Tape) -> None:
+    """For each far end, seek the least power of two past which the box is above the upper bound."""
+    outward = batch.ends * np.array([-1.0, 1.0])[:, None, None]
+    far = np.argwhere((outward >= _FAR) & (batch.lower <= batch.upper))
+    end, variable, box = far[: max(1, _ENDS_AT_ONCE // outward.shape[1])].T
+    if not len(box):
+        return
+    slices, each, sign = batch.ends.take(box, axis=2), np.arange(len(box)), 2.0 * end - 1
+    first, last = -outward[1 - end, variable, box], outward[end, variable, box]
+    proved, exponent = last, np.full(len(box), 1024)
+    for step in 2 ** np.arange(9, -1, -1):
+        cut = np.clip(np.ldexp(1.0, exponent - step), first, last)
+        slices[1 - end, variable, each] = sign * cut
+        above = _lower(batch, tape, slices) > batch.upper
+        proved = np.where(above, cut, proved)
+        exponent -= step * (above | (cut == last))
+    ends = batch.ends.copy()
+    ends[end, variable, box] = sign * proved
+    batch.narrow(*ends)
+
+
+class _Tightened(Lowering):
+    def tighten(self, node: int, operation: str, other: int) -> None:
+        """Combine a node's enclosure with another's, for the nodes that are lowered later."""
+        self._values[node] = self.program.apply(operation, *self.values([node, other]))
+
+
+class _Form:
+    """A formula's enclosure for boxes in one region."""
+
+    def __init__(self, formula: Formula, region: Region) -> None:
+        self.graph, self.root, self.region = formula.graph, formula.root, region
+
+    @built_once
+    def tape(self) -> Tape | None:
+        """None if there is nothing to rewrite."""
+        graph = self.graph
+        expanded = sums(graph, self.root)
+        # Expansion hides the sign of a term such as (y - x²)², so both readings are used.
+        with_squares = sums(graph, self.root, keep_squares=True)
+        nodes = sorted(expanded | with_squares)[-_SUMS:]
+        if not nodes:
+            return None
+        lowering = _Tightened(Constants(graph), Program())
+        for node in nodes:
+            first, second = expanded.get(node), with_squares.get(node)
+            for polynomial in filter(None, [first, second if second != first else None]):
+                lowering.tighten(node, "intersect", horner(graph, polynomial))
+                ranges = self._ranges(lowering, polynomial)
+                if (below := minorant(graph, polynomial, ranges)) is not None:
+                    lowering.tighten(node, "max", below)
+                negative = {monomial: -c for monomial, c in polynomial.items()}
+                if (below := minorant(graph, negative, ranges)) is not None:
+                    lowering.tighten(node, "min", graph.apply("neg", below))
+        return lowering.program.tape(lowering.values([self.root]))
+
+    def _ranges(self, lowering: Lowering, polynomial: Polynomial) -> dict[int, Range]:
+        """The atoms' ranges on the region. A far end of one that varies counts as none."""
+        atoms = sorted({atom for monomial in polynomial for atom, _ in monomial})
+        ends = lowering.program.tape(lowering.values(atoms))(self.region.outer[:, :, None])
+        ranges: dict[int, Range] = {}
+        for atom, (lo, hi) in zip(atoms, ends[:, :, 0].T.tolist(), strict=True):
+            far = _FAR if self.graph.varies[atom] else np.inf
+            ranges[atom] = (Fraction(lo) if lo > -far else None, Fraction(hi) if hi < far else None)
+        return ranges
+
+
+_forms: WeakKeyDictionary[Formula, _Form] = WeakKeyDictionary()
