@@ -4,14 +4,16 @@ A number or text gives an `Interval`, an array gives an `IntervalArray`, and a t
 traced value. Points outside a function's domain are ignored.
 """
 
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 import symbolic
+from symbolic.conditions import RELATIONS
 
-from .arithmetic import array, interval
+from .arithmetic import array, branches, interval
 from .arithmetic.array import IntervalArray
 from .arithmetic.interval import Interval
 
@@ -43,17 +45,28 @@ __all__ = [
     "sqrt",
     "tan",
     "tanh",
+    "where",
 ]
 
 
-def _apply(name: str, *operands: Any) -> Any:
+def _are_traced(operands: Sequence[Any]) -> bool:
     # While tracing, a constant such as sqrt(2) stays exact instead of becoming an enclosure.
     plain = not any(isinstance(value, Interval | IntervalArray) for value in operands)
-    if any(map(symbolic.is_traced, operands)) or (plain and symbolic.tracing()):
-        return symbolic.apply_traced(name, *operands)
+    return any(map(symbolic.is_traced, operands)) or (plain and symbolic.tracing())
+
+
+def _as_intervals(operands: Sequence[Any]) -> tuple[Callable[..., Any], list[Any]]:
+    """The operands as intervals of one type, after the `apply` for that type."""
     if any(isinstance(value, IntervalArray | np.ndarray | list | tuple) for value in operands):
-        return array.apply(name, *map(array.as_intervals, operands))
-    return interval.apply(name, *map(Interval, operands))
+        return array.apply, list(map(array.as_intervals, operands))
+    return interval.apply, list(map(Interval, operands))
+
+
+def _apply(name: str, *operands: Any) -> Any:
+    if _are_traced(operands):
+        return symbolic.apply_traced(name, *operands)
+    apply, intervals = _as_intervals(operands)
+    return apply(name, *intervals)
 
 
 def sqrt(x: Any) -> Any:
@@ -189,3 +202,30 @@ def floor(x: Any) -> Any:
 def ceil(x: Any) -> Any:
     """The least integer not below x."""
     return _apply("ceil", x)
+
+
+def where(condition: Any, a: Any, b: Any) -> Any:
+    """`a` where the condition holds and `b` elsewhere. A branch need only be defined where taken.
+
+    The condition is a truth value, a mask, a comparison of traced values, or a comparison that is
+    spelled out, as in `(x, "<", 1)`. On intervals only the last may be undecided, and the result
+    is then the hull of both branches.
+    """
+    symbol, sides = None, [condition]
+    if isinstance(condition, tuple) and len(condition) == 3 and isinstance(condition[1], str):
+        symbol, sides = condition[1], [condition[0], condition[2]]
+        if symbol not in RELATIONS:
+            raise symbolic.InputError(f"a relation is one of {' '.join(RELATIONS)}, not {symbol!r}")
+    elif not symbolic.is_traced(condition):
+        mask = np.asarray(condition)
+        if mask.dtype != bool:
+            raise symbolic.InputError(
+                "a condition is True, False, a mask, or a comparison such as (x, '<', 1)"
+            )
+        sides = [mask.astype(int) if mask.ndim else int(mask)]
+    if _are_traced([*sides, a, b]):
+        test = symbolic.apply_traced(symbol, *sides) if symbol else condition
+        return symbolic.apply_traced("where", test, a, b)
+    apply, (*sides, a, b) = _as_intervals([*sides, a, b])
+    truth = branches.truth(apply, sides[0], symbol, sides[1]) if symbol else sides[0]
+    return branches.choose(apply, truth, a, b)

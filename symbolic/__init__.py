@@ -4,7 +4,7 @@ from symbolic.bounds import parse_bound
 from symbolic.derivatives import gradient, hessian
 from symbolic.errors import InputError
 from symbolic.graph import Graph
-from symbolic.parser import parse
+from symbolic.parser import parse, parse_condition
 from symbolic.reader import read_formula
 from symbolic.sympy_bridge import from_sympy
 from symbolic.traced import tracing
@@ -24,6 +24,7 @@ __all__ = [
     "is_traced",
     "parse",
     "parse_bound",
+    "parse_condition",
     "read_formula",
     "trace",
     "tracing",

@@ -13,7 +13,7 @@ import numpy as np
 from symbolic.elementwise import RULES
 from symbolic.exact import finite_number, unrounded_base
 from symbolic.limits import TRACE_LIMIT
-from symbolic.traced import TOO_MANY_OPERATIONS, Traced, record, refuse
+from symbolic.traced import TOO_MANY_OPERATIONS, Traced, record, record_where, refuse
 
 # NumPy's own loops for these need only + and *.
 _PRODUCTS = frozenset({"matmul", "vecdot", "matvec", "vecmat"})
@@ -32,6 +32,12 @@ class TracedArray(np.ndarray):
 
     def __rpow__(self, base: Any, modulus: None = None, /) -> Any:
         return np.power(unrounded_base(base), self)
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(_checked_index(key))
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(_checked_index(key), value)
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
         """Traced values are real already, so a conversion to float only copies."""
@@ -58,7 +64,8 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
     name = ufunc.__name__
     if name not in RULES and name not in _PRODUCTS:
         refuse(f"{name} is not supported on variables")
-    if options.pop("dtype", None) not in (None, float, np.float64, object):
+    natural = (bool,) if name.startswith("logical_") else (float, np.float64)
+    if options.pop("dtype", None) not in (None, object, *natural):
         refuse(f"{name} of variables gives real numbers; drop its dtype")
     outputs = options.get("out", ())
     if not all(isinstance(out, np.ndarray) and out.dtype == object for out in outputs):
@@ -90,6 +97,10 @@ def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) 
     """Run one of NumPy's functions that are not ufuncs."""
     if function is np.linalg.norm:
         return _norm(*args, **options)
+    if function is np.where and len(args) == 3:
+        return apply_elementwise(record_where, args)
+    if function is np.select:
+        return _select(*args, **options)
     if function in (np.nansum, np.nanprod, np.nanmean, np.nanmin, np.nanmax, np.nan_to_num):
         refuse(f"{function.__name__} is not supported: undefined points are outside the problem")
     _check_size(max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0))
@@ -112,6 +123,18 @@ def holds_traced(value: Any) -> bool:
         elif isinstance(value, np.ndarray) and value.dtype == object:
             pending += value.flat
     return False
+
+
+def _checked_index(key: Any) -> Any:
+    if type(key) is TracedArray:
+        refuse("variables cannot select elements, as in x[x > 0]; write np.where(x > 0, a, b)")
+    return key
+
+
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        default = apply_elementwise(record_where, [condition, choice, default])
+    return default
 
 
 def _wrap_array(value: Any) -> Any:

@@ -7,17 +7,16 @@ from fractions import Fraction
 
 from symbolic.graph import Graph
 
-# Each ordering's operation, and whether that takes the sides in reverse.
-ORDERINGS = {"<": ("lt", False), "<=": ("le", False), ">": ("lt", True), ">=": ("le", True)}
-NO_EQUALITY = (
-    "== and != are not supported in a condition; write an ordering such as abs(a - b) <= 0"
-)
+RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 
 
 def compare(graph: Graph, symbol: str, a: int, b: int) -> int:
-    """The condition `a symbol b`, for a symbol of `ORDERINGS`."""
-    op, reverse = ORDERINGS[symbol]
-    return graph.apply(op, b, a) if reverse else graph.apply(op, a, b)
+    """The condition `a symbol b`, for a symbol of `RELATIONS`."""
+    if symbol in ("==", "!="):
+        equal = both(graph, graph.apply("le", a, b), graph.apply("le", b, a))
+        return equal if symbol == "==" else negate(graph, equal)
+    op = "le" if symbol.endswith("=") else "lt"
+    return graph.apply(op, a, b) if symbol.startswith("<") else graph.apply(op, b, a)
 
 
 def negate(graph: Graph, condition: int) -> int:

@@ -24,7 +24,8 @@ _CHARACTER_FIXES = {
     "\\": "write plain text such as sin(x)/2, not LaTeX",
     ";": "separate arguments with commas",
     **dict.fromkeys("[]{}", "group with round brackets, and index with a number as in x[0]"),
-    **dict.fromkeys("=<>≤≥≠", "give one expression, not an equation or a comparison"),
+    "=": "give one expression, not an equation; a condition compares with ==, <= or >=",
+    **dict.fromkeys("<>≤≥≠", "a comparison needs a formula on each side"),
 }
 _FUNCTION_FIXES = {
     "sqr": "write x^2 or sqrt(x)",
@@ -37,6 +38,7 @@ _FUNCTION_FIXES = {
     "csc": "write 1/sin(x)",
     "erfc": "write 1 - erf(x)",
     "hypot": "write sqrt(x^2 + y^2)",
+    **dict.fromkeys(("if", "ifelse", "piecewise", "heaviside"), "write where(x < 0, a, b)"),
     "sum": "write the terms out, or pass a Python function",
 }
 
@@ -73,6 +75,8 @@ class Diagnosis:
         if is_number(before) and (is_number(token) or token[0] in FRACTIONS + "_"):
             cause = f"{token!r} follows the number {before}"
             return self.error(at, cause, "write one number, or put an operator between them")
+        if token == "if":
+            return self.error(at, "'if' is not an operator", "write where(x < 0, a, b)")
         if token == "(" or token in FRACTIONS + "√" or is_number(token) or is_name(self.tokens[at]):
             cause = f"an operator is missing between {before!r} and {token!r}"
             return self.error(at, cause, f"write {before}*{token} for a product")

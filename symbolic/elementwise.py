@@ -5,8 +5,16 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from symbolic.conditions import both, either, negate
 from symbolic.graph import UNARY
-from symbolic.traced import Traced, record, refuse_caret, refuse_comparison
+from symbolic.traced import (
+    Traced,
+    record,
+    record_comparison,
+    record_logic,
+    record_where,
+    refuse_caret,
+)
 
 _RENAMED = {
     **{op: op for op in UNARY - {"neg", "step"}},
@@ -15,6 +23,14 @@ _RENAMED = {
     **{"power": "pow", "float_power": "pow", "absolute": "abs", "fabs": "abs"},
     **{"minimum": "min", "maximum": "max"},
 }
+_RELATIONS = {
+    **{"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="},
+    **{"equal": "==", "not_equal": "!="},
+}
+
+
+def _heaviside(x: Any, at_zero: Any) -> Any:
+    return record_where(x < 0, 0, record_where(x > 0, 1, at_zero))
 
 
 def _square(x: Any) -> Traced:
@@ -40,8 +56,11 @@ def _maximum_or_minimum(op: str, x: Any, y: Any) -> Any:
 
 RULES: dict[str, Callable[..., Any]] = {
     **{name: partial(record, op) for name, op in _RENAMED.items()},
-    **dict.fromkeys(("less", "less_equal", "greater", "greater_equal"), refuse_comparison),
-    **dict.fromkeys(("equal", "not_equal"), refuse_comparison),
+    **{name: partial(record_comparison, symbol) for name, symbol in _RELATIONS.items()},
+    **dict.fromkeys(("logical_and", "bitwise_and"), partial(record_logic, both)),
+    **dict.fromkeys(("logical_or", "bitwise_or"), partial(record_logic, either)),
+    **dict.fromkeys(("logical_not", "invert"), partial(record_logic, negate)),
+    "heaviside": _heaviside,
     **dict.fromkeys(("positive", "conjugate"), lambda x: x),
     **dict.fromkeys(("deg2rad", "radians"), lambda x: record("pi") / 180 * x),
     **dict.fromkeys(("rad2deg", "degrees"), lambda x: 180 / record("pi") * x),

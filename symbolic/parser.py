@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
+from symbolic import conditions
 from symbolic.diagnosis import Diagnosis
 from symbolic.errors import InputError
 from symbolic.exact import from_decimal
@@ -22,7 +24,7 @@ from symbolic.tokens import (
 )
 
 # How tightly each operator binds. A bracket is loosest, so that nothing is reduced across it.
-_BRACKET, _SUM, _PRODUCT, _SIGN, _POWER, _RADICAL = range(6)
+_BRACKET, _OR, _AND, _NOT, _RELATION, _SUM, _PRODUCT, _SIGN, _POWER, _RADICAL = range(10)
 _INFIX = {
     "+": (_SUM, "add"),
     "-": (_SUM, "sub"),
@@ -30,12 +32,35 @@ _INFIX = {
     "/": (_PRODUCT, "div"),
     "^": (_POWER, "pow"),
     "**": (_POWER, "pow"),
+    **{symbol: (_RELATION, symbol) for symbol in conditions.RELATIONS},
+    **{"≤": (_RELATION, "<="), "≥": (_RELATION, ">="), "≠": (_RELATION, "!=")},
+    **dict.fromkeys(("and", "&", "&&"), (_AND, "and")),
+    **dict.fromkeys(("or", "|", "||"), (_OR, "or")),
 }
 _RAISED_POINT = re.compile(r"(?<![\w.^])0·([0-9]{1,20})")
 
 
+class _Condition(NamedTuple):
+    """An operand that is true or false. A chain such as 0 < x < 1 goes on from `last_side`."""
+
+    node: int
+    at: int  # the token index of its operator
+    last_side: int | None = None
+
+
 def parse(graph: Graph, text: str, names: Sequence[str]) -> int:
     """Add the formula in `text` to the graph. The variable `names[i]` gets the index i."""
+    parser = _parser(graph, text, names)
+    return parser.number(parser.run())
+
+
+def parse_condition(graph: Graph, text: str, names: Sequence[str]) -> int:
+    """Like `parse`, for a condition such as `0 < x <= y or y > 1`; see `symbolic.conditions`."""
+    parser = _parser(graph, text, names)
+    return parser.condition(parser.run(), 0, "the text")
+
+
+def _parser(graph: Graph, text: str, names: Sequence[str]) -> "_Parser":
     if len(text) > TEXT_LIMIT:
         raise InputError(f"the formula has {len(text):,} characters; the limit is {TEXT_LIMIT:,}")
     if "·" in text and (match := _RAISED_POINT.search(text)):
@@ -44,7 +69,7 @@ def parse(graph: Graph, text: str, names: Sequence[str]) -> int:
             f"{match[0]} could be a decimal or a product",
             f"write 0.{match[1]} or 0*{match[1]}",
         )
-    return _Parser(graph, text, names).run()
+    return _Parser(graph, text, names)
 
 
 class _Parser:
@@ -54,11 +79,11 @@ class _Parser:
         self.variables = index_names(names)
         self.tokens = [*split(text), ""]
         self.explain = Diagnosis(text, self.tokens, names)
-        self.operands: list[int] = []
+        self.operands: list[int | _Condition] = []
         self.waiting: list[tuple[int, str, int]] = []  # binding, operation, token index
         self.commas: list[list[int]] = []  # their token indices, for each open bracket
 
-    def run(self) -> int:
+    def run(self) -> int | _Condition:
         tokens, operands, waiting = self.tokens, self.operands, self.waiting
         atoms: dict[str, int] = {}
         want_operand = True
@@ -82,7 +107,7 @@ class _Parser:
             elif token == ")":
                 self._close(at)
             elif token == ",":
-                self._reduce(_SUM)
+                self._reduce(_OR)
                 if not waiting or not waiting[-1][1]:
                     raise self.explain.stray_comma(at)
                 self.commas[-1].append(at)
@@ -91,10 +116,24 @@ class _Parser:
                 self._raise_to_superscript(at)
             elif token:
                 raise self.explain.expected_operator(at)
-        self._reduce(_SUM)
+        self._reduce(_OR)
         if waiting:
             raise self.explain.error(waiting[-1][2], "this '(' is never closed", "add a ')'")
         return operands[0]
+
+    def number(self, operand: int | _Condition) -> int:
+        if isinstance(operand, _Condition):
+            raise self.explain.error(
+                operand.at,
+                "a comparison is not a number",
+                "use it as a condition, as in where(x < 0, a, b)",
+            )
+        return operand
+
+    def condition(self, operand: int | _Condition, at: int, role: str) -> int:
+        if not isinstance(operand, _Condition):
+            raise self.explain.error(at, f"{role} must be a condition, such as x < 1")
+        return operand.node
 
     def _prefix(self, at: int) -> bool:
         """Take the token if it comes before an operand: a sign, a function's name or a bracket."""
@@ -105,6 +144,8 @@ class _Parser:
             self.commas.append([])
         elif token == "-":
             self.waiting.append((_SIGN, "neg", at))
+        elif token == "~" or (token == "not" and token not in self.variables):
+            self.waiting.append((_NOT, "not", at))
         elif token == "√" and self.tokens[at + 1] != "(":
             self.waiting.append((_RADICAL, "sqrt", at))
         elif token != "+":
@@ -138,12 +179,46 @@ class _Parser:
         waiting = self.waiting
         while waiting and waiting[-1][0] >= weakest:
             binding, op, at = waiting.pop()
-            self._apply(op, at, -1 if binding in (_SIGN, _RADICAL) else self.operands.pop())
+            if binding > _RELATION:
+                self._apply(op, at, -1 if binding in (_SIGN, _RADICAL) else self.operands.pop())
+            else:
+                self.operands.append(
+                    (self._compare if binding == _RELATION else self._logic)(op, at)
+                )
 
-    def _apply(self, op: str, at: int, right: int) -> None:
+    def _compare(self, symbol: str, at: int) -> _Condition:
+        graph, right, left = self.graph, self.number(self.operands.pop()), self.operands.pop()
+        if isinstance(left, _Condition) and left.last_side is not None:
+            link = conditions.compare(graph, symbol, left.last_side, right)
+            return _Condition(conditions.both(graph, left.node, link), at, right)
+        return _Condition(conditions.compare(graph, symbol, self.number(left), right), at, right)
+
+    def _logic(self, op: str, at: int) -> _Condition:
+        role = f"{'what follows' if op == 'not' else 'each side of'} {self.tokens[at]!r}"
+        second = self.condition(self.operands.pop(), at, role)
+        if op == "not":
+            return _Condition(conditions.negate(self.graph, second), at)
+        first = self.condition(self.operands.pop(), at, role)
+        combine = conditions.both if op == "and" else conditions.either
+        return _Condition(combine(self.graph, first, second), at)
+
+    def _where(self, at: int, commas: list[int]) -> None:
+        if len(commas) != 2:
+            if len(commas) > 2:
+                self._check_commas(commas)
+            cause = f"where takes three arguments, not {len(commas) + 1}"
+            raise self.explain.error(at, cause, "write where(x < 0, a, b)")
+        test, a, b = self.operands[-3:]
+        condition = self.condition(test, at, "the first argument of where")
+        self.operands[-3:] = [
+            conditions.where(self.graph, condition, self.number(a), self.number(b))
+        ]
+
+    def _apply(self, op: str, at: int, right: int | _Condition) -> None:
         """Replace the last operand with `op` on it and `right`."""
+        a, b = self.number(self.operands[-1]), self.number(right)
         try:
-            self.operands[-1] = self.graph.apply(op, self.operands[-1], right)
+            self.operands[-1] = self.graph.apply(op, a, b)
         except InputError as error:
             raise self.explain.error(at, str(error)) from None
 
@@ -160,21 +235,26 @@ class _Parser:
 
     def _raise_to_superscript(self, at: int) -> None:
         self._check_base(at)
-        digits = normalise(self.tokens[at])
+        base, digits = self.number(self.operands[-1]), normalise(self.tokens[at])
         try:
             size = from_decimal(digits.lstrip("+−"))
             exponent = self.graph.constant(-size if digits[0] == "−" else size)
-            self.operands[-1] = self.graph.apply("pow", self.operands[-1], exponent)
+            self.operands[-1] = self.graph.apply("pow", base, exponent)
         except InputError as error:
             raise self.explain.error(at, str(error)) from None
 
     def _close(self, at: int) -> None:
-        self._reduce(_SUM)
+        self._reduce(_OR)
         if not self.waiting:
             raise self.explain.error(at, "this ')' has no '('")
         _, op, opened = self.waiting.pop()
         commas = self.commas.pop()
         if not op:
+            if isinstance(inner := self.operands[-1], _Condition):
+                self.operands[-1] = inner._replace(last_side=None)
+            return
+        if op == "where":
+            self._where(opened - 1, commas)
             return
         if op in UNARY:
             if commas:

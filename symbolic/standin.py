@@ -127,4 +127,5 @@ _SUBSTITUTES: dict[int, Any] = {
     },
     **{id(f): _Lifted(f) for f in _ORIGINALS.values() if isinstance(f, np.ufunc)},
     **{id(f): _Lifted(f) for f in (np.max, np.min, np.amax, np.amin, np.ptp, np.clip)},
+    **{id(f): _Lifted(f) for f in (np.where, np.all, np.any)},
 }

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
+from symbolic.conditions import both, compare, either, negate, where
 from symbolic.errors import InputError, shorten
 from symbolic.exact import finite_number
 from symbolic.graph import UNARY, Graph
@@ -26,7 +27,15 @@ _QUOTIENTS = {
     "sech": (None, "cosh"),
     "csch": (None, "sinh"),
 }
-_BRANCHES = frozenset({*_OPS, *_QUOTIENTS, "erfc", "UnevaluatedExpr"})
+_RELATIONS = {
+    **{"StrictLessThan": "<", "LessThan": "<=", "StrictGreaterThan": ">", "GreaterThan": ">="},
+    **{"Equality": "==", "Unequality": "!="},
+}
+_CONNECTIVES = frozenset({"And", "Or", "Not", "ITE"})
+_CONDITIONS = frozenset({*_RELATIONS, *_CONNECTIVES, "BooleanTrue", "BooleanFalse"})
+_BRANCHES = frozenset(
+    {*_OPS, *_QUOTIENTS, *_CONDITIONS, "erfc", "UnevaluatedExpr", "Piecewise", "Heaviside"}
+)
 
 
 def is_sympy(value: object) -> bool:
@@ -40,6 +49,7 @@ def from_sympy(graph: Graph, expression: Any, names: Sequence[str]) -> int:
         raise InputError(f"expected a SymPy expression, not {type(expression).__name__}")
     if expression.is_Poly:
         expression = expression.as_expr()
+    _check_role(expression, condition=False)
     variables = index_names(names, typed=False)
     symbols: dict[int, Any] = {}
     # Keyed by identity, since SymPy's hashing and equality recurse.
@@ -59,16 +69,51 @@ def from_sympy(graph: Graph, expression: Any, names: Sequence[str]) -> int:
             nodes[id(part)] = graph.variable(index)
         elif _kind(part) not in _BRANCHES:
             nodes[id(part)] = _constant(graph, part)
-        elif unread := [child for child in part.args if id(child) not in nodes]:
+        elif unread := [child for child in _children(part) if id(child) not in nodes]:
             pending += reversed(unread)
         else:
-            nodes[id(part)] = _combine(graph, _kind(part), [nodes[id(c)] for c in part.args])
+            kind, children = _kind(part), _children(part)
+            for position, child in enumerate(children):
+                _check_role(
+                    child, kind in _CONNECTIVES or (kind == "Piecewise" and position % 2 == 1)
+                )
+            combine = _condition if kind in _CONDITIONS else _combine
+            nodes[id(part)] = combine(graph, kind, [nodes[id(child)] for child in children])
     return nodes[id(expression)]
 
 
 def _kind(part: Any) -> str:
     """The name of SymPy's own class; a user's function that is also called `sin` has none."""
     return type(part).__name__ if str(type(part).__module__).startswith("sympy.") else ""
+
+
+def _children(part: Any) -> Sequence[Any]:
+    """For `Piecewise`, each value followed by its condition."""
+    if _kind(part) == "Piecewise":
+        return [child for pair in part.args for child in pair.args]
+    return part.args
+
+
+def _check_role(part: Any, condition: bool) -> None:
+    if condition and _kind(part) not in _CONDITIONS:
+        raise InputError(f"a SymPy condition must compare numbers; {shorten(str(part))} does not")
+    if not condition and _kind(part) in _CONDITIONS:
+        raise InputError("give one SymPy expression, not an equation or a comparison")
+
+
+def _condition(graph: Graph, kind: str, children: list[int]) -> int:
+    if kind in _RELATIONS:
+        return compare(graph, _RELATIONS[kind], *children)
+    if kind == "Not":
+        return negate(graph, children[0])
+    if kind == "ITE":
+        test, a, b = children
+        return either(graph, both(graph, test, a), both(graph, negate(graph, test), b))
+    if kind in ("And", "Or"):
+        # SymPy forgets the order written, so those defined everywhere go first and guard the rest.
+        children.sort(key=graph.is_total, reverse=True)
+        return reduce(partial(both if kind == "And" else either, graph), children)
+    return graph.constant(int(kind == "BooleanTrue"))
 
 
 def _constant(graph: Graph, part: Any) -> int:
@@ -83,8 +128,6 @@ def _constant(graph: Graph, part: Any) -> int:
             return graph.constant(value)
     if kind in ("Infinity", "NegativeInfinity", "ComplexInfinity", "NaN", "ImaginaryUnit"):
         raise InputError(f"the SymPy expression contains {part}, which is not a real number")
-    if part.is_Relational:
-        raise InputError("give one SymPy expression, not an equation or a comparison")
     fix = "; call .doit() first" if kind in ("Sum", "Product", "Derivative", "Integral") else ""
     raise InputError(f"{type(part).__name__} is not supported in a SymPy expression{fix}")
 
@@ -94,6 +137,15 @@ def _combine(graph: Graph, kind: str, children: list[int]) -> int:
     first = children[0]
     if kind == "UnevaluatedExpr":
         return first
+    if kind == "Piecewise":
+        node = apply("sqrt", graph.constant(-1))  # undefined where no condition holds
+        for position in reversed(range(0, len(children), 2)):
+            node = where(graph, children[position + 1], children[position], node)
+        return node
+    if kind == "Heaviside":
+        zero = graph.constant(0)
+        rest = where(graph, compare(graph, ">", first, zero), one, children[1])
+        return where(graph, compare(graph, "<", first, zero), zero, rest)
     if kind == "erfc":
         return apply("sub", one, apply("erf", first))
     if kind in _QUOTIENTS:

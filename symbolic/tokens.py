@@ -27,13 +27,15 @@ NAME = (
     r"(?:\[\s*+-?[0-9]++\s*+\])?"
 )
 _NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
-_TOKEN = re.compile(rf"\*\*|[-+*/^(),]|{_NUMBER}|{NAME}|[⁺⁻]?[{SUPERSCRIPTS[:10]}]++|\S")
+_TOKEN = re.compile(
+    rf"\*\*|[-+*/^(),]|[<>=!]=|&&|\|\||{_NUMBER}|{NAME}|[⁺⁻]?[{SUPERSCRIPTS[:10]}]++|\S"
+)
 _NAME = re.compile(NAME)
 
 # The operation behind each name of a function.
 FUNCTIONS = {
     **{op: op for op in sorted(UNARY - {"neg", "step"})},
-    **{op: op for op in ("atan2", "min", "max", "pow")},
+    **{op: op for op in ("atan2", "min", "max", "pow", "where")},
     **{"arc" + op[1:]: op for op in ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")},
     **{"ln": "log", "√": "sqrt", "minimum": "min", "maximum": "max"},
 }

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, NoReturn
 
+from symbolic import conditions
 from symbolic.errors import InputError
 from symbolic.exact import finite_number, unrounded_base
 from symbolic.graph import Graph
@@ -15,8 +16,11 @@ _NO_NUMBER = (
     "cannot take it; write np.sin(x) for math.sin(x), and drop float() and dtype=float"
 )
 _NO_BRANCH = (
-    "a variable cannot be compared, as in 'if x > 0' or Python's min and max; "
-    "write np.minimum(a, b), np.maximum(a, b), np.max(x), np.abs(x) or np.sign(x)"
+    "a variable cannot be compared to steer Python, as in 'if x > 0', 'and', '0 < x < 1', min or "
+    "max; write np.where(x > 0, a, b), (0 < x) & (x < 1), np.minimum(a, b) or np.maximum(a, b)"
+)
+_NO_CONDITION = (
+    "expected a condition such as x > 0; with &, | and ~, bracket each one, as in (x > 0) & (x < 1)"
 )
 
 
@@ -47,42 +51,88 @@ def refuse(message: str) -> NoReturn:
     raise error
 
 
-def refuse_comparison(*_: object) -> NoReturn:
-    refuse(_NO_BRANCH)
-
-
-def refuse_caret(*_: object) -> NoReturn:
+def refuse_caret(*operands: object) -> NoReturn:
+    if any(type(operand) is Condition for operand in operands):
+        refuse("^ is not supported on conditions; write (a | b) & ~(a & b)")
     refuse("^ is not a power in Python; write x**2")
 
 
 def node_of(recording: Recording, value: Any) -> int | None:
     """The node of a traced value or a plain real number, and None for anything else."""
-    if type(value) is Traced:
-        if value.recording is not recording:
-            refuse("the function uses a variable that it kept from another call or thread")
-        return value.node
+    if isinstance(value, Traced):
+        if type(value) is Condition:
+            refuse("a comparison is not a number; write np.where(x > 0, 1, 0)")
+        return _own_node(recording, value)
     number = finite_number(value)
     return None if number is None else recording.graph.constant(number)
 
 
-def record(op: str, *operands: Any) -> "Traced":
-    """Apply an operation of the graph to traced scalars and plain numbers."""
+def _own_node(recording: Recording, value: "Traced") -> int:
+    if value.recording is not recording:
+        refuse("the function uses a variable that it kept from another call or thread")
+    return value.node
+
+
+def _number(recording: Recording, value: Any) -> int:
+    try:
+        node = node_of(recording, value)
+    except InputError as error:
+        refuse(str(error))
+    if node is None:
+        refuse(f"a formula works on real numbers, not on {type(value).__name__}")
+    return node
+
+
+def _condition(recording: Recording, value: Any) -> int:
+    if type(value) is Condition:
+        return _own_node(recording, value)
+    if not isinstance(value, bool) and getattr(value, "dtype", None) != "bool":
+        refuse(_NO_CONDITION)
+    return recording.graph.constant(int(value))
+
+
+def _count_operation() -> Recording:
     recording = ACTIVE.get()
     if recording is None:
         refuse("a traced variable is used outside the call or thread that it was passed to")
     recording.operations += 1
     if recording.operations > TRACE_LIMIT:
         refuse(TOO_MANY_OPERATIONS)
-    nodes = []
+    return recording
+
+
+def record(op: str, *operands: Any) -> "Traced":
+    """Apply an operation of the graph to traced scalars and plain numbers."""
+    recording = _count_operation()
+    if op == "mul" and (type(operands[0]) is Condition) != (type(operands[1]) is Condition):
+        # As in (x > 0) * x. Other arithmetic on truth values differs between Python and NumPy.
+        operands = tuple(record_where(x, 1, 0) if type(x) is Condition else x for x in operands)
+    nodes = [_number(recording, operand) for operand in operands]
     try:
-        for operand in operands:
-            node = node_of(recording, operand)
-            if node is None:
-                refuse(f"a formula works on real numbers, not on {type(operand).__name__}")
-            nodes.append(node)
         return Traced(recording, recording.graph.apply(op, *nodes))
     except InputError as error:
         refuse(str(error))
+
+
+def record_comparison(symbol: str, a: Any, b: Any) -> "Condition":
+    recording = _count_operation()
+    sides = _number(recording, a), _number(recording, b)
+    return Condition(recording, conditions.compare(recording.graph, symbol, *sides))
+
+
+def record_logic(connective: Callable[..., int], *operands: Any) -> "Condition":
+    """Apply `both`, `either` or `negate` to conditions and plain truth values."""
+    recording = _count_operation()
+    nodes = [_condition(recording, operand) for operand in operands]
+    return Condition(recording, connective(recording.graph, *nodes))
+
+
+def record_where(condition: Any, a: Any, b: Any) -> Any:
+    if not isinstance(condition, Traced):
+        return a if condition else b
+    recording = _count_operation()
+    nodes = _condition(recording, condition), _number(recording, a), _number(recording, b)
+    return Traced(recording, conditions.where(recording.graph, *nodes))
 
 
 def _composed(name: str, *operands: Any) -> Any:
@@ -124,8 +174,18 @@ class Traced:
     __mod__, __rmod__ = _operator("", "remainder"), _operator("", "remainder", swap=True)
     __floordiv__ = _operator("", "floor_divide")
     __rfloordiv__ = _operator("", "floor_divide", swap=True)
-    __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = __bool__ = refuse_comparison
+    __lt__, __le__ = _operator("", "less"), _operator("", "less_equal")
+    __gt__, __ge__ = _operator("", "greater"), _operator("", "greater_equal")
+    __eq__, __ne__ = _operator("", "equal"), _operator("", "not_equal")  # type: ignore[assignment]
+    __and__, __rand__ = _operator("", "bitwise_and"), _operator("", "bitwise_and", swap=True)
+    __or__, __ror__ = _operator("", "bitwise_or"), _operator("", "bitwise_or", swap=True)
     __xor__ = __rxor__ = refuse_caret
+
+    def __invert__(self) -> "Condition":
+        return record_logic(conditions.negate, self)
+
+    def __bool__(self) -> NoReturn:
+        refuse(_NO_BRANCH)
 
     def __rpow__(self, base: Any) -> Any:
         return self._as_exponent(unrounded_base(base))
@@ -188,3 +248,12 @@ class Traced:
         from symbolic.arrays import apply_function
 
         return apply_function(function, args, options)
+
+
+class Condition(Traced):
+    """A comparison of traced values, or a combination of such, whose truth is unknown."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return "<traced condition>"

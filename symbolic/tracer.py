@@ -7,11 +7,20 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from symbolic.conditions import RELATIONS
 from symbolic.errors import InputError, shorten
 from symbolic.graph import Graph
 from symbolic.limits import TRACE_LIMIT
 from symbolic.names import index_names
-from symbolic.traced import ACTIVE, Recording, Traced, node_of, record
+from symbolic.traced import (
+    ACTIVE,
+    Recording,
+    Traced,
+    node_of,
+    record,
+    record_comparison,
+    record_where,
+)
 
 _LIBRARIES = frozenset({"symbolic", "numpy", "scipy", "sympy", "mpmath", "fractions"})
 
@@ -78,13 +87,16 @@ def is_traced(value: object) -> bool:
 def apply_traced(op: str, *operands: Any) -> Any:
     """Apply an operation of the graph in the running trace, broadcasting over arrays.
 
-    Plain numbers become exact constants.
+    `op` may also be "where" or a relation such as "<". Plain numbers become exact constants.
     """
     from symbolic.arrays import apply_elementwise
 
+    rule: Callable[..., Any] = record_where
+    if op != "where":
+        rule = partial(record_comparison if op in RELATIONS else record, op)
     if all(isinstance(operand, Traced | int | float) for operand in operands):
-        return record(op, *operands)
-    return apply_elementwise(partial(record, op), operands)
+        return rule(*operands)
+    return apply_elementwise(rule, operands)
 
 
 def _run(recording: Recording, call: Callable[[], Any]) -> Any:

@@ -107,6 +107,12 @@ AWKWARD = {
 INFIX = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide}
 PAIRED = {"min": arb.min, "max": arb.max, "atan2": _angle}
 OPERATIONS = SMOOTH | AWKWARD | INFIX | PAIRED | {"pow": _real_power}
+# Each relation, and its opposite. Both are false on balls that are too close to tell.
+RELATIONS = {
+    **{"<": (operator.lt, operator.ge), "<=": (operator.le, operator.gt)},
+    **{">": (operator.gt, operator.le), ">=": (operator.ge, operator.lt)},
+    **{"==": (operator.eq, operator.ne), "!=": (operator.ne, operator.eq)},
+}
 
 
 def text(tree):
@@ -116,9 +122,21 @@ def text(tree):
     if name == "^":
         return f"({text(operands[0])}^({operands[1]}))"
     parts = [text(operand) for operand in operands]
-    if name in INFIX or name == "pow":
+    if name == "not":
+        return f"(not {parts[0]})"
+    if name in INFIX or name in RELATIONS or name in ("pow", "and", "or"):
         return f"({parts[0]} {'^' if name == 'pow' else name} {parts[1]})"
     return f"{name}({', '.join(parts)})"
+
+
+def _holds(condition, point):
+    name, *operands = condition
+    if name == "not":
+        return not _holds(operands[0], point)
+    if name in ("and", "or"):
+        return (all if name == "and" else any)(_holds(operand, point) for operand in operands)
+    a, b = (_evaluate(operand, point) for operand in operands)
+    return decide(*(relation(a, b) for relation in RELATIONS[name]))
 
 
 def _evaluate(tree, point):
@@ -127,6 +145,8 @@ def _evaluate(tree, point):
     name, *operands = tree
     if name == "^":
         return _integer_power(_evaluate(operands[0], point), operands[1])
+    if name == "where":
+        return _evaluate(operands[1 if _holds(operands[0], point) else 2], point)
     result = OPERATIONS[name](*(_evaluate(operand, point) for operand in operands))
     decide(result.is_finite() and abs(result) < 1e300, False)
     return result
@@ -148,6 +168,15 @@ def value_or_none(tree, point):
 _NUMBERS = ["0", "1", "-1", "2", "3", "0.5", "-0.25", "1.5", "0.1", "-0.7", "1/3"]
 
 
+def conditions(side):
+    orderings = ["<", "<=", ">", ">="]
+    relation = st.tuples(
+        st.sampled_from([*orderings, *RELATIONS]), side, st.sampled_from(_NUMBERS) | side
+    )
+    combined = st.tuples(st.sampled_from(["and", "or"]), relation, relation)
+    return st.one_of(relation, combined, st.tuples(st.just("not"), relation | combined))
+
+
 def formulas(variables, smooth=False, leaves=7):
     index = st.integers(0, variables - 1)
     leaf = st.one_of(index, index, st.sampled_from(_NUMBERS))
@@ -166,6 +195,7 @@ def formulas(variables, smooth=False, leaves=7):
             st.tuples(st.sampled_from(["/", *PAIRED]), child, child),
             st.tuples(st.just("^"), child, st.integers(-2, 0))
             | st.tuples(st.just("pow"), child, exponent),
+            st.tuples(st.just("where"), conditions(index | child), child, child),
         ]
         return st.one_of(ordinary if smooth else ordinary + awkward)
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
 
-from . import ufuncs
+from . import branches, ufuncs
 from .interval import OPERAND_TYPES, Interval
 from .multiprecision import conversion
 
@@ -211,6 +211,12 @@ def _concatenate(arrays: Iterable[Any], axis: int = 0) -> IntervalArray:
     return IntervalArray.from_ends(np.concatenate(ends, axis + 1))
 
 
+def _where(mask: Any, a: Any, b: Any) -> IntervalArray:
+    if np.asarray(mask).dtype != bool:
+        raise InputError("np.where on intervals takes a mask of True and False")
+    return branches.choose(apply, *map(as_intervals, (np.asarray(mask, float), a, b)))
+
+
 def _compare(relation: Callable[[Any, Any], Any], left: Any, right: Any) -> Mask:
     """Compare element by element, with the meaning that `Interval` gives to each relation."""
     x, y = _exact_ends(left), _exact_ends(right)
@@ -226,7 +232,7 @@ def _compare(relation: Callable[[Any, Any], Any], left: Any, right: Any) -> Mask
     if np.any((verdict != relation(x[1], y[0])) | np.isnan(x[0]) | np.isnan(y[0])):
         raise ValueError(
             "cannot decide the order of intervals that overlap or are empty: compare .lo and .hi, "
-            "or use intervalopt.min and intervalopt.max"
+            "or use intervalopt.min, intervalopt.max or intervalopt.where((x, '<', y), a, b)"
         )
     return verdict
 
@@ -538,6 +544,7 @@ _ARRAY_FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.min: IntervalArray.min,
     np.max: IntervalArray.max,
     np.dot: _dot,
+    np.where: _where,
     np.stack: _stack,
     np.concatenate: _concatenate,
     np.reshape: IntervalArray.reshape,

@@ -253,8 +253,8 @@ class Interval:
             if not less(left[0], right[1]):
                 return symbol in ("<=", ">=")
         raise ValueError(
-            f"cannot decide {self} {symbol} {other}: compare .lo and .hi, "
-            "or use intervalopt.min and intervalopt.max"
+            f"cannot decide {self} {symbol} {other}: compare .lo and .hi, or use "
+            f"intervalopt.min, intervalopt.max or intervalopt.where((x, {symbol!r}, y), a, b)"
         )
 
     def __lt__(self, other: Operand) -> bool:

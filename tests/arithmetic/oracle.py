@@ -4,6 +4,7 @@ An interval is a pair of floats or mpfr numbers, and None is the empty set. Oper
 """
 
 import math
+import operator
 from itertools import product
 
 import gmpy2
@@ -11,6 +12,7 @@ from gmpy2 import mpfr
 
 INF = math.inf
 BINARY = ("add", "sub", "mul", "div", "pown", "pow", "atan2", "min", "max")
+BINARY += ("lt", "le", "when", "join")
 
 # Closed domains. MPFR gives an infinite value at a pole.
 DOMAINS = {
@@ -81,6 +83,13 @@ def tightest(name, *operands, contexts=BINARY64):
         return None
     if name in ("pow", "pown") and x == (0, 0) and (name, y) != ("pown", (0, 0)):
         return x if y[1] > 0 else None
+    if name in ("lt", "le"):
+        truths = [getattr(operator, name)(*pair) for pair in product(x, y)]
+        return mpfr(int(all(truths))), mpfr(int(any(truths)))
+    if name == "when":
+        return y if x[1] > 0 else None
+    if name == "join":
+        return min(*x, *y), max(*x, *y)
     if name == "step":
         return mpfr(int(x[0] > 0)), mpfr(int(x[1] >= 0))
 

@@ -31,7 +31,8 @@ class Scalars:
         ]
 
     def excess(self, operation):
-        return 0 if operation in (*TIGHTEST, "step", "intersect", "hull") else 1
+        exact = ("step", "intersect", "hull", "lt", "le", "when", "join")
+        return 0 if operation in (*TIGHTEST, *exact) else 1
 
 
 class Arrays:

@@ -116,7 +116,16 @@ def check_long_arguments(name, bits, count):
         if expected is None:
             continue
         lo, hi = oracle.exact(result.lo), oracle.exact(result.hi)
-        if name in ("min", "max", "neg", "abs", "floor", "ceil"):  # these never round
+        if name in (
+            "min",
+            "max",
+            "neg",
+            "abs",
+            "floor",
+            "ceil",
+            "when",
+            "join",
+        ):  # these never round
             lo, hi = down.plus(lo), up.plus(hi)
             expected = down.plus(expected[0]), up.plus(expected[1])
         assert lo <= expected[0] and expected[1] <= hi, operands

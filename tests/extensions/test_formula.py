@@ -73,12 +73,34 @@ def test_the_gradient_bounds_difference_quotients_where_it_is_lipschitz(case):
         ("atan2(x, -1)", (-1, 0), "defined"),
         ("tan(x)", (1, 2), ""),
         ("x^-2", (0, 1), ""),
+        ("where(x < 0, log(x), x)", (1, 2), "defined continuous lipschitz smooth"),
+        ("where(x < 0, log(x), x)", (0, 1), "defined continuous"),
+        ("where(x <= 0, 1, x)", (0, 1), "defined"),
+        ("where(x < 0, log(x), x)", (-2, -1), ""),
+        ("where(x > 0, 1, abs(x + 1))", (-2, -1), "defined continuous lipschitz"),
+        ("where(x < 0, log(x - 3), x) + 0*log(x - 3)", (1, 2), ""),
+        ("where(x > 0 and log(x) < 0, 1, x)", (-2, -1), "defined continuous lipschitz smooth"),
+        (
+            "where(x < 0, where(x < 5, log(-x), 1), x)",
+            (1, 2),
+            "defined continuous lipschitz smooth",
+        ),
     ],
 )
 def test_flags(text, side, flags):
     regularity = regularity_of(text, x=side)
     names = ["defined", "continuous", "lipschitz", "smooth"]
     assert [name for name in names if getattr(regularity, name).all()] == flags.split()
+
+
+@pytest.mark.parametrize(
+    ("side", "slope", "curvature"), [((-2, -1), (6, 6), (6, 6)), ((-1, 4), (0, 6), (0, 6))]
+)
+def test_derivatives_cover_the_branches_that_may_be_taken(side, slope, curvature):
+    model = read_model("where(x > 0, sqrt(x)*y^2, 3*y^2)", {"x": side, "y": (1, 1)})
+    ends, formula = model.region.outer[:, :, None], model.formula
+    assert tuple(formula.gradient(ends)[:, 1, 0]) == slope
+    assert tuple(formula.hessian.tape(ends)[:, formula.hessian.diagonal[1], 0]) == curvature
 
 
 def test_variables_that_share_a_bit_share_their_hazards():

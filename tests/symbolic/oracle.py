@@ -18,6 +18,8 @@ OPS = {
     "pow": lambda a, b: mp.exp(b * mp.log(a)) if a or b <= 0 else a,
     "log2": lambda a: mp.log(a, 2),
     "step": lambda a: (1 + mp.sign(a)) / 2,
+    "lt": lambda a, b: mp.mpf(a < b),
+    "le": lambda a, b: mp.mpf(a <= b),
     "abs": abs,
     "min": min,
     "max": max,

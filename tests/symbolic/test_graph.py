@@ -29,7 +29,7 @@ def plain(op, *operands):
     return compute(op, *operands)
 
 
-@pytest.mark.parametrize("op", sorted(UNARY | BINARY - {"pown"}))
+@pytest.mark.parametrize("op", sorted(UNARY | BINARY - {"pown", "when", "join"}))
 def test_folding_constants_keeps_value_and_domain(op):
     for a in SPECIAL:
         for operands in [(a,)] if op in UNARY else [(a, b) for b in SPECIAL]:

@@ -132,6 +132,7 @@ def test_precedence_is_that_of_python(operators, random):
 
 
 PIECES = [*"xy()(),,+-*/^.e09 ²⁻√½π∞[]|·", "sin", "max(", "pow(", "x[0]", "1e9"]
+PIECES += ["where(", "x<y", "<", ">=", "==", "&", " or ", "not ", "~"]
 
 
 @settings(max_examples=500)

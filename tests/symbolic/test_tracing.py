@@ -1,5 +1,6 @@
 import functools
 import math
+import re
 import threading
 from fractions import Fraction
 
@@ -17,7 +18,8 @@ VECTOR = ["x[0]", "x[1]", "x[2]", "x[3]"]
 POINTS = [[0.3, 1.7, -0.8, 0.55], [1.2, 0.4, 2.1, -1.3]]
 A = np.random.default_rng(1).normal(size=(4, 4))
 T = np.linspace(0, 1, 5)
-REFUSED = {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "bitwise_xor"}
+# These take or give conditions, and are tested with them.
+LOGICAL = re.compile("less|greater|equal|bitwise|logical|invert|heaviside")
 calls = 0
 
 
@@ -136,7 +138,7 @@ def test_numpy_code_means_what_it_computes_on_floats(name):
         assert float(evaluate(graph, root, point)) == pytest.approx(expected, rel=1e-12)
 
 
-@pytest.mark.parametrize("name", sorted(n for n in RULES if n not in REFUSED))
+@pytest.mark.parametrize("name", sorted(n for n in RULES if not LOGICAL.search(n)))
 def test_every_ufunc_agrees_with_numpy(name):
     ufunc = getattr(np, name, None) or getattr(scipy.special, name)
     point = [1.3 if "cosh" in name else 0.7, 0.2, 0.5][: getattr(ufunc, "nin", 3)]
@@ -182,8 +184,14 @@ def updates_floats(x):
         (lambda x: x[0] + math.nan, "contains nan"),
         (lambda x: np.sum(x * np.array([1, 2, 3, np.inf])), "contains inf"),
         (lambda x: np.sum(x * np.ma.array(T[:4], mask=[0, 1, 0, 0])), "masked"),
-        (lambda x: np.where(x, 1, 2).sum(), "cannot be compared"),
-        (lambda x: np.where(x > 0, x, 0).sum(), "cannot be compared"),
+        (lambda x: np.where(x, 1, 2).sum(), "expected a condition"),
+        (lambda x: x[0] if x[0] > 0 else 0, "np.where"),
+        (lambda x: np.where(0 < x[0] < 1, 1, 2), r"\(0 < x\) & \(x < 1\)"),
+        (lambda x: np.where(x > 0 & x, 1, 2).sum(), "bracket each"),
+        (lambda x: x[x > 0].sum(), "cannot select"),
+        (lambda x: np.sum(x > 0), "not a number"),
+        (lambda x: x[0] > 0, "not a number"),
+        (lambda x: np.where((x[0] > 0) ^ (x[1] > 0), 1, 2), "not supported on conditions"),
         (lambda x: x[7], "IndexError.*index 7"),
         (lambda x: x, r"one number, not an array of shape \(4,\)"),
         (lambda x: None, "not NoneType"),
