@@ -176,7 +176,7 @@ class Traced:
     __rfloordiv__ = _operator("", "floor_divide", swap=True)
     __lt__, __le__ = _operator("", "less"), _operator("", "less_equal")
     __gt__, __ge__ = _operator("", "greater"), _operator("", "greater_equal")
-    __eq__, __ne__ = _operator("", "equal"), _operator("", "not_equal")  # type: ignore[assignment]
+    __eq__, __ne__ = _operator("", "equal"), _operator("", "not_equal")
     __and__, __rand__ = _operator("", "bitwise_and"), _operator("", "bitwise_and", swap=True)
     __or__, __ror__ = _operator("", "bitwise_or"), _operator("", "bitwise_or", swap=True)
     __xor__ = __rxor__ = refuse_caret
