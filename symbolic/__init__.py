@@ -2,6 +2,7 @@
 
 from symbolic.bounds import parse_bound
 from symbolic.derivatives import gradient, hessian
+from symbolic.equations import read_equations
 from symbolic.errors import InputError
 from symbolic.graph import Graph
 from symbolic.parser import parse, parse_condition
@@ -25,6 +26,7 @@ __all__ = [
     "parse",
     "parse_bound",
     "parse_condition",
+    "read_equations",
     "read_formula",
     "trace",
     "tracing",

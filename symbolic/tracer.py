@@ -41,6 +41,55 @@ def trace(
     """
     import numpy as np
 
+    recording, result = _call(graph, function, names, vector, args)
+    if isinstance(result, np.ndarray):
+        if result.size != 1:
+            raise InputError(
+                f"the function must return one number, not an array of shape {result.shape}; "
+                "reduce it, for example with np.sum"
+            )
+        result = result.flat[0]
+    return _node(recording, result)
+
+
+def trace_all(
+    graph: Graph,
+    function: Callable[..., Any],
+    names: Sequence[str],
+    *,
+    vector: bool,
+    args: Sequence[Any] = (),
+) -> list[int]:
+    """Like `trace`, for a function that may return an array, or lists of numbers and arrays."""
+    import numpy as np
+
+    recording, result = _call(graph, function, names, vector, args)
+    nodes, pending = [], [result]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, np.ndarray | list | tuple):
+            pending += reversed(list(value.flat) if isinstance(value, np.ndarray) else value)
+        else:
+            nodes.append(_node(recording, value))
+    return nodes
+
+
+def _node(recording: Recording, result: Any) -> int:
+    node = None if isinstance(result, bool) else node_of(recording, result)
+    if node is None:
+        raise InputError(f"the function must return one real number, not {type(result).__name__}")
+    return node
+
+
+def _call(
+    graph: Graph,
+    function: Callable[..., Any],
+    names: Sequence[str],
+    vector: bool,
+    args: Sequence[Any],
+) -> tuple[Recording, Any]:
+    import numpy as np
+
     from symbolic.arrays import TracedArray
     from symbolic.calling import arrange
 
@@ -63,17 +112,7 @@ def trace(
 
         recording = Recording(graph)
         result = call(with_standin(function), recording)
-    if isinstance(result, np.ndarray):
-        if result.size != 1:
-            raise InputError(
-                f"the function must return one number, not an array of shape {result.shape}; "
-                "reduce it, for example with np.sum"
-            )
-        result = result.flat[0]
-    node = None if isinstance(result, bool) else node_of(recording, result)
-    if node is None:
-        raise InputError(f"the function must return one real number, not {type(result).__name__}")
-    return node
+    return recording, result
 
 
 def is_traced(value: object) -> bool:

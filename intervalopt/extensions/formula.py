@@ -8,7 +8,9 @@ import numpy as np
 
 import symbolic
 
+from .backward import propagate
 from .constants import Constants
+from .forms import first_order
 from .lowering import Lowering
 from .program import Program, Tape
 
@@ -53,18 +55,48 @@ class SparseTape(NamedTuple):
         return self.starts, self.columns, self.outputs
 
 
-class Formula:
-    """The node `root` of a graph, as a function of `variables` variables."""
+class Functions:
+    """The nodes `roots` of a graph, as functions of `variables` variables."""
 
-    def __init__(self, constants: Constants, root: int, variables: int) -> None:
+    def __init__(self, constants: Constants, roots: Sequence[int], variables: int) -> None:
         self.graph = constants.graph
-        self.root = root
+        self.constants = constants
+        self.roots = roots
         self.variables = variables
         self._program = Program()
         self._lowering = Lowering(constants, self._program)
-        (value,) = self._lowering.values([root])
-        # Two outputs: the natural extension, then the hazard words.
-        self.value = self._program.tape([value, self._lowering.hazards([root])])
+        # The natural extension of each root, and then the hazard words.
+        values = self._lowering.values(roots)
+        self.value = self._program.tape([*values, self._lowering.hazards(roots)])
+
+    @built_once
+    def preimage(self) -> Tape:
+        """From boxes, and one target for all roots, to the outputs of `backward.propagate`."""
+        targets = [self._program.load(0, 1)] * len(self.roots)
+        return self._program.tape(propagate(self._lowering, self.roots, targets, self.variables))
+
+    def _tape(self, nodes: Sequence[int]) -> Tape:
+        return self._program.tape(self._lowering.values(nodes))
+
+    def _sparse(self, entries: dict[tuple[int, int], int], count: int) -> SparseTape:
+        zero = self.graph.constant(0)
+        entries = {(i, i): zero for i in range(min(count, self.variables))} | entries
+        numbers = {node: number for number, node in enumerate(dict.fromkeys(entries.values()))}
+        rows, columns, outputs = np.array(
+            sorted((i, j, numbers[node]) for (i, j), node in entries.items()), dtype=np.int64
+        ).T.copy()
+        starts = rows.searchsorted(np.arange(count + 1))
+        return SparseTape(
+            self._tape(list(numbers)), starts, columns, outputs, outputs[rows == columns]
+        )
+
+
+class Formula(Functions):
+    """One function, to be minimised."""
+
+    def __init__(self, constants: Constants, root: int, variables: int) -> None:
+        super().__init__(constants, [root], variables)
+        self.root = root
 
     @built_once
     def gradient_nodes(self) -> list[int]:
@@ -85,19 +117,36 @@ class Formula:
         entries = symbolic.hessian(self.graph, self.gradient_nodes, limit)
         if entries is None:
             return None
-        return self._sparse(entries | {(j, i): node for (i, j), node in entries.items()})
+        mirrored = {(j, i): node for (i, j), node in entries.items()}
+        return self._sparse(entries | mirrored, self.variables)
 
-    def _tape(self, nodes: Sequence[int]) -> Tape:
-        return self._program.tape(self._lowering.values(nodes))
 
-    def _sparse(self, entries: dict[tuple[int, int], int]) -> SparseTape:
-        zero = self.graph.constant(0)
-        entries = {(i, i): zero for i in range(self.variables)} | entries
-        numbers = {node: number for number, node in enumerate(dict.fromkeys(entries.values()))}
-        rows, columns, outputs = np.array(
-            sorted((i, j, numbers[node]) for (i, j), node in entries.items()), dtype=np.int64
-        ).T.copy()
-        starts = rows.searchsorted(np.arange(self.variables + 1))
-        return SparseTape(
-            self._tape(list(numbers)), starts, columns, outputs, outputs[rows == columns]
-        )
+class System(Functions):
+    """Functions that are to be zero together."""
+
+    @property
+    def is_square(self) -> bool:
+        return len(self.roots) == self.variables
+
+    @built_once
+    def jacobian(self) -> SparseTape:
+        zero, entries = self.graph.constant(0), {}
+        for i, root in enumerate(self.roots):
+            row = symbolic.gradient(self.graph, root, self.variables)
+            entries.update({(i, j): node for j, node in enumerate(row) if node != zero})
+        return self._sparse(entries, len(self.roots))
+
+    @built_once
+    def mean_value(self) -> Tape:
+        """Each root's mean-value form, from the boxes' offsets from their centres, and from the
+        values at the centres stacked on the Jacobian's entries.
+        """
+        program, count = Program(), len(self.roots)
+        starts, columns, outputs = (array.tolist() for array in self.jacobian.pattern)
+        results = []
+        for i in range(count):
+            row = range(starts[i], starts[i + 1])
+            slopes = [program.load(count + outputs[k], 1) for k in row]
+            offsets = [program.load(columns[k]) for k in row]
+            results.append(first_order(program, program.load(i, 1), slopes, offsets))
+        return program.tape(results)

@@ -76,12 +76,34 @@ def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]
     options = {"nogil": True, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
     with event.install_listener("numba:compile", _Notice()):
         try:
-            compiled = numba.jit(signature, cache=True, **options)(function)
+            compiled = numba.jit(cache=True, **options)(function)
+            if not _load_cached(compiled, signature):
+                compiled.compile(signature)
         except (RuntimeError, OSError):  # no cache directory can be written
             _say_once("cannot cache the kernels; set NUMBA_CACHE_DIR")
             compiled = numba.jit(signature, **options)(function)
+    compiled.disable_compile()
     _seconds_loading += perf_counter() - start
     return compiled
+
+
+def _load_cached(dispatcher: Any, signature: str) -> bool:
+    """Read a kernel from the cache without starting Numba's compiler, which takes half a second.
+
+    This uses Numba's internals, so any failure leaves the job to its public interface.
+    """
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.runtime import rtsys
+
+        with global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            result = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+            if result is not None:
+                dispatcher.add_overload(result)
+    except Exception:
+        return False
+    return result is not None
 
 
 def helper(function: Callable[..., Any]) -> Any:
