@@ -1,6 +1,6 @@
 """Centred forms, as lines of a program."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from .program import Program, Tape
@@ -16,6 +16,28 @@ def first_order(
     """
     terms = [program.apply("mul", *pair) for pair in zip(slopes, offsets, strict=True)]
     return program.apply("add", centre_value, program.total(terms))
+
+
+def second_order(
+    program: Program,
+    centre_value: int,
+    centre_gradient: Sequence[int],
+    hessian: Mapping[tuple[int, int], int],
+    offsets: Sequence[int],
+) -> int:
+    """f(c) + ∇f(c)·(x - c) + ½ (x - c)ᵀH(x - c), given the nonzero entries of H with i <= j.
+
+    Theorem (Taylor): if f is twice differentiable on an open set around the box X, c is in X, and
+    H encloses the Hessian on X, then this encloses f(X).
+    """
+    half, rows, squares = program.constant(0.5, 0.5), list(centre_gradient), []
+    for (i, j), entry in hessian.items():
+        if i == j:
+            squares.append(program.apply("mul", entry, program.apply("square", offsets[i])))
+        else:
+            rows[i] = program.apply("add", rows[i], program.apply("mul", entry, offsets[j]))
+    curvature = program.apply("mul", half, program.total(squares))
+    return program.apply("add", first_order(program, centre_value, rows, offsets), curvature)
 
 
 @lru_cache(maxsize=32)

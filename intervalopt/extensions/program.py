@@ -72,6 +72,10 @@ class Program:
             result = self.apply("add", result, term)
         return result
 
+    def listing(self) -> tuple[list[tuple[int, int, int, int]], list[tuple[float, float]]]:
+        """Every line, as (operation's code, a, b, integer), and the ends of every constant."""
+        return list(self._lines), list(self._constants)
+
     def tape(self, outputs: Sequence[int]) -> Tape:
         """Only the lines that these values need, in as few registers as their order allows."""
         if self._unpacked:
