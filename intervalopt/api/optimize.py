@@ -6,9 +6,10 @@ from typing import Any
 from symbolic import InputError
 
 from ..search.minimum import Minimum
+from ..search.recipes import read_strategy
 from ..search.result import Result
 from ..search.settings import Settings
-from ..search.strategy import Strategy, read_strategy
+from ..search.strategy import Strategy
 from .reading import read_model
 from .running import run
 
@@ -50,7 +51,7 @@ def minimize(
     time_limit, box_limit, memory_limit
         Seconds, boxes processed, and bytes (2 GiB by default). The result stays true.
     strategy
-        The rules of the search.
+        "auto", one of Gonçalves' "bbia1", "bbia2", "diria1" and "diria2", or a `Strategy`.
     local
         "auto" to improve the upper bound with a local solver, or None.
     workers

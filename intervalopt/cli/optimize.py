@@ -36,6 +36,12 @@ def register(commands: argparse._SubParsersAction) -> None:
         )
         add_operands(parser)
         add_search_options(parser)
+        parser.add_argument(
+            "--strategy",
+            default="auto",
+            metavar="NAME",
+            help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
+        )
         parser.set_defaults(run=partial(_run, sense))
 
 
@@ -46,6 +52,7 @@ def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.
     from intervalopt.report import strict_json, text
 
-    result = getattr(intervalopt, sense)(formula, bounds, **search_options(arguments))
+    options = search_options(arguments) | {"strategy": arguments.strategy}
+    result = getattr(intervalopt, sense)(formula, bounds, **options)
     print(strict_json.dumps(result) if arguments.json else text.describe(result))
     return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION

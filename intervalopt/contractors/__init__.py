@@ -3,3 +3,40 @@
 **The law.** A rule keeps every global minimiser in the box. If the infimum over the box is the
 global one but is not attained, what the rule keeps has the same infimum. Doing nothing is valid.
 """
+
+from ..linear.inequality import solve_inequality
+from .back_boxing import back_boxing
+from .batch import Batch
+from .box_consistency import box_consistency
+from .centred import slope, taylor
+from .conditional import WhenSmall, WhileUseful
+from .cutoff import cutoff, mean_value
+from .gradient_consistency import gradient_consistency
+from .hull import hull_consistency
+from .inequality import linear_inequality
+from .local_search import local_search
+from .monotonicity import monotonicity
+from .nested import nested
+from .newton import newton
+from .nonconvexity import nonconvexity
+
+__all__ = [
+    "Batch",
+    "WhenSmall",
+    "WhileUseful",
+    "back_boxing",
+    "box_consistency",
+    "cutoff",
+    "gradient_consistency",
+    "hull_consistency",
+    "linear_inequality",
+    "local_search",
+    "mean_value",
+    "monotonicity",
+    "nested",
+    "newton",
+    "nonconvexity",
+    "slope",
+    "solve_inequality",
+    "taylor",
+]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arithmetic.array import IntervalArray
 from ..extensions.formula import Formula
-from .boxes import Boxes
+from .boxes import Boxes, checked
 from .region import Region
 from .witness import Witness
 
@@ -13,6 +13,7 @@ class Batch(Boxes):
     """Boxes in a search for the minimum of a formula."""
 
     formula: Formula
+    local = True  # whether a rule may call a local solver
 
     def __init__(
         self, formula: Formula, region: Region, ends: np.ndarray, lower: np.ndarray, best: Witness
@@ -43,6 +44,22 @@ class Batch(Boxes):
         return IntervalArray.from_ends(self.remember("gradient", self.sweep_gradient, self.ends))
 
     @property
+    def hessian(self) -> IntervalArray:
+        """The second derivatives, of shape (variables, variables, boxes).
+
+        An entry means something only where `regularity.smooth` holds for both its variables. All
+        are the whole line if the Hessian is too large to build.
+        """
+        n, sparse = self.formula.variables, self.formula.hessian
+        if sparse is None:
+            whole_line = np.reshape([-np.inf, np.inf], (2, 1, 1, 1))
+            return IntervalArray.from_ends(np.broadcast_to(whole_line, (2, n, n, len(self))))
+        dense = np.zeros((2, n, n, len(self)))
+        rows = np.repeat(np.arange(n), np.diff(sparse.starts))
+        dense[:, rows, sparse.columns] = self.hessian_entries[:, sparse.outputs]
+        return IntervalArray.from_ends(dense)
+
+    @property
     def hessian_entries(self) -> np.ndarray:
         """The outputs of `formula.hessian`, which must exist."""
         return self.remember("hessian", self._sweep_hessian)
@@ -68,6 +85,7 @@ class Batch(Boxes):
 
     def bound(self, lower: np.ndarray) -> None:
         """Take in lower bounds, and drop the boxes above the upper bound. NaN changes nothing."""
+        lower = checked("bound", lower, "fi", self.lower.shape)
         self._columns["lower"] = lower = np.fmax(self.lower, lower)
         self.discard(lower > self.upper)
 

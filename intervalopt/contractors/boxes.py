@@ -1,20 +1,42 @@
 """The boxes that rules work on together, whatever the search is for."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, Self
 
 import numpy as np
+
+from symbolic import InputError
 
 from ..extensions.regularity import Regularity
 from .region import Region
 
 
-def _read_only(array: np.ndarray) -> np.ndarray:
+def read_only(array: np.ndarray) -> np.ndarray:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def checked(what: str, value: Any, kinds: str, shape: tuple[int, ...]) -> np.ndarray:
+    """A rule's argument, which must be one value, or have each axis of `shape` in full or as 1."""
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        array = np.array(None)
+    if array.dtype.kind not in kinds or array.itemsize > 8:
+        wanted = "booleans" if kinds == "b" else "floats"
+        got = array.dtype if isinstance(value, np.ndarray) else type(value).__name__
+        raise InputError(f"{what} takes {wanted}, not {got}")
+    if array.shape != shape and array.ndim:
+        fits = (size in (1, full) for size, full in zip(array.shape, shape, strict=True))
+        if array.ndim != len(shape) or not all(fits):
+            axes = "(variables, boxes)" if len(shape) > 1 else "(boxes,)"
+            raise InputError(f"{what} takes the shape {axes}, here {shape}, not {array.shape}")
+    return array
 
 
 class Boxes(ABC):
@@ -31,6 +53,11 @@ class Boxes(ABC):
         self.given = ends
         self._columns = {"ends": ends, "lower": lower, "origin": np.arange(len(lower))}
         self._discarded: np.ndarray | None = None
+        # What rules keep between rounds: for the whole run, and for each column of `given`.
+        self.memory: dict[Hashable, Any] = {}
+        self.notes: dict[Hashable, np.ndarray] = {}
+        # The boxes that rules have divided: each one's origin, lower bound and parts.
+        self.replaced: list[tuple[int, float, np.ndarray]] = []
 
     @abstractmethod
     def sensitivity(self) -> np.ndarray:
@@ -46,11 +73,11 @@ class Boxes(ABC):
     @property
     def lo(self) -> np.ndarray:
         """The lower ends, of shape (variables, boxes)."""
-        return _read_only(self.ends[0])
+        return read_only(self.ends[0])
 
     @property
     def hi(self) -> np.ndarray:
-        return _read_only(self.ends[1])
+        return read_only(self.ends[1])
 
     @property
     def lower(self) -> np.ndarray:
@@ -76,13 +103,67 @@ class Boxes(ABC):
         """Rows: a variable (or -1), an open interval of it to leave out, its share of the side."""
         return self.remember("gaps", lambda: np.full((4, len(self)), -1.0))
 
-    def discard(self, mask: np.ndarray) -> None:
+    @property
+    def alive(self) -> np.ndarray:
+        """The boxes that the rule at work has not discarded."""
+        return np.ones(len(self), dtype=bool) if self._discarded is None else ~self._discarded
+
+    @property
+    def is_tiny(self) -> np.ndarray:
+        """The boxes so narrow that rounding errors can hide a formula's curvature on them."""
+        size = np.abs(self.ends).max(axis=(0, 1), initial=1.0)
+        return (self.ends[1] - self.ends[0]).max(axis=0) < 2.0**-26 * size
+
+    def progress_from(self, before: np.ndarray) -> np.ndarray:
+        """The most that a side has lost since the ends `before`, as a share of the widest then."""
+        old, new = before[1] - before[0], self.ends[1] - self.ends[0]
+        lost, width = np.where(new < old, old - new, 0.0).max(axis=0), old.max(axis=0)
+        return np.where(lost == 0, 0.0, np.where(lost == width, 1.0, lost / width))
+
+    def note(self, key: Hashable) -> np.ndarray:
+        """The number last set under `key` for each box or an ancestor; NaN if there is none."""
+        return self.notes[key][self.origin] if key in self.notes else np.full(len(self), np.nan)
+
+    def set_note(self, key: Hashable, values: np.ndarray) -> None:
+        self.notes.setdefault(key, np.full(self.given.shape[2], np.nan))[self.origin] = values
+
+    def replace(self, box: int, parts: np.ndarray) -> None:
+        """Put parts of one box in its place. They go to the frontier as its children."""
+        self.replaced.append((int(self.origin[box]), float(self.lower[box]), parts))
+        self.discard(np.arange(len(self)) == box)
+
+    @contextmanager
+    def only(self, mask: np.ndarray) -> Iterator[Self]:
+        """A batch of the boxes marked. What is done to them there is done to them here."""
+        if mask.all():
+            yield self
+            return
+        part = copy.copy(self)
+        part._columns = {
+            name: array.compress(mask, axis=-1) for name, array in self._columns.items()
+        }
+        part._discarded = None
+        yield part
+        if len(part):
+            ends, lower, dropped = self.ends.copy(), self.lower.copy(), mask.copy()
+            ends[:, :, mask], lower[mask], dropped[mask] = part.ends, part.lower, ~part.alive
+            self.gaps[:, mask] = part.gaps
+            vars(self).update(vars(part), _columns=self._columns, _discarded=self._discarded)
+            self._columns["lower"] = lower
+            self.shrink_to(ends)
+            self.discard(dropped)
+
+    def discard(self, mask: Any) -> None:
         """Drop the boxes marked, once the rule has returned."""
+        shape = self.lower.shape
+        if not (type(mask) is np.ndarray and mask.shape == shape and mask.dtype.kind == "b"):
+            mask = np.broadcast_to(checked("discard", mask, "b", shape), shape)
         self._discarded = mask if self._discarded is None else self._discarded | mask
 
     def narrow(self, lo: Any, hi: Any) -> None:
         """Intersect the boxes with [lo, hi], dropping those left empty. NaN changes nothing."""
         ends = np.empty_like(self.ends)
+        lo, hi = (checked("narrow", end, "fi", ends.shape[1:]) for end in (lo, hi))
         np.fmax(self.ends[0], lo, out=ends[0])
         np.fmin(self.ends[1], hi, out=ends[1])
         self.shrink_to(ends)
@@ -132,3 +213,31 @@ class Boxes(ABC):
 
 
 Contractor = Callable[[Any], None]
+
+
+def rule_name(rule: object) -> str:
+    return getattr(rule, "__name__", type(rule).__name__)
+
+
+def run_rule(rule: Callable[[Any], object], batch: Boxes) -> None:
+    if rule(batch) is not None:
+        raise InputError(
+            f"the contractor {rule_name(rule)} returned a value; "
+            "it must act through the batch's discard, narrow and bound"
+        )
+
+
+def check_part(what: str, part: Any) -> None:
+    if isinstance(part, type):
+        raise InputError(f"{what} takes an instance such as {part.__name__}(...), not the class")
+    if not callable(part):
+        raise InputError(f"{what} takes a function, not {part!r}")
+
+
+def check_rules(what: str, rules: Any) -> tuple[Contractor, ...]:
+    if not isinstance(rules, Iterable) or isinstance(rules, str | set | frozenset):
+        raise InputError(f"{what} must be a list of functions, not {type(rules).__name__}")
+    rules = tuple(rules)
+    for rule in rules:
+        check_part(what, rule)
+    return rules

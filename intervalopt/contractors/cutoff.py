@@ -23,6 +23,13 @@ def mean_value(batch: Batch) -> None:
     held fixed: their "centre" is the whole side. Since only those others decide where the formula
     is defined, the segment from any point of the domain to the centre stays in it.
     """
+    centre, slopes, value = expansion(batch)
+    stacked = np.concatenate([centre, slopes, value[:, None]], axis=1)
+    batch.bound(mean_value_tape(batch.formula.variables)(batch.ends, stacked)[0, 0])
+
+
+def expansion(batch: Batch) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The ends of the centre, the slopes and the centre's value in `mean_value`."""
     centre, value, slopes = batch.centre, batch.centre_value, batch.gradient.ends
     regularity = batch.regularity
     if not regularity.everywhere_smooth and not (lipschitz := regularity.lipschitz).all():
@@ -31,5 +38,4 @@ def mean_value(batch: Batch) -> None:
         rough = np.flatnonzero(~lipschitz.all(axis=0))
         value = value.copy()
         value[:, rough] = batch.sweep_value(centre.take(rough, axis=2))[:, 0]
-    stacked = np.concatenate([centre, slopes, value[:, None]], axis=1)
-    batch.bound(mean_value_tape(batch.formula.variables)(batch.ends, stacked)[0, 0])
+    return centre, slopes, value

@@ -1,5 +1,7 @@
 """Prove that a box holds exactly one local minimiser."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
@@ -16,7 +18,9 @@ _DENSE_ENTRIES = 2**24
 _ATTEMPTS = 3
 
 
-def isolate(formula: Formula, region: Region, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def isolate(
+    formula: Formula, region: Region, ends: np.ndarray, evaluations: Counter[str] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """New ends that keep every minimiser in the boxes, and which hold exactly one local minimiser.
 
     Theorem: take a box Y around X on which f is defined. Let the variables F touch a face on
@@ -26,6 +30,7 @@ def isolate(formula: Formula, region: Region, ends: np.ndarray) -> tuple[np.ndar
     bounds, at which the derivatives along S vanish, it is the only one.
     """
     check_environment()
+    evaluations = Counter() if evaluations is None else evaluations
     ends, unique = ends.copy(), np.zeros(ends.shape[2], dtype=bool)
     if formula.variables > MAX_VARIABLES or formula.hessian is None:
         return ends, unique
@@ -33,15 +38,36 @@ def isolate(formula: Formula, region: Region, ends: np.ndarray) -> tuple[np.ndar
     left = left[: _DENSE_ENTRIES // formula.variables**2]
     for attempt in range(_ATTEMPTS):
         if len(left):
-            narrowed, proved = _attempt(formula, region, ends.take(left, axis=2), attempt)
+            narrowed, proved = _attempt(
+                formula, region, ends.take(left, axis=2), attempt, evaluations
+            )
             ends[:, :, left[proved]] = narrowed[:, :, proved]
             unique[left[proved]] = True
             left = left[~proved]
     return ends, unique
 
 
+def single_basin(batch: Batch) -> np.ndarray:
+    """Whether each box is proved to hold at most one local minimiser, as Y does in `isolate`."""
+    slopes, (low, high) = batch.gradient.ends, batch.region.touches(batch.ends)
+    return _convex_on_faces(batch, low & (slopes[0] > 0), high & (slopes[1] < 0))
+
+
+def _convex_on_faces(batch: Batch, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The hypotheses on Y in `isolate`, with F on the lower and the upper faces marked."""
+    assert batch.formula.hessian is not None
+    slopes, regularity, fixed = batch.gradient.ends, batch.regularity, batch.region.fixed
+    free = ~(low | high | fixed)
+    inward = regularity.lipschitz & np.where(low, slopes[0] > 0, slopes[1] < 0)
+    proved = regularity.defined & (fixed | np.where(free, regularity.smooth, inward)).all(axis=0)
+    proved &= np.isfinite(batch.ends).all(axis=(0, 1))
+    convex = np.empty(len(batch), dtype=bool)
+    positive_definite(batch.hessian_entries, *batch.formula.hessian.pattern, free, convex)
+    return proved & convex
+
+
 def _attempt(
-    formula: Formula, region: Region, ends: np.ndarray, attempt: int
+    formula: Formula, region: Region, ends: np.ndarray, attempt: int, evaluations: Counter[str]
 ) -> tuple[np.ndarray, np.ndarray]:
     assert formula.hessian is not None
     count, outer = ends.shape[2], region.outer[:, :, None]
@@ -64,13 +90,9 @@ def _attempt(
         wide[1] = np.where(on_face, np.maximum(wide[1], np.maximum(*face)), wide[1])
 
     batch = Batch(formula, region, wide, np.zeros(count), Witness())
-    slopes, regularity = batch.gradient.ends, batch.regularity
-    inward = regularity.lipschitz & np.where(low, slopes[0] > 0, slopes[1] < 0)
-    proved = regularity.defined & (fixed | np.where(free, regularity.smooth, inward)).all(axis=0)
-    proved &= np.isfinite(wide).all(axis=(0, 1))
-    convex = np.empty(count, dtype=bool)
-    positive_definite(batch.hessian_entries, *formula.hessian.pattern, free, convex)
-    proved &= convex
+    batch.evaluations = evaluations
+    evaluations["gradient"] += count
+    proved = _convex_on_faces(batch, low, high)
 
     boxes = wide.copy()
     boxes[0], boxes[1] = np.where(high, region.last, wide[0]), np.where(low, region.first, wide[1])
@@ -79,6 +101,7 @@ def _attempt(
     for step in range(3 if proved.any() else 0):
         centre = np.where(free, np.clip(0.5 * boxes[0] + 0.5 * boxes[1], *boxes), boxes)
         entries = formula.hessian.tape(boxes)
+        evaluations.update(gradient=count, hessian=count)
         system = (boxes, centre, formula.gradient(centre), entries, *formula.hessian.pattern, free)
         included = np.empty(count, dtype=bool)
         sweep_preconditioned(*system, free, batch.gaps, included)

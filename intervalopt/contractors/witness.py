@@ -17,6 +17,7 @@ class Witness(NamedTuple):
     upper: float = np.inf
     lower: float = -np.inf
     ends: np.ndarray | None = None
+    polished: bool = False  # whether `local_search` has been here
 
     def improved(self, region: Region, trials: np.ndarray, swept: np.ndarray) -> "Witness":
         """The best of this and the boxes `trials`, given the formula's `value` tape on them."""

@@ -14,9 +14,17 @@ _MEMORY = 8
 
 
 def descend(
-    evaluate: Evaluate, x: np.ndarray, bounds: np.ndarray, iterations: int, tolerance: float
+    evaluate: Evaluate,
+    x: np.ndarray,
+    bounds: np.ndarray,
+    iterations: int,
+    tolerance: float,
+    thrifty: bool = False,
 ) -> np.ndarray:
-    """A point at least as good as x, once an iteration gains no more than `tolerance`."""
+    """A point at least as good as x, once an iteration gains no more than `tolerance`.
+
+    To be `thrifty` is to save evaluations and not sweeps, by trying the full step alone first.
+    """
     lo, hi = bounds
     values, gradients = evaluate(x[:, None])
     value, gradient = values[0], gradients[:, 0]
@@ -26,7 +34,13 @@ def descend(
         free = np.where(gradient > 0, x > lo, x < hi)
         direction = free * _direction(free * gradient, history, reach)
         points = np.clip(x[:, None] - direction[:, None] * _STEPS, lo[:, None], hi[:, None])
-        values, gradients = evaluate(points)
+        if thrifty and history:
+            full = points[:, _STEPS == 1]
+            values, gradients = evaluate(full)
+        if thrifty and history and values[0] < value - tolerance:
+            points = full
+        else:
+            values, gradients = evaluate(points)
         best = np.where(values < value, values, np.inf).argmin()
         gain = value - values[best]
         if not gain > 0:

@@ -9,6 +9,7 @@ from symbolic.errors import InputError
 from .families import FAMILIES
 from .fixed import FIXED
 from .known import KnownProblem
+from .published import published
 
 _CLASSIC = """
     branin booth rastrigin2 rastrigin5 michalewicz2 michalewicz5 griewank2 easom camel3 camel6
@@ -31,7 +32,9 @@ def get(name: str) -> KnownProblem:
     if not isinstance(name, str):
         raise InputError(f"a problem's name is text, such as 'branin', not {type(name).__name__}")
     if name in FIXED:
-        return replace(FIXED[name], name=name, bounds=dict(FIXED[name].bounds))
+        return replace(
+            FIXED[name], name=name, bounds=dict(FIXED[name].bounds), published=published(name)
+        )
     sized = re.fullmatch(r"(\D+)([0-9]{0,9})", name)
     family, size = sized.groups() if sized else (name, "")
     if family not in FAMILIES:
@@ -40,7 +43,7 @@ def get(name: str) -> KnownProblem:
         raise InputError(
             f"problem {name!r} needs a size from 2 to {_MAX_SIZE[family]}, as in '{family}5'"
         )
-    return replace(FAMILIES[family](int(size)), name=name)
+    return replace(FAMILIES[family](int(size)), name=name, published=published(name))
 
 
 def classic() -> list[KnownProblem]:

@@ -1,7 +1,7 @@
 """A problem together with its known answer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from intervalopt.problem import Problem
 
@@ -14,12 +14,14 @@ class KnownProblem(Problem):
 
     The values are not proofs: a decimal of eight or more digits is rounded in its last one.
     `minimizers` lists every global minimiser, with coordinates in the order of `bounds`.
+    `published` maps a strategy to the `nfev`, `njev` and `nhev` that Gonçalves (2009) reports.
     """
 
     objective: str
     bounds: dict[str, tuple[str, str]]
     minimum: str | None = None
     minimizers: tuple[Point, ...] | None = None
+    published: dict[str, tuple[int, int, int]] = field(default_factory=dict, repr=False)
 
 
 def variables(n: int) -> list[str]:

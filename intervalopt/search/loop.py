@@ -11,9 +11,10 @@ from ..contractors.boxes import Boxes
 from .interrupts import deferred_interrupt
 from .nodes import Nodes
 from .result import Status
+from .selection import best_first
 from .settings import Settings
 from .state import State
-from .step import Outcome, step
+from .step import Outcome, screen, step
 from .strategy import Strategy
 
 Stop = tuple[Status, str]
@@ -67,25 +68,41 @@ def search(goal: Goal, watch: Callable[[Any], object] | None = None) -> Any:
 
 
 def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> None:
-    state, settings = goal.state, goal.settings
+    state, settings, strategy = goal.state, goal.settings, goal.strategy
     # Enough boxes to hide the fixed cost of a round, and no more than fit in cache. Batches grow
     # slowly: a better upper bound can still spare much work, and a dive takes a round per level.
     least, most = min(max(12_000 // goal.cost, 8), 256), min(max(1_000_000 // goal.cost, 8), 8192)
     size = min(least + least * state.rounds // 8, most * settings.workers)
+    # Depth first, the upper bound has settled, so a larger batch wastes no work.
+    if strategy.batch_size and not state.frontier.deepest_first:
+        size = int(strategy.batch_size)
     size = min(size, settings.box_limit - state.processed)
-    nodes = state.take(goal.strategy.select, size, goal.ceiling())
-    wanted = max(least - len(state.frontier), 0) if nodes.size == size else least
+    nodes = state.take(strategy.select, size, goal.ceiling())
+    drained = nodes.size < size and strategy.select is best_first
+    wanted = 0 if strategy.batch_size else least if drained else max(least - len(state.frontier), 0)
 
     # Threads pay only for large batches, since they take turns at the Python steps.
     shares = min(settings.workers, 2 * nodes.size // most)
     parts = [nodes.take(np.arange(i, nodes.size, shares)) for i in range(shares)] or [nodes]
-    batches = [goal.batch(part) for part in parts]
+    batches = [_batch(goal, part) for part in parts]
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
-        return step(batch, part, goal.strategy, goal.enough, wanted, hurry)
+        return step(batch, part, strategy, goal.enough, wanted, hurry)
 
-    state.absorb(list((pool.map if shares > 1 else map)(work, batches, parts)))
+    def on_creation(created: Nodes) -> Outcome:
+        batches.append(_batch(goal, created))
+        return screen(batches[-1], created, strategy.on_creation)
+
+    outcomes = list((pool.map if shares > 1 else map)(work, batches, parts))
+    state.absorb(outcomes, on_creation if strategy.on_creation else None)
     goal.learn(batches)
+
+
+def _batch(goal: Goal, nodes: Nodes) -> Boxes:
+    """Each batch has its own copy of what the rules keep, so that threads do not race for it."""
+    batch = goal.batch(nodes)
+    batch.memory, batch.notes = dict(goal.state.memory), goal.state.notes.read(nodes.number)
+    return batch
 
 
 def _limit(goal: Goal, interrupted: bool) -> Stop | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..contractors.batch import Batch
 from ..contractors.cutoff import cutoff, undefined
+from ..contractors.local_search import local_search
 from ..contractors.trials import trials
 from ..contractors.witness import Witness
 from . import verdict
@@ -31,15 +32,27 @@ _TIDY_BOXES, _TIDY_ROUNDS, _TIDY_WIDTH = 1024, 8, 1e-6
 _MET: Stop = Status.CERTIFIED, "the tolerance is met"
 
 
+def _outdone(batch: Batch) -> None:
+    """The cutoff test with the bounds that the boxes came with, which costs no evaluation."""
+    batch.bound(batch.lower)
+
+
+_outdone.__name__ = cutoff.__name__
+
+
 class Minimum:
     def __init__(self, model: Model, strategy: Strategy, settings: Settings, local: bool) -> None:
         self.model = model
         rules = (undefined, cutoff, trials, cutoff, *strategy.contractors)
+        if strategy.on_creation:
+            rules = (_outdone, *rules)
         self.strategy = replace(strategy, contractors=rules)
         self.settings = settings
         self.state = state = State(model.region.outer, settings)
         self.best = Witness()
-        self._polish = Polisher(model, settings, state.evaluations) if local else None
+        self._local = local
+        between_rounds = local and local_search not in rules
+        self._polish = Polisher(model, settings, state.evaluations) if between_rounds else None
         self._narrowing = None if settings.xtol is None else Narrowing(model, state, settings.xtol)
         self._lower = -math.inf
         # The rounds in which the gap closed, and in which it came to seem hopeless.
@@ -60,7 +73,9 @@ class Minimum:
         return math.nextafter(self.settings.threshold(self.upper), -math.inf)
 
     def batch(self, nodes: Nodes) -> Batch:
-        return Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
+        batch = Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
+        batch.local = self._local
+        return batch
 
     def enough(self, batch: Batch) -> np.ndarray:
         if self._narrowing:

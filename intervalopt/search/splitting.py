@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+
+from symbolic import InputError
 
 from ..arithmetic.binary64.jit import helper, kernel
 from ..contractors.boxes import Boxes
@@ -11,10 +14,10 @@ from ..contractors.boxes import Boxes
 # From a batch, the number of parts that would fill the next one, and for each box the width below
 # which a side needs no split; to the parts' ends and, ascending, the box that each comes from.
 # A box that is its own only part could not be divided, unless the rules have just narrowed it.
-Splitter = Callable[[Boxes, int, np.ndarray], tuple[np.ndarray, np.ndarray]]
+Splitter = Callable[[Any, int, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 # A narrower gap, as a share of its side, is not worth a split.
-_LEAST_GAP = 0.05
+LEAST_GAP = 0.05
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,10 @@ class Bisection:
     """
 
     ratio: float = 0.4921875 + 2.0**-12 / 3
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.ratio, float) and 0.01 <= self.ratio <= 0.99):
+            raise InputError(f"ratio must be a float from 0.01 to 0.99, not {self.ratio!r}")
 
     def __call__(
         self, batch: Boxes, wanted: int, finest: np.ndarray
@@ -99,7 +106,7 @@ def _bisect(
         for level in range(levels):
             for part in range(first, count):
                 i, below, above = int(gaps[0, box]), gaps[1, box], gaps[2, box]
-                use_gap = level == 0 and gaps[3, box] >= _LEAST_GAP
+                use_gap = level == 0 and gaps[3, box] >= LEAST_GAP
                 if not (use_gap and parts[part, 0, i] <= below < above <= parts[part, 1, i]):
                     i = _choose(parts[part], weights[:, box], finest[box], outer, ratio)
                     if i < 0:

@@ -8,15 +8,17 @@ import itertools
 import math
 import threading
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from ..arithmetic.binary64.jit import seconds_loading
 from .frontier import Frontier
 from .nodes import Nodes, joined, no_nodes
-from .selection import Selector
+from .notes import Notes
+from .selection import Selector, take_advised
 from .settings import Settings
 from .step import Outcome
 from .tree import TreeLog
@@ -30,6 +32,10 @@ class State:
         self.tree = TreeLog(min(settings.tree_limit, room))
         self.evaluations: Counter[str] = Counter()
         self.processed = self.rounds = 0
+        # What the strategy's parts keep for the whole run, and with each box.
+        self.memory: dict[Hashable, Any] = {}
+        self.notes = Notes()
+        self._outer = outer
         # Of the boxes set aside: how many there are, and their least lower bound.
         self.aside = 0
         self.floor = math.inf
@@ -48,7 +54,8 @@ class State:
 
     @property
     def nbytes(self) -> int:
-        return (len(self.frontier) + self.aside) * self.frontier.bytes_per_box + self.tree.nbytes
+        boxes = (len(self.frontier) + self.aside) * self.frontier.bytes_per_box
+        return boxes + self.tree.nbytes + self.notes.nbytes
 
     def cover(self, upper: float) -> Iterator[Nodes]:
         """The boxes whose lower bound is at most `upper`, in parts, so as to copy few at a time."""
@@ -59,23 +66,21 @@ class State:
 
     def take(self, select: Selector, count: int, ceiling: float) -> Nodes:
         with self._moving:
-            self._taken = select(self.frontier, count, ceiling)
+            self._taken = take_advised(
+                select, self.frontier, count, ceiling, self.rounds, self._outer, self.notes
+            )
         return self._taken
 
-    def absorb(self, outcomes: Sequence[Outcome]) -> None:
-        """Put back what became of the boxes last taken."""
+    def absorb(
+        self, outcomes: Sequence[Outcome], screen: Callable[[Nodes], Outcome] | None = None
+    ) -> None:
+        """Put back what became of the boxes last taken. Those still open pass through `screen`."""
         with self._moving:
-            for outcome in outcomes:
-                self.evaluations.update(outcome.evaluations)
-                for removal in outcome.removed:
-                    self.tree.settle(*removal)
-                self._set_aside(self._kept, outcome.kept)
-                self._set_aside(self._stuck, outcome.stuck)
-                if outcome.again:
-                    self._reopen(outcome.again)
-                if children := outcome.children:
-                    self.tree.settle("split", children.number, children.lower)
-                    self.frontier.push(self.tree.add(children))
+            arrivals = [nodes for outcome in outcomes for nodes in self._record(outcome)]
+            if screen and arrivals:
+                arrivals = self._record(screen(joined(arrivals)))
+            for nodes in arrivals:
+                self.frontier.push(nodes)
             self.processed += self._taken.size
             self.rounds += 1
             self._taken = self._none
@@ -105,6 +110,26 @@ class State:
     def turn_deepest_first(self) -> None:
         with self._moving:
             self.frontier.turn_deepest_first()
+
+    def _record(self, outcome: Outcome) -> list[Nodes]:
+        """Returns the boxes that are still open."""
+        self.evaluations.update(outcome.evaluations)
+        self.memory.update(outcome.memory)
+        if outcome.notes:
+            self.notes.write(*outcome.notes)
+        for removal in outcome.removed:
+            self.tree.settle(*removal)
+        self._set_aside(self._kept, outcome.kept)
+        self._set_aside(self._stuck, outcome.stuck)
+        arrivals = []
+        if (again := outcome.again) and again.size:
+            self.tree.settle("open", again.number, again.lower)
+            arrivals.append(again)
+        if (children := outcome.children) and children.size:
+            self.tree.settle("split", children.number, children.lower)
+            arrivals.append(self.tree.add(children))
+            self.notes.write(arrivals[-1].number, self.notes.read(children.number))
+        return arrivals
 
     def _reopen(self, nodes: Nodes) -> None:
         self.tree.settle("open", nodes.number, nodes.lower)

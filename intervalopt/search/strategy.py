@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from numbers import Integral, Real
 
 from symbolic import InputError
 
-from ..contractors.boxes import Contractor
+from ..contractors.boxes import Contractor, check_part, check_rules
 from ..contractors.cutoff import mean_value
 from ..contractors.monotonicity import monotonicity
 from ..contractors.newton import newton
@@ -17,19 +17,41 @@ from .splitting import Bisection, Splitter
 
 @dataclass(frozen=True)
 class Strategy:
-    """The contractors run in order, after the natural bound and the trial of each box's centre."""
+    """How `minimize` searches. It holds no state, so it can be used for many runs.
+
+    Parameters
+    ----------
+    contractors
+        Rules that run in order, after the natural bound and the trial of each box's centre.
+    select
+        Picks the boxes of a round.
+    split
+        Divides the boxes that are left.
+    on_creation
+        Rules that run on boxes before they join the open ones, so that `select` sees their own
+        bounds and not their parents'.
+    batch_size
+        The most boxes in a round until the gap is closed; each is then split once only. By
+        default, rounds and splits are sized for speed.
+    enough_progress
+        A box that has lost this share of its width skips the remaining rules and the split, and
+        goes back among the open ones.
+    """
 
     contractors: Sequence[Contractor] = (mean_value, monotonicity, nonconvexity, newton)
     select: Selector = best_first
     split: Splitter = field(default_factory=Bisection)
+    on_creation: Sequence[Contractor] = ()
+    batch_size: int | None = None
+    enough_progress: float | None = None
 
-
-STRATEGIES = {"auto": Strategy()}
-
-
-def read_strategy(value: Any) -> Strategy:
-    if isinstance(value, Strategy):
-        return value
-    if isinstance(value, str) and value in STRATEGIES:
-        return STRATEGIES[value]
-    raise InputError(f"unknown strategy {value!r}; the choices are {', '.join(STRATEGIES)}")
+    def __post_init__(self) -> None:
+        for name in ("contractors", "on_creation"):
+            object.__setattr__(self, name, check_rules(name, getattr(self, name)))
+        check_part("select", self.select)
+        check_part("split", self.split)
+        size, share = self.batch_size, self.enough_progress
+        if size is not None and not (isinstance(size, Integral) and size >= 1):
+            raise InputError(f"batch_size must be a whole number of at least 1, not {size!r}")
+        if share is not None and not (isinstance(share, Real) and 0.01 <= share <= 1):
+            raise InputError(f"enough_progress must be from 0.01 to 1, not {share!r}")

@@ -23,6 +23,10 @@ def boxes_around(case, model, size):
     return points, np.stack(columns, axis=-1)
 
 
+def holds(ends, point):
+    return all(lo <= x <= hi for x, lo, hi in zip(point, *ends.tolist(), strict=True))
+
+
 def check(rule, case, size):
     """Returns how many sample points the rule removed."""
     model = read_model(case.text, case.bounds)
@@ -38,12 +42,14 @@ def check(rule, case, size):
     removed = set(range(len(points)))
     for column, origin in enumerate(batch.origin.tolist()):
         point, (axis, below, above, _) = points[origin], batch.gaps[:, column].tolist()
-        sides = zip(point, *batch.ends[:, :, column].tolist(), strict=True)
         in_gap = axis >= 0 and below < point[int(axis)] < above
-        if all(lo <= x <= hi for x, lo, hi in sides) and not in_gap:
+        if holds(batch.ends[:, :, column], point) and not in_gap:
             removed.remove(origin)
             value = values[point]
             assert value is None or not value < float(batch.lower[column]), point
+    for origin, _, parts in batch.replaced:
+        if any(holds(part, points[origin]) for part in parts.transpose(2, 0, 1)):
+            removed.remove(origin)
     for point in {points[i] for i in removed}:
         assert not case.may_be_minimiser(point, batch.upper), point
     return len(removed)

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from intervalopt.contractors import box_consistency, gradient_consistency, linear_inequality
 from intervalopt.contractors.cutoff import cutoff, mean_value, undefined
 from intervalopt.contractors.monotonicity import monotonicity
 from intervalopt.contractors.newton import newton
@@ -13,6 +14,7 @@ from tests.contractors import law
 from tests.contractors.law import contracted
 
 RULES = [undefined, cutoff, mean_value, monotonicity, nonconvexity, newton]
+RULES += [linear_inequality, box_consistency, gradient_consistency]
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -36,7 +38,7 @@ def test_the_law_catches_a_rule_that_forgets_faces():
         law.check(careless, oracle.Case(("+", 0, "1"), ((0, 1),)), 0.1)
 
 
-@pytest.mark.parametrize("rule", [monotonicity, nonconvexity, newton])
+@pytest.mark.parametrize("rule", [monotonicity, nonconvexity, newton, gradient_consistency])
 @pytest.mark.parametrize("text", ["abs(x) - x^2/9", "sqrt(x)", "x - floor(x)", "x^1.5 + x"])
 def test_a_box_that_touches_a_kink_edge_or_jump_keeps_it(rule, text):
     assert contracted(rule, text, {"x": (-1, 1)}, [(0, 0.5)])[0][0] == 0

@@ -1,0 +1,54 @@
+"""Run costly rules only where they are likely to pay (Gonçalves 2009, section 4.7)."""
+
+from numbers import Real
+
+import numpy as np
+
+from symbolic import InputError
+
+from .boxes import Boxes, Contractor, check_rules, rule_name, run_rule
+
+
+class _Conditional:
+    """The tree names the whole after its last rule."""
+
+    def __init__(self, *rules: Contractor) -> None:
+        self.rules = check_rules(type(self).__name__, rules)
+        self.__name__ = rule_name(rules[-1] if rules else self)
+
+    def _run(self, batch: Boxes, chosen: np.ndarray) -> np.ndarray:
+        """Returns the progress on each box, which is 1 if it was discarded."""
+        before = batch.ends
+        for rule in self.rules:
+            with batch.only(chosen & batch.alive) as part:
+                if len(part):
+                    run_rule(rule, part)
+        return np.where(batch.alive, batch.progress_from(before), 1.0)
+
+
+class WhileUseful(_Conditional):
+    """Run the rules on a box unless they took less than `share` of the width off an ancestor."""
+
+    def __init__(self, *rules: Contractor, share: float = 0.2) -> None:
+        super().__init__(*rules)
+        if not (isinstance(share, Real) and 0 <= share <= 1):
+            raise InputError(f"share must be from 0 to 1, not {share!r}")
+        self.share = share
+
+    def __call__(self, batch: Boxes) -> None:
+        failed = batch.note(self)
+        failed[self._run(batch, failed != 1) < self.share] = 1
+        batch.set_note(self, failed)
+
+
+class WhenSmall(_Conditional):
+    """Run the rules on the boxes narrower than any that they have failed to narrow in this run."""
+
+    def __call__(self, batch: Boxes) -> None:
+        widths = (batch.hi - batch.lo).max(axis=0)
+        limit = batch.memory.get(self, np.inf)
+        chosen = widths < limit
+        # A failure that rounding may have caused says nothing of what is small enough.
+        telling = chosen & ~batch.is_tiny
+        failed = telling & (self._run(batch, chosen) == 0)
+        batch.memory[self] = widths.min(where=failed, initial=limit)
