@@ -50,7 +50,7 @@ class BoxReader(Reader):
         """Holds the point `given`, which must be in the box."""
         values = self.coordinates(given, what)
         if isinstance(self.box, IntervalArray):
-            point = _flatten([IntervalArray(value) for value in values], self.shape or ())
+            point: Rows = _flatten([IntervalArray(value) for value in values], self.shape or ())
         else:
             point = column(values)
         point = point & self.box
@@ -86,7 +86,8 @@ class BoxReader(Reader):
         return values.reshape((*values.shape[:-1], *self.shape))
 
     def _coordinate(self, what: str, value: Any) -> Any:
-        if self.shape is not None and isinstance(value, np.ndarray | IntervalArray):
+        if self.shape is not None and isinstance(value, np.ndarray | IntervalArray | list):
+            value = IntervalArray(value)
             if value.shape not in (self.shape, ()):
                 raise InputError(f"{what} has the shape {value.shape}, not {self.shape}")
             return value

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arithmetic import array, interval
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.interval import Interval
 
@@ -19,7 +20,7 @@ def stack(parts: Sequence[Rows]) -> Rows:
     return np.concatenate(list(parts))
 
 
-def choose(mask: np.ndarray, chosen: Rows, other: Rows) -> Rows:
+def choose(mask: Any, chosen: Rows, other: Rows) -> Rows:
     """`other` has as many axes as `chosen`, or is an `Interval`."""
     if not isinstance(chosen, IntervalArray):
         return np.where(mask, chosen, np.asarray(other, dtype=object))
@@ -36,7 +37,7 @@ def is_empty(rows: Rows) -> np.ndarray:
 
 def is_bounded(rows: Rows) -> np.ndarray:
     if isinstance(rows, IntervalArray):
-        return np.isfinite(rows.ends).all(axis=0)
+        return np.isfinite(rows.lo) & np.isfinite(rows.hi)
     return _each(lambda x: x.mag < math.inf, rows).astype(bool)
 
 
@@ -66,8 +67,8 @@ def _point_at(side: Interval, share: float) -> Interval:
 def upward(rows: Rows) -> Rows:
     """The half-lines that begin at the lower ends."""
     if isinstance(rows, IntervalArray):
-        return np.maximum(rows, Interval.entire())
-    return _each(lambda x: np.maximum(x, Interval.entire()), rows)
+        return array.apply("max", rows, IntervalArray.entire(()))
+    return _each(lambda x: interval.apply("max", x, Interval.entire()), rows)
 
 
 def _points(values: np.ndarray) -> IntervalArray:

@@ -186,6 +186,8 @@ def test_constants_and_bounds_follow_the_precision():
 def test_a_chosen_centre():
     assert enclose("x^2", {"x": (0, 2)}, "slope", centre={"x": 0}) == Interval(0, 4)
     assert 0.02 in enclose("x^2", {"x": ("0.1", 2)}, "taylor", centre="0.1")
+    batch = enclose("x^2", {"x": IntervalArray([0, 1], 2)}, "slope", centre={"x": [0, 1]})
+    assert list(batch) == [Interval(0, 4), Interval(1, 4)]
 
 
 def test_a_batch_broadcasts_and_keeps_empty_boxes_empty():
