@@ -38,7 +38,6 @@ def register(commands: argparse._SubParsersAction) -> None:
         add_search_options(parser)
         parser.add_argument(
             "--strategy",
-            default="auto",
             metavar="NAME",
             help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
         )
@@ -52,7 +51,9 @@ def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.
     from intervalopt.report import strict_json, text
 
-    options = search_options(arguments) | {"strategy": arguments.strategy}
+    options = search_options(arguments)
+    if arguments.strategy is not None:
+        options["strategy"] = arguments.strategy
     result = getattr(intervalopt, sense)(formula, bounds, **options)
     print(strict_json.dumps(result) if arguments.json else text.describe(result))
     return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION

@@ -85,7 +85,7 @@ class Batch(Boxes):
 
     def bound(self, lower: np.ndarray) -> None:
         """Take in lower bounds, and drop the boxes above the upper bound. NaN changes nothing."""
-        lower = checked("bound", lower, "fi", self.lower.shape)
+        lower = checked("bound", lower, np.float64, self.lower.shape)
         self._columns["lower"] = lower = np.fmax(self.lower, lower)
         self.discard(lower > self.upper)
 

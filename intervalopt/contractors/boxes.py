@@ -21,14 +21,16 @@ def read_only(array: np.ndarray) -> np.ndarray:
     return view
 
 
-def checked(what: str, value: Any, kinds: str, shape: tuple[int, ...]) -> np.ndarray:
+def checked(what: str, value: Any, dtype: type, shape: tuple[int, ...]) -> np.ndarray:
     """A rule's argument, which must be one value, or have each axis of `shape` in full or as 1."""
+    if type(value) is np.ndarray and value.shape == shape and value.dtype.type is dtype:
+        return value
     try:
         array = np.asarray(value)
     except (TypeError, ValueError):
         array = np.array(None)
-    if array.dtype.kind not in kinds or array.itemsize > 8:
-        wanted = "booleans" if kinds == "b" else "floats"
+    if array.dtype.kind not in ("b" if dtype is np.bool else "fi") or array.itemsize > 8:
+        wanted = "booleans" if dtype is np.bool else "floats"
         got = array.dtype if isinstance(value, np.ndarray) else type(value).__name__
         raise InputError(f"{what} takes {wanted}, not {got}")
     if array.shape != shape and array.ndim:
@@ -155,15 +157,16 @@ class Boxes(ABC):
 
     def discard(self, mask: Any) -> None:
         """Drop the boxes marked, once the rule has returned."""
-        shape = self.lower.shape
-        if not (type(mask) is np.ndarray and mask.shape == shape and mask.dtype.kind == "b"):
-            mask = np.broadcast_to(checked("discard", mask, "b", shape), shape)
+        shape = self._columns["lower"].shape
+        mask = checked("discard", mask, np.bool, shape)
+        if mask.shape != shape:
+            mask = np.broadcast_to(mask, shape)
         self._discarded = mask if self._discarded is None else self._discarded | mask
 
     def narrow(self, lo: Any, hi: Any) -> None:
         """Intersect the boxes with [lo, hi], dropping those left empty. NaN changes nothing."""
         ends = np.empty_like(self.ends)
-        lo, hi = (checked("narrow", end, "fi", ends.shape[1:]) for end in (lo, hi))
+        lo, hi = (checked("narrow", end, np.float64, ends.shape[1:]) for end in (lo, hi))
         np.fmax(self.ends[0], lo, out=ends[0])
         np.fmin(self.ends[1], hi, out=ends[1])
         self.shrink_to(ends)

@@ -33,7 +33,7 @@ class WhileUseful(_Conditional):
         super().__init__(*rules)
         if not (isinstance(share, Real) and 0 <= share <= 1):
             raise InputError(f"share must be from 0 to 1, not {share!r}")
-        self.share = share
+        self.share: float = share
 
     def __call__(self, batch: Boxes) -> None:
         failed = batch.note(self)

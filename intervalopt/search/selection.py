@@ -16,7 +16,8 @@ from .notes import Notes
 # Depth first, a rule chooses among this many times as many of the deepest boxes as it may take.
 _WINDOW = 4
 # The frontier's own order gets a box each round, and one more for each so many rounds gone by.
-_ROUNDS_PER_BOX = 64
+# Depth first it is for each so many boxes, since a continuum takes tens of thousands to show.
+_ROUNDS_PER_BOX, _BOXES_PER_BOX = 64, 32
 # Where a round takes a single box, it gets every so many rounds instead.
 _TURN = 8
 
@@ -52,6 +53,7 @@ def take_advised(
     count: int,
     ceiling: float,
     rounds: int,
+    processed: int,
     bounds: np.ndarray,
     notes: Notes,
 ) -> Nodes:
@@ -62,7 +64,8 @@ def take_advised(
     """
     if select is best_first:  # which the heap answers without a look at the other boxes
         return frontier.pop(count, ceiling)
-    own = min(1 + rounds // _ROUNDS_PER_BOX, count // 2) or int(rounds % _TURN == _TURN - 1)
+    extra = processed // _BOXES_PER_BOX if frontier.deepest_first else rounds // _ROUNDS_PER_BOX
+    own = min(1 + extra, count // 2) or int(rounds % _TURN == _TURN - 1)
     nodes = frontier.view()
     if frontier.deepest_first:
         offered = np.argsort(-nodes.depth, kind="stable")[: _WINDOW * count]

@@ -67,7 +67,14 @@ class State:
     def take(self, select: Selector, count: int, ceiling: float) -> Nodes:
         with self._moving:
             self._taken = take_advised(
-                select, self.frontier, count, ceiling, self.rounds, self._outer, self.notes
+                select,
+                self.frontier,
+                count,
+                ceiling,
+                self.rounds,
+                self.processed,
+                self._outer,
+                self.notes,
             )
         return self._taken
 
