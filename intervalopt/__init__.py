@@ -16,26 +16,36 @@ if getattr(symbolic, "PROJECT", None) != "intervalopt":
 from symbolic import InputError
 
 if TYPE_CHECKING:
-    from . import problems
+    from . import contractors, problems, search, underestimators
+    from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
+    from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
+    from .api.roots import roots
     from .arithmetic.array import IntervalArray
     from .arithmetic.interval import Interval, precision
     from .functions import *
     from .problem import Problem
     from .search.result import Result, Status
+    from .search.root_result import RootResult
+    from .search.strategy import Strategy
 
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
 _HOMES = {
+    "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
+    "api.linear": "solve_linear",
+    "api.roots": "roots",
     "api.optimize": "minimize maximize",
     "arithmetic.array": "IntervalArray",
     "arithmetic.interval": "Interval precision",
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
-    "tanh asinh acosh atanh erf abs min max sign floor ceil",
+    "tanh asinh acosh atanh erf abs min max sign floor ceil where",
     "problem": "Problem",
     "search.result": "Result Status",
+    "search.root_result": "RootResult",
+    "search.strategy": "Strategy",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
-_SUBMODULES = ("problems",)
+_SUBMODULES = ("problems", "contractors", "search", "underestimators")
 
 __all__ = ["InputError", *_MODULES, *_SUBMODULES]
 

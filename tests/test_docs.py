@@ -72,7 +72,7 @@ def test_commands_run(command, tmp_path):
     check_command(command, tmp_path)
 
 
-@pytest.mark.parametrize("words", [[], ["minimize"], ["maximize"]], ids=str)
+@pytest.mark.parametrize("words", [[], ["minimize"], ["maximize"], ["enclose"], ["roots"]], ids=str)
 def test_help_examples_run(words, capsys, tmp_path):
     assert main([*words, "--help"]) == 0
     examples = commands(capsys.readouterr().out)

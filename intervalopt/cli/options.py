@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from collections.abc import Container
 from fractions import Fraction
 from typing import Any
 
@@ -48,10 +49,11 @@ _SEARCH_OPTIONS = {
 }
 
 
-def add_search_options(parser: Parser) -> None:
+def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
     for keyword, (reader, metavar, text) in _SEARCH_OPTIONS.items():
         flag = "--" + keyword.replace("_", "-")
-        parser.add_argument(flag, type=reader, metavar=metavar, help=text)
+        if keyword not in without:
+            parser.add_argument(flag, type=reader, metavar=metavar, help=text)
     parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
     parser.add_argument(
         "--progress",
@@ -63,6 +65,8 @@ def add_search_options(parser: Parser) -> None:
 def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The solver's keywords. An option that was not given keeps the solver's default."""
     values = vars(arguments)
-    given = {keyword: values[keyword] for keyword in _SEARCH_OPTIONS if values[keyword] is not None}
+    given = {
+        keyword: values[keyword] for keyword in _SEARCH_OPTIONS if values.get(keyword) is not None
+    }
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     return given | {"progress": on_terminal if arguments.progress is None else arguments.progress}

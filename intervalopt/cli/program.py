@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 from symbolic.errors import InputError
 
-from . import optimize
+from . import enclose, optimize, roots
 from .exits import Exit
 from .parser import CommandParser, Parser
 
 # Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
-_COMMAND_MODULES = [optimize]
+_COMMAND_MODULES = [optimize, enclose, roots]
 
 _EPILOG = """\
 example:

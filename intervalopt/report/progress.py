@@ -46,8 +46,8 @@ def live_line() -> Iterator[Callable[[Result], None]]:
 def summary(result: Result) -> str:
     """The bounds so far, their gap, the boxes searched and still open, and the time."""
     cost = f"{result.nit:,} boxes ({result.open_boxes:,} open)  {result.seconds:.1f} s"
-    optimum = result.optimum
-    if optimum.is_empty:
+    optimum = getattr(result, "optimum", None)  # a search for roots has none
+    if optimum is None or optimum.is_empty:
         return cost
     # An interval minus itself ends at its width, which is so rounded up.
     _, gap = (optimum - optimum).to_decimals(2)

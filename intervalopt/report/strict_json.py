@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .text import goal
 
@@ -25,10 +25,7 @@ def dumps(result: Result) -> str:
         "message": result.message,
         "sense": result.sense,
         goal(result): _interval(result.optimum),
-        f"{result.sense}rs": [
-            {"box": _box(optimizer.box), "unique": bool(optimizer.unique)}
-            for optimizer in result.optimizers
-        ],
+        f"{result.sense}rs": boxes(result.optimizers),
         "witness": None if result.witness is None else _box(result.witness),
         "names": list(result.names),
         "x": None if result.x is None else result.x.tolist(),
@@ -37,6 +34,10 @@ def dumps(result: Result) -> str:
         "seconds": result.seconds,
     }
     return json.dumps(fields, allow_nan=False)
+
+
+def boxes(found: Iterable[Any]) -> list[dict[str, Any]]:
+    return [{"box": _box(entry.box), "unique": bool(entry.unique)} for entry in found]
 
 
 def _interval(interval: Interval) -> tuple[str, str] | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
@@ -21,13 +21,18 @@ def describe(result: Result) -> str:
         answer = f"no {goal(result)}"
     else:
         answer = f"{goal(result)} in {bracket(result.optimum)}"
-    sections = [
-        [answer, f"{result.status}: {result.message}"],
-        _optimizers(result),
-        _witness(result),
-        [f"{_count(result.nit)} searched in {result.seconds:.3f} s"],
-    ]
+    kind = "minimiser" if result.sense == "minimize" else "maximiser"
+    listing = boxes(f"global {kind}", result.optimizers, result.names, f"local {kind}")
+    verdict = [answer, f"{result.status}: {result.message}"]
+    return paragraphs(verdict, listing, _witness(result), cost(result))
+
+
+def paragraphs(*sections: Sequence[str]) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def cost(result: Any) -> list[str]:
+    return [f"{_count(result.nit)} searched in {result.seconds:.3f} s"]
 
 
 def goal(result: Result) -> str:
@@ -40,18 +45,16 @@ def bracket(interval: Interval, digits: int = 17) -> str:
     return f"[{lo}, {hi}]"
 
 
-def _optimizers(result: Result) -> list[str]:
-    optimizers = result.optimizers
-    if not optimizers:
+def boxes(covered: str, found: Sequence[Any], names: Sequence[str], proved: str) -> list[str]:
+    """List boxes that cover every `covered`, of which the unique ones hold one `proved`."""
+    if not found:
         return []
-    kind = "minimiser" if result.sense == "minimize" else "maximiser"
-    lines = [f"Every global {kind} lies in {_count(len(optimizers))}:"]
-    for number, optimizer in enumerate(optimizers[:MAX_BOXES], 1):
-        proof = f" (holds exactly one local {kind})" if optimizer.unique else ""
-        ranges = list(optimizer.box.values())
-        lines.append(f"  box {number}{proof}")
-        lines += _variables(result.names, ranges, lambda side: f"in {bracket(side)}", "    ")
-    return lines + _omitted(len(optimizers) - MAX_BOXES, "  ")
+    lines = [f"Every {covered} lies in {_count(len(found))}:"]
+    for number, entry in enumerate(found[:MAX_BOXES], 1):
+        lines.append(f"  box {number}" + (f" (holds exactly one {proved})" if entry.unique else ""))
+        ranges = list(entry.box.values())
+        lines += _variables(names, ranges, lambda side: f"in {bracket(side)}", "    ")
+    return lines + _omitted(len(found) - MAX_BOXES, "  ")
 
 
 def _witness(result: Result) -> list[str]:

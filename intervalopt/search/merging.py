@@ -18,15 +18,15 @@ class Merged(NamedTuple):
     coarse: bool
 
 
-def merge(ends: np.ndarray) -> Merged:
-    """Hulls of groups of boxes, at most `MAX_GROUPS`, which planes across the axes separate."""
+def merge(ends: np.ndarray, most: int = MAX_GROUPS) -> Merged:
+    """Hulls of groups of boxes, at most `most`, which planes across the axes separate."""
     if ends.shape[2] <= 1:
         return Merged(ends, np.zeros(ends.shape[2], dtype=np.int64), False)
-    groups, coarse = _separate(ends)
+    groups, coarse = _separate(ends, most)
     return Merged(_hulls(ends, groups), groups, coarse)
 
 
-def merge_stream(parts: Iterable[np.ndarray]) -> tuple[np.ndarray, bool]:
+def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[np.ndarray, bool]:
     """The `ends` and `coarse` of `merge`, in bounded memory.
 
     Whenever too many boxes have gathered, those in the same cell of a grid are merged first.
@@ -35,16 +35,16 @@ def merge_stream(parts: Iterable[np.ndarray]) -> tuple[np.ndarray, bool]:
     for part in parts:
         held.append(part)
         count += part.shape[2]
-        limit = max(2**19 // part.shape[1], 2 * MAX_GROUPS)
+        limit = max(2**19 // part.shape[1], 2 * most)
         if count > limit:
             ends = np.concatenate(held, axis=2)
             held = [_hulls(ends, _grid_cells(ends, limit.bit_length() - 5))]
             count, coarse = held[0].shape[2], True
-    merged = merge(np.concatenate(held, axis=2))
+    merged = merge(np.concatenate(held, axis=2), most)
     return merged.ends, coarse or merged.coarse
 
 
-def _separate(ends: np.ndarray) -> tuple[np.ndarray, bool]:
+def _separate(ends: np.ndarray, most: int) -> tuple[np.ndarray, bool]:
     """Cut groups wherever no member spans the cut, until none can be cut or there are too many."""
     groups, count, progress = np.zeros(ends.shape[2], dtype=np.int64), 1, True
     (axes,) = (ends[0].max(axis=1) > ends[1].min(axis=1)).nonzero()
@@ -56,9 +56,9 @@ def _separate(ends: np.ndarray) -> tuple[np.ndarray, bool]:
             gaps = lo[order][1:] - hi[np.lexsort((hi, groups))][:-1]
             borders = groups[order][1:] != groups[order][:-1]
             (cuts,) = ((gaps > 0) & ~borders).nonzero()
-            too_many = count + len(cuts) > MAX_GROUPS
+            too_many = count + len(cuts) > most
             if too_many:
-                cuts = cuts[np.argsort(-gaps[cuts], kind="stable")[: MAX_GROUPS - count]]
+                cuts = cuts[np.argsort(-gaps[cuts], kind="stable")[: most - count]]
             if len(cuts):
                 borders[cuts] = True
                 groups[order] = np.concatenate([[0], borders.cumsum()])

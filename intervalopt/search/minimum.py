@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..contractors.trials import trials
 from ..contractors.witness import Witness
 from . import verdict
 from .loop import Stop
+from .merging import MAX_GROUPS, too_wide
 from .model import Model
 from .narrowing import Narrowing
 from .nodes import Nodes
@@ -53,7 +55,10 @@ class Minimum:
         self._local = local
         between_rounds = local and local_search not in rules
         self._polish = Polisher(model, settings, state.evaluations) if between_rounds else None
-        self._narrowing = None if settings.xtol is None else Narrowing(model, state, settings.xtol)
+        self._narrowing = None
+        if settings.xtol is not None:
+            unsettled = partial(too_wide, width=settings.xtol)
+            self._narrowing = Narrowing(state, settings.xtol / 2, unsettled, MAX_GROUPS)
         self._lower = -math.inf
         # The rounds in which the gap closed, and in which it came to seem hopeless.
         self._closed: int | None = None
@@ -103,7 +108,10 @@ class Minimum:
         if self._closed is None:
             self._closed = state.rounds
         if self._narrowing:
-            return self._narrowing.conclusion(self.upper)
+            ending = self._narrowing.ending(self.upper)
+            if ending is None or ending.box is None:
+                return None if ending is None else (Status.CERTIFIED, "the tolerances are met")
+            return Status.STALLED, verdict.too_wide_for_xtol(self.model, ending)
         if state.rounds == self._closed:
             kept, _ = state.prune(self.upper)
             if len(state.frontier) + kept.size > _TIDY_BOXES:

@@ -2,21 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ..arithmetic.box import Box
 from ..contractors.region import Region
-from ..extensions.formula import Formula
+from ..extensions.formula import Functions
+
+F = TypeVar("F", bound=Functions)
 
 _VARIABLES_SHOWN = 6
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Generic[F]):
     """`formula` over `region`. A `sign` of -1 says that the user's formula is its negative."""
 
-    formula: Formula
+    formula: F
     region: Region
     positions: Mapping[str, int]
     sign: int = 1

@@ -9,6 +9,7 @@ from symbolic import InputError
 from ..contractors.boxes import Contractor, check_part, check_rules
 from ..contractors.cutoff import mean_value
 from ..contractors.monotonicity import monotonicity
+from ..contractors.nested import nested
 from ..contractors.newton import newton
 from ..contractors.nonconvexity import nonconvexity
 from .selection import Selector, best_first
@@ -38,7 +39,7 @@ class Strategy:
         goes back among the open ones.
     """
 
-    contractors: Sequence[Contractor] = (mean_value, monotonicity, nonconvexity, newton)
+    contractors: Sequence[Contractor] = (nested, mean_value, monotonicity, nonconvexity, newton)
     select: Selector = best_first
     split: Splitter = field(default_factory=Bisection)
     on_creation: Sequence[Contractor] = ()

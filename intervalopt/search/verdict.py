@@ -1,6 +1,7 @@
 """Turn the state of a search into a `Result`."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,10 @@ from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
 from ..contractors.uniqueness import isolate
 from ..contractors.witness import Witness
-from .merging import MAX_GROUPS, merge, merge_stream, too_wide
+from .answers import prove_merged
+from .merging import MAX_GROUPS, merge_stream
 from .model import Model
+from .narrowing import Ending
 from .nodes import Nodes, joined
 from .result import Optimizer, Result, Status
 
@@ -53,23 +56,25 @@ def _describe(
 ) -> tuple[list[Optimizer], str]:
     with np.errstate(all="ignore"):
         merged, coarse = merge_stream(nodes.ends for nodes in cover)
-        ends, unique = isolate(model.formula, model.region, merged)
-        # A proof may widen a box a little. It is given up if that breaks xtol.
-        if xtol is not None:
-            unique &= ~too_wide(ends, xtol) | too_wide(merged, xtol)
-            ends = np.where(unique, ends, merged)
-        # So it is if the box comes to touch another, which may hold the same point.
-        groups = merge(ends).groups
-        if (np.bincount(groups) > 1).any():
-            ends, unique = merged, unique & (ends == merged).all(axis=(0, 1))
+        answer = prove_merged(merged, partial(isolate, model.formula, model.region), xtol)
+        ends = answer.ends
         is_wide = (ends[1] - ends[0] > 1e-3 * np.maximum(np.abs(ends).min(axis=0), 1)).any()
     if is_wide and xtol is None and message == "the tolerance is met":
         message += "; give xtol for narrower boxes"
     if coarse:
         message += f"; nearby boxes were merged too, since there were over {MAX_GROUPS:,}"
-    order = np.lexsort(ends[0, :8][::-1]).tolist()
-    boxes = [Optimizer(model.box(ends[:, :, i]), bool(unique[i])) for i in order]
-    return boxes, message
+    return [Optimizer(model.box(box), unique) for box, unique in answer.in_order()], message
+
+
+def too_wide_for_xtol(model: Model, ending: Ending) -> str:
+    assert ending.box is not None
+    where = model.place(ending.box)
+    if ending.scattered:
+        return f"xtol cannot be met: there are over {MAX_GROUPS:,} boxes to list"
+    if ending.crowded:
+        why = "form a continuum, or are too many or too alike to tell apart"
+        return f"xtol cannot be met: the best points near {where} {why}"
+    return f"xtol cannot be met: floats are too coarse near {where}"
 
 
 def _worst(nodes: Nodes) -> Nodes:

@@ -29,8 +29,6 @@ def test_siam_problem_4():
 
 @pytest.mark.parametrize("case", known.cases("edge"))
 def test_edge_cases_are_true_at_every_box_limit(case):
-    if case["name"] == "piecewise":
-        pytest.skip("where is not offered")
     limits = [*range(6), 9, 17, 60, 257, 300, 700, 2000, 100_000]
     for limit, xtol in itertools.product(limits, [None, 1e-6]):
         result = minimize(case["minimize"], case["bounds"], box_limit=limit, xtol=xtol)
@@ -41,3 +39,12 @@ def test_edge_cases_are_true_at_every_box_limit(case):
             assert result.witness is None
         assert all(known.covered(result.minimizers, point) for point in case.get("covers", []))
         assert result.status in (*case["status"], "limit", "stalled")
+
+
+@pytest.mark.parametrize("case", known.cases("edge"))
+def test_edge_cases_reach_their_status_and_count(case):
+    result = minimize(case["minimize"], case["bounds"], box_limit=50_000)
+    assert result.status in set(case["status"]) - {"limit"}
+    if "count" in case:
+        result = minimize(case["minimize"], case["bounds"], xtol=1e-6, box_limit=50_000)
+        assert (result.status, len(result.minimizers)) == ("certified", case["count"])

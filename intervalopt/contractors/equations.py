@@ -1,0 +1,84 @@
+"""Boxes in a search for roots, and the rules for them.
+
+**The law.** A rule keeps every point of the box at which all equations are defined and zero.
+"""
+
+import numpy as np
+
+from ..arithmetic.array import IntervalArray
+from ..arithmetic.binary64 import elementwise
+from ..extensions.formula import System
+from ..linear.gauss_seidel import sweep_preconditioned
+from .boxes import Boxes
+
+
+class EquationBatch(Boxes):
+    formula: System
+
+    @property
+    def value(self) -> IntervalArray:
+        """The natural extensions, one row for each equation."""
+        return IntervalArray.from_ends(self.swept[:, :-1])
+
+    @property
+    def jacobian_entries(self) -> np.ndarray:
+        """The outputs of `formula.jacobian`."""
+        return self.remember("jacobian", self._sweep_jacobian)
+
+    @property
+    def anchor(self) -> np.ndarray:
+        """The centre, but with the whole side for each variable that is not `lipschitz`."""
+        return self.remember(
+            "centre_anchor", lambda: np.where(self.regularity.lipschitz, self.centre, self.ends)
+        )
+
+    @property
+    def anchor_value(self) -> np.ndarray:
+        return self.remember("centre_value", lambda: self.sweep_value(self.anchor)[:, :-1].copy())
+
+    def sensitivity(self) -> np.ndarray:
+        """Each variable's share in the change of each equation, summed over the equations."""
+        jacobian, (lo, hi) = self.formula.jacobian, self.jacobian_entries
+        rows = np.repeat(np.arange(len(jacobian.starts) - 1), np.diff(jacobian.starts))
+        slopes = np.maximum(-lo, hi)[jacobian.outputs]
+        changes = np.zeros((len(jacobian.starts) - 1, len(self)))
+        np.add.at(changes, rows, slopes * (self.ends[1] - self.ends[0])[jacobian.columns])
+        weights = np.zeros(self.ends.shape[1:])
+        np.add.at(weights, jacobian.columns, np.where(slopes == 0, 0.0, slopes / changes[rows]))
+        weights[~self.regularity.lipschitz] = np.inf
+        return weights
+
+    def _sweep_jacobian(self) -> np.ndarray:
+        self.evaluations["gradient"] += len(self)
+        return self.formula.jacobian.tape(self.ends)
+
+
+def no_zero(batch: EquationBatch) -> None:
+    """The natural extension holds the value at every point of the domain."""
+    lo, hi = batch.value.ends
+    batch.discard(~((lo <= 0) & (hi >= 0)).all(axis=0))
+
+
+def mean_value(batch: EquationBatch) -> None:
+    """So does the mean-value form, in the variables along which the equations are Lipschitz.
+
+    The others are held fixed, as in `cutoff.mean_value`. An empty form proves nothing.
+    """
+    offsets = elementwise.apply("sub", batch.ends, batch.anchor)
+    offsets = np.where(batch.regularity.lipschitz, offsets, 0.0)
+    stacked = np.concatenate([batch.anchor_value, batch.jacobian_entries], axis=1)
+    lo, hi = batch.formula.mean_value(offsets, stacked)
+    batch.discard(((lo > 0) | (hi < 0)).any(axis=0))
+
+
+def newton(batch: EquationBatch) -> None:
+    """Theorem: under the same hypotheses, a root x solves F(c) + A·(x - c) = 0 for some A in the
+    Jacobian's enclosure. For a square system, preconditioned Gauss-Seidel encloses those x.
+    """
+    if batch.formula.is_square:
+        boxes, lipschitz = batch.ends.copy(), batch.regularity.lipschitz
+        linear = (batch.anchor, batch.anchor_value, batch.jacobian_entries)
+        masks, included = (lipschitz, lipschitz), np.empty(len(batch), dtype=bool)
+        pattern = batch.formula.jacobian.pattern
+        sweep_preconditioned(boxes, *linear, *pattern, *masks, batch.gaps, included)
+        batch.shrink_to(boxes)

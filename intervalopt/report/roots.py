@@ -1,0 +1,31 @@
+"""A search for roots, as text and as JSON."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING
+
+from . import strict_json, text
+
+if TYPE_CHECKING:
+    from intervalopt.search.root_result import RootResult
+
+
+def describe(result: RootResult) -> str:
+    listing = text.boxes("root", result.roots, result.names, "root")
+    return text.paragraphs([f"{result.status}: {result.message}"], listing, text.cost(result))
+
+
+def dumps(result: RootResult) -> str:
+    """One line of JSON, under the names of `RootResult`."""
+    fields = {
+        "status": str(result.status),
+        "success": result.success,
+        "message": result.message,
+        "roots": strict_json.boxes(result.roots),
+        "names": list(result.names),
+        **{
+            name: getattr(result, name) for name in ("nfev", "njev", "nit", "open_boxes", "seconds")
+        },
+    }
+    return json.dumps(fields, allow_nan=False)

@@ -1,0 +1,117 @@
+"""The goal of enclosing every root of a system."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..contractors.equations import EquationBatch, mean_value, newton, no_zero
+from ..contractors.hull import hull_consistency
+from ..contractors.root_proof import isolate_roots
+from ..extensions.formula import System
+from .answers import prove_merged
+from .loop import Stop
+from .merging import MAX_GROUPS, merge_stream, too_wide
+from .model import Model
+from .narrowing import Narrowing
+from .nodes import Nodes
+from .result import Status
+from .root_result import Root, RootResult
+from .settings import Settings
+from .state import State
+from .strategy import Strategy
+
+# Without xtol, the width at which a box is first put to the proof.
+_FIRST_WIDTH = 1e-7
+MAX_ROOTS = 100_000
+
+
+class Roots:
+    """Every box has the lower bound -inf, so the search only narrows."""
+
+    upper = math.inf
+
+    def __init__(self, model: Model[System], settings: Settings) -> None:
+        self.model = model
+        self.settings = settings
+        self.strategy = Strategy((no_zero, hull_consistency, mean_value, newton))
+        self.state = State(model.region.outer, settings)
+        self._prove = partial(isolate_roots, model.formula, model.region)
+        width = _FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
+        self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
+
+    @property
+    def cost(self) -> int:
+        return len(self.model.formula.value) + self.model.formula.variables
+
+    def ceiling(self) -> float:
+        return math.inf
+
+    def batch(self, nodes: Nodes) -> EquationBatch:
+        return EquationBatch(self.model.formula, self.model.region, nodes.ends, nodes.lower)
+
+    def enough(self, batch: EquationBatch) -> np.ndarray:
+        return np.full(len(batch), self._narrowing.width)
+
+    def learn(self, batches: Sequence[EquationBatch]) -> None:
+        pass
+
+    def conclusion(self) -> Stop | None:
+        if not len(self.state.frontier) and not self.state.aside:  # no box is left
+            return Status.INFEASIBLE, "there is no root within the bounds"
+        ending = self._narrowing.ending(self.upper)
+        if ending is None:
+            return None
+        if ending.box is None:
+            return Status.CERTIFIED, "each box holds exactly one root, and there is no other"
+        return Status.STALLED, self._obstacle(ending.box, ending.crowded)
+
+    def _unsettled(self, merged: np.ndarray) -> np.ndarray:
+        answer = prove_merged(merged, self._prove, self.settings.xtol)
+        settled = answer.unique
+        if self.settings.xtol is not None:
+            settled = settled & ~too_wide(answer.ends, self.settings.xtol)
+        return ~settled
+
+    def _obstacle(self, ends: np.ndarray, crowded: bool) -> str:
+        system, where = self.model.formula, self.model.place(ends)
+        box = ends[:, :, None].copy()
+        regularity = EquationBatch(system, self.model.region, box, np.zeros(1)).regularity
+        if not system.is_square:
+            return f"a root near {where} cannot be proved, since the system is not square"
+        if self._prove(box)[1][0]:
+            return f"xtol cannot be met: floats are too coarse near {where}"
+        if np.abs(ends).max() > 1e150:
+            return f"roots cannot be ruled out towards {where}"
+        if not regularity.without_poles[0]:
+            return f"a pole or singularity near {where} cannot be told from a root"
+        if not regularity.smooth.all():
+            return f"a root near {where} cannot be proved: the equations are not smooth there"
+        if not crowded and any(face.any() for face in self.model.region.touches(box)):
+            return f"a root near {where} may be multiple, or just outside the bounds"
+        return f"near {where} there may be a multiple root, a continuum, or a near miss"
+
+    def so_far(self) -> RootResult:
+        return self.result(Status.LIMIT, "running")
+
+    def result(self, status: Status, message: str) -> RootResult:
+        state, model = self.state, self.model
+        return RootResult(
+            status=status,
+            message=message,
+            names=tuple(model.positions),
+            nfev=state.evaluations["value"],
+            njev=state.evaluations["gradient"],
+            nit=state.processed,
+            open_boxes=len(state.frontier),
+            seconds=state.seconds,
+            _list_roots=self._list_roots,
+            _build_tree=lambda: state.tree.graph(model.positions, self.upper, model.sign),
+        )
+
+    def _list_roots(self) -> list[Root]:
+        parts = (nodes.ends for nodes in self.state.cover(self.upper))
+        merged, _ = merge_stream(parts, MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS)
+        answer = prove_merged(merged, self._prove, self.settings.xtol)
+        return [Root(self.model.box(ends), unique) for ends, unique in answer.in_order()]
