@@ -5,15 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .merging import merge, too_wide
+from .merging import hulls, merge, too_wide
 
 # From ends to ends that keep all points sought, and which boxes hold exactly one of their kind.
 Prover = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+# Without xtol, the width within which neighbours are united.
+_NEAR = 1e-6
 
 
 class Answer(NamedTuple):
     ends: np.ndarray
     unique: np.ndarray
+    # For each given box, the one here that stands for it.
+    places: np.ndarray
 
     def in_order(self) -> Iterator[tuple[np.ndarray, bool]]:
         """Each box's ends and whether it is unique, by their first few coordinates."""
@@ -22,18 +27,42 @@ class Answer(NamedTuple):
 
 
 def prove_merged(merged: np.ndarray, prove: Prover, xtol: float | None) -> Answer:
-    """One box for each of `merged`, which do not touch; nor do the results.
+    """From boxes that do not touch, to boxes that do not touch either.
 
-    A proof may reach a little outside its box. It is given up if that breaks xtol, or if the box
-    comes to touch another, which might hold the same point.
+    Rounding errors can leave specks around one point. Neighbours that are not proved apart become
+    one box, if that is narrow enough and loses no proof.
     """
     with np.errstate(all="ignore"):
-        ends, unique = prove(merged)
-        if xtol is not None:
-            unique &= ~too_wide(ends, xtol) | too_wide(merged, xtol)
-        grown = ((ends[0] < merged[0]) | (ends[1] > merged[1])).any(axis=0)
-        if (unique & grown).any():
-            reach = np.array([np.fmin(ends[0], merged[0]), np.fmax(ends[1], merged[1])])
-            groups = merge(reach, len(unique)).groups
-            unique &= ~grown | (np.bincount(groups)[groups] == 1)
-    return Answer(np.where(unique, ends, merged), unique)
+        answer = _prove_each(merged, prove, xtol)
+        count = len(answer.unique)
+        if answer.unique.all() or count == 1:
+            return answer
+        width = _NEAR if xtol is None else xtol
+        margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None] / 2)
+        groups = merge(merged + margin, count).groups
+        wholes = hulls(merged, groups)
+        united = (np.bincount(groups) > 1) & ~too_wide(wholes, width)
+        if not united.any():
+            return answer
+        united &= _prove_each(wholes, prove, xtol).unique | (
+            np.bincount(groups, answer.unique) == 0
+        )
+        _, places = np.unique(
+            np.where(united[groups], ~groups, np.arange(count)), return_inverse=True
+        )
+        return _prove_each(hulls(merged, places), prove, xtol)._replace(places=places)
+
+
+def _prove_each(merged: np.ndarray, prove: Prover, xtol: float | None) -> Answer:
+    """A proof may reach a little outside its box. It is given up if that breaks xtol, or if the
+    box comes to touch another, which might hold the same point.
+    """
+    ends, unique = prove(merged)
+    if xtol is not None:
+        unique &= ~too_wide(ends, xtol) | too_wide(merged, xtol)
+    grown = ((ends[0] < merged[0]) | (ends[1] > merged[1])).any(axis=0)
+    if (unique & grown).any():
+        reach = np.array([np.fmin(ends[0], merged[0]), np.fmax(ends[1], merged[1])])
+        groups = merge(reach, len(unique)).groups
+        unique &= ~grown | (np.bincount(groups)[groups] == 1)
+    return Answer(np.where(unique, ends, merged), unique, np.arange(len(unique)))

@@ -23,7 +23,7 @@ def merge(ends: np.ndarray, most: int = MAX_GROUPS) -> Merged:
     if ends.shape[2] <= 1:
         return Merged(ends, np.zeros(ends.shape[2], dtype=np.int64), False)
     groups, coarse = _separate(ends, most)
-    return Merged(_hulls(ends, groups), groups, coarse)
+    return Merged(hulls(ends, groups), groups, coarse)
 
 
 def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[np.ndarray, bool]:
@@ -38,7 +38,7 @@ def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[n
         limit = max(2**19 // part.shape[1], 2 * most)
         if count > limit:
             ends = np.concatenate(held, axis=2)
-            held = [_hulls(ends, _grid_cells(ends, limit.bit_length() - 5))]
+            held = [hulls(ends, _grid_cells(ends, limit.bit_length() - 5))]
             count, coarse = held[0].shape[2], True
     merged = merge(np.concatenate(held, axis=2), most)
     return merged.ends, coarse or merged.coarse
@@ -82,13 +82,14 @@ def _grid_cells(ends: np.ndarray, bits: int) -> np.ndarray:
     return ((np.bincount(cells) > 0).cumsum() - 1)[cells]
 
 
-def _hulls(ends: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    hulls = np.empty((2, ends.shape[1], groups.max() + 1))
-    hulls[0], hulls[1] = np.inf, -np.inf
+def hulls(ends: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """The least box around each group."""
+    outer = np.empty((2, ends.shape[1], groups.max() + 1))
+    outer[0], outer[1] = np.inf, -np.inf
     for i in range(ends.shape[1]):
-        np.minimum.at(hulls[0, i], groups, ends[0, i])
-        np.maximum.at(hulls[1, i], groups, ends[1, i])
-    return hulls
+        np.minimum.at(outer[0, i], groups, ends[0, i])
+        np.maximum.at(outer[1, i], groups, ends[1, i])
+    return outer
 
 
 def too_wide(ends: np.ndarray, width: float) -> np.ndarray:

@@ -72,7 +72,7 @@ class Roots:
         settled = answer.unique
         if self.settings.xtol is not None:
             settled = settled & ~too_wide(answer.ends, self.settings.xtol)
-        return ~settled
+        return ~settled[answer.places]
 
     def _obstacle(self, ends: np.ndarray, crowded: bool) -> str:
         system, where = self.model.formula, self.model.place(ends)

@@ -8,6 +8,7 @@ from symbolic import InputError
 
 from ..contractors.boxes import Contractor, check_part, check_rules
 from ..contractors.cutoff import mean_value
+from ..contractors.hull import hull_consistency
 from ..contractors.monotonicity import monotonicity
 from ..contractors.nested import nested
 from ..contractors.newton import newton
@@ -39,7 +40,14 @@ class Strategy:
         goes back among the open ones.
     """
 
-    contractors: Sequence[Contractor] = (nested, mean_value, monotonicity, nonconvexity, newton)
+    contractors: Sequence[Contractor] = (
+        nested,
+        hull_consistency,
+        monotonicity,
+        mean_value,
+        nonconvexity,
+        newton,
+    )
     select: Selector = best_first
     split: Splitter = field(default_factory=Bisection)
     on_creation: Sequence[Contractor] = ()
