@@ -19,12 +19,6 @@ def test_classic_problems_have_exactly_their_minimisers(problem):
         assert max(side.width for side in found.box.values()) <= 1e-6
 
 
-@pytest.mark.parametrize("strategy", ["bbia1", "bbia2"])
-def test_specks_of_rounding_error_are_not_listed_as_minimisers(strategy):
-    result = minimize(problems.get("rosenbrock2"), xtol=1e-4, atol=1e-4, strategy=strategy)
-    assert [found.unique for found in result.minimizers] == [True]
-
-
 def test_siam_problem_4():
     result = minimize(problems.get("siam4"), xtol=1e-6, box_limit=200_000)
     assert result.status == "certified"

@@ -9,6 +9,7 @@ from intervalopt.api.reading import read_model
 from intervalopt.contractors.batch import Batch
 from intervalopt.contractors.witness import Witness
 from intervalopt.search import merging
+from intervalopt.search.answers import prove_merged
 from intervalopt.search.frontier import Frontier
 from intervalopt.search.nodes import Nodes
 from intervalopt.search.splitting import Bisection
@@ -83,3 +84,13 @@ def test_too_many_boxes_merge_with_their_neighbours():
         assert coarse and 1 < hulls.shape[2] <= 1000
         for lo, hi in ends[:, :, :: count // 500].transpose(2, 0, 1):
             assert ((lo >= hulls[0].T) & (hi <= hulls[1].T)).all(axis=1).any()
+
+
+def test_specks_unite_but_proved_neighbours_stay_apart():
+    def prove(ends):
+        return ends.copy(), np.isin(ends[0, 0], [5, 5 + 1e-9]) & (ends[0, 0] == ends[1, 0])
+
+    points = np.array([1, 1 + 1e-9, 3, 5, 5 + 1e-9])
+    answer = prove_merged(np.array([[points], [points]]), prove, 1e-6)
+    found = [(*ends[:, 0], unique) for ends, unique in answer.in_order()]
+    assert found == [(1, 1 + 1e-9, False), (3, 3, False), (5, 5, True), (5 + 1e-9, 5 + 1e-9, True)]
