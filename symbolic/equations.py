@@ -41,6 +41,8 @@ def _read(
     if is_sympy(equation):
         if getattr(equation, "is_Equality", False):
             return [graph.apply("sub", *(from_sympy(graph, side, names) for side in equation.args))]
+        if str(equation) in ("True", "False"):
+            raise InputError(f"SymPy has reduced the equation to {equation}; give left - right")
     elif callable(equation):
         return trace_all(graph, equation, names, vector=vector, args=args)
     elif isinstance(equation, str) and (signs := _equals_signs(equation)):

@@ -61,7 +61,7 @@ def node_of(recording: Recording, value: Any) -> int | None:
     """The node of a traced value or a plain real number, and None for anything else."""
     if isinstance(value, Traced):
         if type(value) is Condition:
-            refuse("a comparison is not a number; write np.where(x > 0, 1, 0)")
+            refuse("a comparison is not a number; write np.where(x > 0, 1, 0), or a - b for a == b")
         return _own_node(recording, value)
     number = finite_number(value)
     return None if number is None else recording.graph.constant(number)

@@ -54,9 +54,15 @@ class EquationBatch(Boxes):
 
 
 def no_zero(batch: EquationBatch) -> None:
-    """The natural extension holds the value at every point of the domain."""
+    """The natural extension holds the value at every point of the domain.
+
+    So does that of the nested form, which avoids ∞ - ∞ where the region reaches far.
+    """
     lo, hi = batch.value.ends
     batch.discard(~((lo <= 0) & (hi >= 0)).all(axis=0))
+    if batch.region.reaches_far:
+        lo, hi = batch.formula.nested(batch.ends)
+        batch.discard(((lo > 0) | (hi < 0)).any(axis=0))
 
 
 def mean_value(batch: EquationBatch) -> None:

@@ -13,9 +13,8 @@ from ..extensions.formula import Formula, built_once
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program, Tape
 from .batch import Batch
-from .region import Region
+from .region import FAR, Region
 
-_FAR = 2.0**30
 _SUMS = 500  # the most that are rewritten, outermost first
 _ENDS_AT_ONCE = 2**20  # bounds the memory of the trial slices
 
@@ -27,7 +26,7 @@ def nested(batch: Batch) -> None:
     minorant and its majorant. So its enclosure may be cut down to theirs, and the formula's
     enclosure stays true. A box or a slice that lies above the upper bound has no minimiser.
     """
-    if np.abs(batch.region.outer).max(initial=0.0) < _FAR:
+    if not batch.region.reaches_far:
         return
     form = _forms.get(batch.formula)
     if form is None or form.region is not batch.region:
@@ -47,7 +46,7 @@ def _lower(batch: Batch, tape: Tape, ends: np.ndarray) -> np.ndarray:
 def _cut_far_ends(batch: Batch, tape: Tape) -> None:
     """For each far end, seek the least power of two past which the box is above the upper bound."""
     outward = batch.ends * np.array([-1.0, 1.0])[:, None, None]
-    far = np.argwhere((outward >= _FAR) & (batch.lower <= batch.upper))
+    far = np.argwhere((outward >= FAR) & (batch.lower <= batch.upper))
     end, variable, box = far[: max(1, _ENDS_AT_ONCE // outward.shape[1])].T
     if not len(box):
         return
@@ -106,7 +105,7 @@ class _Form:
         ends = lowering.program.tape(lowering.values(atoms))(self.region.outer[:, :, None])
         ranges: dict[int, Range] = {}
         for atom, (lo, hi) in zip(atoms, ends[:, :, 0].T.tolist(), strict=True):
-            far = _FAR if self.graph.varies[atom] else np.inf
+            far = FAR if self.graph.varies[atom] else np.inf
             ranges[atom] = (Fraction(lo) if lo > -far else None, Fraction(hi) if hi < far else None)
         return ranges
 

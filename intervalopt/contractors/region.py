@@ -4,6 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+# Beyond this size, the powers of a variable swamp each other or overflow.
+FAR = 2.0**30
+
 
 class Region:
     """The true lower bound of variable i lies between outer[0, i] and inner[0, i], and the true
@@ -23,6 +26,10 @@ class Region:
     @cached_property
     def is_bounded(self) -> bool:
         return bool(np.isfinite(self.outer).all())
+
+    @cached_property
+    def reaches_far(self) -> bool:
+        return bool(np.abs(self.outer).max() >= FAR)
 
     def touches(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each side of each box may reach the lower face, and the upper one."""

@@ -6,10 +6,9 @@ from ..arithmetic.binary64.environment import check_environment
 from ..extensions.formula import System
 from ..extensions.regularity import Regularity
 from ..linear.gauss_seidel import sweep_preconditioned
+from .inflation import ATTEMPTS, inflated
 from .region import Region
 from .trials import simplest
-
-_ATTEMPTS = 3
 
 
 def isolate_roots(
@@ -25,7 +24,7 @@ def isolate_roots(
     check_environment()
     ends, unique = ends.copy(), np.zeros(ends.shape[2], dtype=bool)
     (left,) = (np.isfinite(ends).all(axis=(0, 1)) & system.is_square).nonzero()
-    for attempt in range(_ATTEMPTS):
+    for attempt in range(ATTEMPTS):
         if len(left):
             narrowed, proved = _attempt(system, region, ends.take(left, axis=2), attempt)
             ends[:, :, left[proved]] = narrowed[:, :, proved]
@@ -34,19 +33,17 @@ def isolate_roots(
     return ends, unique
 
 
+@np.errstate(all="ignore")
 def _attempt(
     system: System, region: Region, ends: np.ndarray, attempt: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    size = np.abs(ends).max(axis=0)
-    margin = 0.1 * (ends[1] - ends[0]) + (size + size.max(axis=0)) * 2.0**-50 + 2.0**-500
-    margin = (margin + 2.0**-60 * attempt) * 256.0**attempt
-    boxes = np.stack([ends[0] - margin, ends[1] + margin])
+    boxes = inflated(ends, attempt)
     regularity = Regularity(system.value(boxes)[:, -1].view(np.int64), system.variables)
     proved = (
         regularity.defined & regularity.smooth.all(axis=0) & np.isfinite(boxes).all(axis=(0, 1))
     )
 
-    every, gaps = np.ones(size.shape, dtype=bool), np.zeros((4, len(proved)))
+    every, gaps = np.ones(ends.shape[1:], dtype=bool), np.zeros((4, len(proved)))
     # The first step proves, and the others only tighten.
     for step in range(4):
         centre = np.clip(0.5 * boxes[0] + 0.5 * boxes[1], *boxes)[None].repeat(2, axis=0)

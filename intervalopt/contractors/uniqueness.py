@@ -9,13 +9,13 @@ from ..extensions.formula import Formula
 from ..linear.definite import positive_definite
 from ..linear.gauss_seidel import sweep_preconditioned
 from .batch import Batch
+from .inflation import ATTEMPTS, inflated
 from .region import Region
 from .witness import Witness
 
 # The proof factorises a dense matrix for each box, so it gives up past these sizes.
 MAX_VARIABLES = 1000
 _DENSE_ENTRIES = 2**24
-_ATTEMPTS = 3
 
 
 def isolate(
@@ -36,7 +36,7 @@ def isolate(
         return ends, unique
     (left,) = np.isfinite(ends).all(axis=(0, 1)).nonzero()
     left = left[: _DENSE_ENTRIES // formula.variables**2]
-    for attempt in range(_ATTEMPTS):
+    for attempt in range(ATTEMPTS):
         if len(left):
             narrowed, proved = _attempt(
                 formula, region, ends.take(left, axis=2), attempt, evaluations
@@ -71,10 +71,7 @@ def _attempt(
 ) -> tuple[np.ndarray, np.ndarray]:
     assert formula.hessian is not None
     count, outer = ends.shape[2], region.outer[:, :, None]
-    size = np.abs(ends).max(axis=0)
-    margin = 0.1 * (ends[1] - ends[0]) + (size + size.max(axis=0)) * 2.0**-50 + 2.0**-500
-    margin = (margin + 2.0**-60 * attempt) * 256.0**attempt
-    wide = np.stack([ends[0] - margin, ends[1] + margin])
+    wide = inflated(ends, attempt)
 
     slopes = formula.gradient(ends)
     low, high = region.touches(ends)

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 import symbolic
+from symbolic.polynomials import nested
 
 from .backward import propagate
 from .constants import Constants
@@ -127,6 +128,11 @@ class System(Functions):
     @property
     def is_square(self) -> bool:
         return len(self.roots) == self.variables
+
+    @built_once
+    def nested(self) -> Tape:
+        """The roots' values, with their polynomial parts in Horner form."""
+        return self._tape([nested(self.graph, root) for root in self.roots])
 
     @built_once
     def jacobian(self) -> SparseTape:

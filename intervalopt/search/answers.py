@@ -10,7 +10,7 @@ from .merging import hulls, merge, too_wide
 # From ends to ends that keep all points sought, and which boxes hold exactly one of their kind.
 Prover = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-# Without xtol, the width within which neighbours are united.
+# Without xtol, the distance within which neighbours are united.
 _NEAR = 1e-6
 
 
@@ -41,7 +41,7 @@ def prove_merged(merged: np.ndarray, prove: Prover, xtol: float | None) -> Answe
         margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None] / 2)
         groups = merge(merged + margin, count).groups
         wholes = hulls(merged, groups)
-        united = (np.bincount(groups) > 1) & ~too_wide(wholes, width)
+        united = (np.bincount(groups) > 1) & ~too_wide(wholes, np.inf if xtol is None else xtol)
         if not united.any():
             return answer
         united &= _prove_each(wholes, prove, xtol).unique | (

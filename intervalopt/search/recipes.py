@@ -16,6 +16,7 @@ from ..contractors import (
     local_search,
     mean_value,
     monotonicity,
+    nested,
     newton,
     nonconvexity,
 )
@@ -30,8 +31,8 @@ _NARROWING = (
     WhileUseful(nonconvexity, gradient_consistency),  # 14 and 15
     WhenSmall(nonconvexity, newton),  # 16
 )
-_PLAIN = (local_search, monotonicity, *_NARROWING)
-_BACK_BOXING = (local_search, monotonicity, back_boxing, *_NARROWING)
+_PLAIN = (nested, local_search, monotonicity, *_NARROWING)
+_BACK_BOXING = (nested, local_search, monotonicity, back_boxing, *_NARROWING)
 
 _BBIA = Strategy(split=Bisection(0.5), on_creation=(cutoff,), batch_size=1, enough_progress=0.25)
 _DIRIA = replace(

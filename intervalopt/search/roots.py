@@ -82,8 +82,10 @@ class Roots:
             return f"a root near {where} cannot be proved, since the system is not square"
         if self._prove(box)[1][0]:
             return f"xtol cannot be met: floats are too coarse near {where}"
-        if np.abs(ends).max() > 1e150:
+        if np.isinf(ends).any():
             return f"roots cannot be ruled out towards {where}"
+        if crowded and np.abs(ends).max() > 2.0**52:
+            return f"near {where} there are too many roots, or floats are too coarse to find them"
         if not regularity.without_poles[0]:
             return f"a pole or singularity near {where} cannot be told from a root"
         if not regularity.smooth.all():

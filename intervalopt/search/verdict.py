@@ -88,7 +88,7 @@ def obstacle(model: Model, cover: Iterable[Nodes]) -> str:
     where = model.place(worst.ends[:, :, 0])
     unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
     if np.abs(worst.ends).max() > 1e150:
-        return f"the formula {unbounded}, or has no limit that can be proved, towards {where}"
+        return f"the formula {unbounded}, or cannot be bounded in floats, towards {where}"
     if not regularity.without_poles[0]:
         return f"the formula has a pole or singularity near {where}, and {unbounded}"
     if not regularity.defined[0]:

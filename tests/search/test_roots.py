@@ -97,6 +97,8 @@ def test_every_way_in_gives_the_same_roots(equations):
         ("log(x) + x", (-5, 5), 1),
         ("abs(x) - 0.1", (-1, 1), 2),
         ("x^3 - 3*x + 1", (None, None), 3),
+        ("x^3 - x", (None, None), 3),
+        ("x - 1e308", (0, 1.5e308), 1),
         ("x^2 + 1e-30", (-1, 1), 0),
         ("floor(x) - 0.5", (-3, 3), 0),
     ],
@@ -121,6 +123,14 @@ def test_awkward_equations_are_decided(equation, side, count):
 def test_a_stall_says_why(equations, options, cause):
     result = roots(equations, {"x": (-3, 3)}, **options)
     assert result.status == "stalled" and cause in result.message
+
+
+def test_variables_of_very_different_sizes():
+    assert roots(["x - 1e20", "sin(y)"], {"x": (None, None), "y": (1, 4)}).success
+
+
+def test_the_noise_around_a_triple_root_is_listed_as_few_boxes():
+    assert len(roots("x^3 - 3*x^2 + 3*x - 1", {"x": (-5, 5)}).roots) < 5
 
 
 def test_the_callback_the_tree_and_pickling():
