@@ -16,7 +16,7 @@ if getattr(symbolic, "PROJECT", None) != "intervalopt":
 from symbolic import InputError
 
 if TYPE_CHECKING:
-    from . import contractors, problems, search, underestimators
+    from . import contractors, local, problems, search, underestimators
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
@@ -45,7 +45,7 @@ _HOMES = {
     "search.strategy": "Strategy",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
-_SUBMODULES = ("problems", "contractors", "search", "underestimators")
+_SUBMODULES = ("problems", "local", "contractors", "search", "underestimators")
 
 __all__ = ["InputError", *_MODULES, *_SUBMODULES]
 

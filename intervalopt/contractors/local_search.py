@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ..extensions.formula import Formula
-from ..local.quasi_newton import descend
+from ..local.lbfgs import descend
 from .batch import Batch
 from .region import Region
 from .witness import Witness

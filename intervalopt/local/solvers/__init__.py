@@ -1,0 +1,1 @@
+"""One file for each solver, holding only its idea; `interface.solver` adds the rest."""
