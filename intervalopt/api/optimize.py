@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from symbolic import InputError
-
+from ..local.advice import read_local
 from ..search.minimum import Minimum
 from ..search.recipes import read_strategy
 from ..search.result import Result
 from ..search.settings import Settings
 from ..search.strategy import Strategy
-from .reading import read_model
+from .reading import read_model, read_point
 from .running import run
 
 
@@ -26,7 +25,8 @@ def minimize(
     box_limit: int | None = None,
     memory_limit: int | None = None,
     strategy: str | Strategy = "auto",
-    local: str | None = "auto",
+    local: str | Callable[..., Any] | None = "auto",
+    x0: Any = None,
     workers: int | None = None,
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
@@ -53,7 +53,10 @@ def minimize(
     strategy
         "auto", one of Gonçalves' "bbia1", "bbia2", "diria1" and "diria2", or a `Strategy`.
     local
-        "auto" to improve the upper bound with a local solver, or None.
+        What improves the upper bound: "auto", a name in `intervalopt.local`, "scipy:METHOD", a
+        function in the form of SciPy's custom methods, or None. It cannot make the result false.
+    x0
+        A good point to try first: a list in the order of `bounds`, or a mapping from name.
     workers
         Threads; by default one for each core.
     progress
@@ -78,7 +81,8 @@ def maximize(
     box_limit: int | None = None,
     memory_limit: int | None = None,
     strategy: str | Strategy = "auto",
-    local: str | None = "auto",
+    local: str | Callable[..., Any] | None = "auto",
+    x0: Any = None,
     workers: int | None = None,
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
@@ -95,11 +99,13 @@ def _optimize(
     args: Any,
     strategy: Any,
     local: Any,
+    x0: Any,
     progress: bool,
     **options: Any,
 ) -> Result:
     settings, strategy = Settings.read(**options), read_strategy(strategy)
-    if local is not None and not (isinstance(local, str) and local == "auto"):
-        raise InputError(f"unknown local solver {local!r}; the choices are 'auto' and None")
-    goal = Minimum(read_model(objective, bounds, args, sign), strategy, settings, bool(local))
+    adviser, model = read_local(local), read_model(objective, bounds, args, sign)
+    goal = Minimum(model, strategy, settings, adviser)
+    if x0 is not None:
+        goal.offer(read_point(x0, list(model.positions)))
     return run(goal, progress)

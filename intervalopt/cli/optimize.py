@@ -7,7 +7,7 @@ import intervalopt
 
 from .exits import Exit
 from .operands import add_operands, read_bounds, read_formula
-from .options import add_search_options, search_options
+from .options import add_search_options, number, search_options
 
 _EPILOG = """\
 examples:
@@ -41,6 +41,18 @@ def register(commands: argparse._SubParsersAction) -> None:
             metavar="NAME",
             help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
         )
+        parser.add_argument(
+            "--local",
+            metavar="NAME",
+            help="the solver for upper bounds: auto (the default), none, one such as bfgs or "
+            "nelder_mead, or scipy:METHOD",
+        )
+        parser.add_argument(
+            "--x0",
+            metavar="X,Y,...",
+            type=lambda text: [number(part) for part in text.split(",")],
+            help="a good point to try first, in the order of the bounds",
+        )
         parser.set_defaults(run=partial(_run, sense))
 
 
@@ -54,6 +66,8 @@ def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     options = search_options(arguments)
     if arguments.strategy is not None:
         options["strategy"] = arguments.strategy
-    result = getattr(intervalopt, sense)(formula, bounds, **options)
+    if arguments.local is not None:
+        options["local"] = None if arguments.local.lower() == "none" else arguments.local
+    result = getattr(intervalopt, sense)(formula, bounds, x0=arguments.x0, **options)
     print(strict_json.dumps(result) if arguments.json else text.describe(result))
     return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION

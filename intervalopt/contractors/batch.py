@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arithmetic.array import IntervalArray
 from ..extensions.formula import Formula
+from ..local.advice import Adviser, automatic
 from .boxes import Boxes, checked
 from .region import Region
 from .witness import Witness
@@ -13,7 +14,7 @@ class Batch(Boxes):
     """Boxes in a search for the minimum of a formula."""
 
     formula: Formula
-    local = True  # whether a rule may call a local solver
+    local: Adviser | None = staticmethod(automatic)  # the solver that a rule may call
 
     def __init__(
         self, formula: Formula, region: Region, ends: np.ndarray, lower: np.ndarray, best: Witness

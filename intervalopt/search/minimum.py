@@ -7,11 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from ..arithmetic.binary64.environment import check_environment
 from ..contractors.batch import Batch
 from ..contractors.cutoff import cutoff, undefined
 from ..contractors.local_search import local_search
 from ..contractors.trials import trials
 from ..contractors.witness import Witness
+from ..local.advice import Adviser
 from . import verdict
 from .loop import Stop
 from .merging import MAX_GROUPS, too_wide
@@ -43,7 +45,9 @@ _outdone.__name__ = cutoff.__name__
 
 
 class Minimum:
-    def __init__(self, model: Model, strategy: Strategy, settings: Settings, local: bool) -> None:
+    def __init__(
+        self, model: Model, strategy: Strategy, settings: Settings, local: Adviser | None
+    ) -> None:
         self.model = model
         rules = (undefined, cutoff, trials, cutoff, *strategy.contractors)
         if strategy.on_creation:
@@ -53,8 +57,9 @@ class Minimum:
         self.state = state = State(model.region.outer, settings)
         self.best = Witness()
         self._local = local
-        between_rounds = local and local_search not in rules
-        self._polish = Polisher(model, settings, state.evaluations) if between_rounds else None
+        self._polish = None
+        if local and local_search not in rules:
+            self._polish = Polisher(local, model, settings, state)
         self._narrowing = None
         if settings.xtol is not None:
             unsettled = partial(too_wide, width=settings.xtol)
@@ -71,6 +76,13 @@ class Minimum:
     @property
     def upper(self) -> float:
         return self.best.upper
+
+    def offer(self, point: np.ndarray) -> None:
+        """Try the nearest point of the region for an upper bound."""
+        check_environment()
+        trial = self.model.region.nearest(point[:, None])
+        self.state.evaluations["value"] += 1
+        self.best = self.best.improved(self.model.region, trial, self.model.formula.value(trial))
 
     def ceiling(self) -> float:
         if self._narrowing or self._closed is not None:
@@ -92,7 +104,7 @@ class Minimum:
     def learn(self, batches: Sequence[Batch]) -> None:
         self.best = min((batch.best for batch in batches), key=lambda best: best.upper)
         if self._polish:
-            self.best = self._polish(self.best, self.state.rounds)
+            self.best = self._polish(self.best)
         if self._closed is None:
             self._lower = min(self.state.frontier.lowest, self.state.floor)
 

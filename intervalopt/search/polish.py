@@ -1,32 +1,41 @@
 """When to call the local solver, for a strategy that has no rule for it."""
 
-from collections import Counter
-
 import numpy as np
 
 from ..contractors.local_search import polish
 from ..contractors.witness import Witness
+from ..local.advice import Adviser, Request
+from ..local.objective import FloatFormula
 from .model import Model
 from .settings import Settings
+from .state import State
+
+_SWEEPS_PER_ROUND = 4
 
 
 class Polisher:
     """Descends from each new best point, within an effort that grows with the search's."""
 
-    def __init__(self, model: Model, settings: Settings, evaluations: Counter[str]) -> None:
-        self.formula = model.formula
+    def __init__(self, adviser: Adviser, model: Model, settings: Settings, state: State) -> None:
+        self.adviser = adviser
+        self.formula = FloatFormula(model.formula, state.evaluations)
         self.region = model.region
         self.settings = settings
-        self.evaluations = evaluations
+        self.state = state
         self._polished = np.inf
 
-    def __call__(self, best: Witness, rounds: int) -> Witness:
-        if best.ends is None or self.evaluations["local_sweeps"] > rounds * 4:
+    def __call__(self, best: Witness) -> Witness:
+        state, threshold = self.state, self.settings.threshold
+        if best.ends is None or best.upper >= threshold(self._polished) or self._is_late():
             return best
-        if best.upper >= self.settings.threshold(self._polished):
+        if state.evaluations["local_sweeps"] > state.rounds * _SWEEPS_PER_ROUND:
             return best
-        tolerance = (best.upper - self.settings.threshold(best.upper)) / 100
+        tolerance = (best.upper - threshold(best.upper)) / 100
         bounds = np.sort(self.region.inner, axis=0)
-        best = polish(self.formula, self.region, best, bounds, tolerance, self.evaluations)
+        request = Request(self.formula, best.ends[0], bounds, tolerance, hurry=self._is_late)
+        best = polish(self.adviser, request, self.region, best)
         self._polished = best.upper
         return best
+
+    def _is_late(self) -> bool:
+        return self.state.seconds >= self.settings.time_limit
