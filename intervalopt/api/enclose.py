@@ -10,6 +10,7 @@ from symbolic import InputError
 from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
 from ..extensions.formula import Formula
+from ..local.advice import automatic
 from ..search.result import Result, Status
 from .bounds import region_of
 from .boxes import BoxReader
@@ -147,7 +148,9 @@ def enclose_range(
         node = root if sign > 0 else reader.graph.apply("neg", root)
         formula = Formula(reader.constants, node, len(reader.positions))
         model = Model(formula, region, reader.positions, sign)
-        return run(Minimum(model, read_strategy("auto"), replace(whole, **limits), automatic), progress)
+        return run(
+            Minimum(model, read_strategy("auto"), replace(whole, **limits), automatic), progress
+        )
 
     low = search(1, time_limit=whole.time_limit / 2, box_limit=(whole.box_limit + 1) // 2)
     high = search(
