@@ -66,7 +66,7 @@ class Guest:
     def __call__(self, request: Request) -> np.ndarray:
         formula, start = request.formula, request.start
         # Global heuristics need finite bounds.
-        reach = 1e3 * (1 + np.abs(start))
+        reach = 10 * (1 + np.abs(start))
         with np.errstate(over="ignore"):
             lo, hi = np.where(
                 np.isinf(request.bounds), [start - reach, start + reach], request.bounds
@@ -123,7 +123,7 @@ def read_local(given: Any) -> Adviser | None:
         if given in local.SOLVERS:
             return Guest(getattr(local, given))
         if given.startswith("scipy:"):
-            return Guest(_scipy_method(given.removeprefix("scipy:")))
+            return Guest(scipy_method(given.removeprefix("scipy:")))
     names = ["auto", *local.SOLVERS]
     close = difflib.get_close_matches(str(given).lower(), names, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"the choices are {', '.join(names)}"
@@ -132,7 +132,7 @@ def read_local(given: Any) -> Adviser | None:
     )
 
 
-def _scipy_method(name: str) -> Callable[..., Any]:
+def scipy_method(name: str) -> Callable[..., Any]:
     from scipy.optimize import minimize, show_options
 
     key = name.lower()

@@ -57,7 +57,7 @@ def solver(idea: Callable[..., str]) -> Solver:
         if is_random:
             options["rng"] = _generator(seed)
         run = start(fun, x0, args, bounds, jac, hess, callback, maxfev, maxiter)
-        return _finish(run, partial(idea, run, **options))
+        return finish(run, partial(idea, run, **options))
 
     shared = list(inspect.signature(method).parameters.values())
     shown = [*shared[:-1], *own.values(), shared[-1]]
@@ -94,7 +94,7 @@ def start(
     return Run(function, x0, ends, number("maxfev", maxfev, least=1), maxiter, jac, hess, callback)
 
 
-def _finish(run: Run, solve: Callable[[], str]) -> Any:
+def finish(run: Run, solve: Callable[[], str]) -> Any:
     try:
         with np.errstate(all="ignore"):
             status, message = 0, solve()

@@ -9,7 +9,7 @@ import numpy as np
 
 from symbolic import InputError
 
-from .interface import _finish, number, start
+from .interface import finish, number, start
 from .run import FAILED, Run, Stopped
 
 Phi = Callable[[float], float]
@@ -232,7 +232,7 @@ def _scalar_run(
 
 
 def _scalar_result(run: Run, solve: Callable[[], str]) -> Any:
-    result = _finish(run, solve)
+    result = finish(run, solve)
     result.x = float(result.x[0])
     return result
 
@@ -251,6 +251,6 @@ def _step_result(fun: Any, jac: Any, args: Any, search: Callable[[Phi, Phi], flo
             raise Stopped(FAILED, "no step meets the conditions")
         return "the step meets the conditions"
 
-    result = _finish(run, solve)
+    result = finish(run, solve)
     result.update(x=step, fun=phi(step))
     return result

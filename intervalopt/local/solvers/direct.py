@@ -13,7 +13,7 @@ import numpy as np
 from symbolic import InputError
 
 from ... import local as family
-from ..advice import _scipy_method
+from ..advice import scipy_method
 from ..interface import choice, number, solver
 from ..potentially_optimal import EPSILON, potentially_optimal
 from ..run import OUT_OF_EVALUATIONS, Run, Stopped
@@ -181,7 +181,7 @@ def _local_solver(local: Any) -> Any:
     if callable(local):
         return local
     if isinstance(local, str) and local.startswith("scipy:"):
-        return _scipy_method(local.removeprefix("scipy:"))
+        return scipy_method(local.removeprefix("scipy:"))
     return getattr(family, choice("local", local, {name: name for name in family.SOLVERS}))
 
 
