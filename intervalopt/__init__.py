@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from .arithmetic.interval import Interval, precision
     from .functions import *
     from .problem import Problem
-    from .search.result import Result, Status
+    from .search.result import Result
     from .search.root_result import RootResult
+    from .search.searched import Status
     from .search.strategy import Strategy
 
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
@@ -40,7 +41,8 @@ _HOMES = {
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
     "tanh asinh acosh atanh erf abs min max sign floor ceil where",
     "problem": "Problem",
-    "search.result": "Result Status",
+    "search.result": "Result",
+    "search.searched": "Status",
     "search.root_result": "RootResult",
     "search.strategy": "Strategy",
 }

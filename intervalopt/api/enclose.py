@@ -11,7 +11,8 @@ from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
 from ..extensions.formula import Formula
 from ..local.advice import automatic
-from ..search.result import Result, Status
+from ..search.result import Result
+from ..search.searched import Status
 from .bounds import region_of
 from .boxes import BoxReader
 from .reading import Reader, unpack

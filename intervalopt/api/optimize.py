@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..arithmetic.box import read_point
 from ..local.advice import read_local
 from ..search.minimum import Minimum
 from ..search.recipes import read_strategy
 from ..search.result import Result
 from ..search.settings import Settings
 from ..search.strategy import Strategy
-from .reading import read_model, read_point
+from .reading import read_model
 from .running import run
 
 
@@ -107,5 +108,5 @@ def _optimize(
     adviser, model = read_local(local), read_model(objective, bounds, args, sign)
     goal = Minimum(model, strategy, settings, adviser)
     if x0 is not None:
-        goal.offer(read_point(x0, list(model.positions)))
+        goal.offer(read_point(x0, list(model.positions), "x0"))
     return run(goal, progress)

@@ -1,13 +1,8 @@
 """Read formulas and their bounds into one graph."""
 
-import reprlib
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 import symbolic
-from symbolic import InputError
 
 from ..extensions.constants import Constants
 from ..extensions.formula import Formula
@@ -45,22 +40,11 @@ def read_model(objective: Any, bounds: Any, args: Any = (), sign: int = 1) -> Mo
     root = reader.formula(objective)
     root = root if sign > 0 else reader.graph.apply("neg", root)
     formula = Formula(reader.constants, root, len(reader.positions))
-    return Model(formula, region, reader.positions, sign)
+    return Model(formula, region, reader.positions, sign, title_of(objective))
 
 
-def read_point(given: Any, names: list[str]) -> np.ndarray:
-    """The option `x0`."""
-    if isinstance(given, Mapping):
-        by_name = {str(key): value for key, value in given.items()}
-        if odd := sorted(by_name.keys() ^ set(names)):
-            raise InputError(
-                f"x0 must have exactly the variables of the bounds, but see {odd[0]!r}"
-            )
-        given = [by_name[name] for name in names]
-    try:
-        point = np.array(given, dtype=float, ndmin=1)
-    except (TypeError, ValueError, OverflowError):
-        point = np.empty(0)
-    if point.shape != (len(names),) or not np.isfinite(point).all():
-        raise InputError(f"x0 must be {len(names)} finite number(s), not {reprlib.repr(given)}")
-    return point
+def title_of(given: Any) -> str:
+    """A formula, or several on a line each, as the user wrote it. A function goes by its name."""
+    if isinstance(given, list | tuple):
+        return "\n".join(map(title_of, given))
+    return str(getattr(given, "__name__", given) if callable(given) else given)

@@ -11,7 +11,7 @@ from ..search.root_result import RootResult
 from ..search.roots import Roots
 from ..search.settings import Settings
 from .bounds import region_of
-from .reading import Reader
+from .reading import Reader, title_of
 from .running import run
 
 
@@ -41,4 +41,7 @@ def roots(
     names, _, vector = reader.bounds
     nodes = symbolic.read_equations(reader.graph, equations, names, vector=vector, args=reader.args)
     system = System(reader.constants, nodes, len(names))
-    return run(Roots(Model(system, region, reader.positions), settings), progress)
+    return run(
+        Roots(Model(system, region, reader.positions, title=title_of(equations)), settings),
+        progress,
+    )

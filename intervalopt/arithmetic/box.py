@@ -1,8 +1,12 @@
 """`Box`: an interval for each named variable."""
 
-from collections.abc import Iterator, Mapping
+import reprlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+
+from symbolic import InputError
 
 from .interval import Interval
 
@@ -30,3 +34,21 @@ class Box(Mapping[str, Interval]):
 
     def __repr__(self) -> str:
         return "{" + ", ".join(f"{name!r}: {side}" for name, side in self.items()) + "}"
+
+
+def read_point(given: Any, names: Sequence[str], what: str) -> np.ndarray:
+    """Floats in the order of `names`, from a list or a mapping."""
+    if isinstance(given, Mapping):
+        by_name = {str(key): value for key, value in given.items()}
+        if odd := sorted(by_name.keys() ^ set(names)):
+            raise InputError(
+                f"{what} must have exactly the variables of the bounds, but see {odd[0]!r}"
+            )
+        given = [by_name[name] for name in names]
+    try:
+        point = np.array(given, dtype=float, ndmin=1)
+    except (TypeError, ValueError, OverflowError):
+        point = np.empty(0)
+    if point.shape != (len(names),) or not np.isfinite(point).all():
+        raise InputError(f"{what} must be {len(names)} finite number(s), not {reprlib.repr(given)}")
+    return point

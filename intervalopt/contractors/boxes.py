@@ -55,6 +55,7 @@ class Boxes(ABC):
         self.given = ends
         self._columns = {"ends": ends, "lower": lower, "origin": np.arange(len(lower))}
         self._discarded: np.ndarray | None = None
+        self.gaps_opened = False  # whether a rule may have written to `gaps`
         # What rules keep between rounds: for the whole run, and for each column of `given`.
         self.memory: dict[Hashable, Any] = {}
         self.notes: dict[Hashable, np.ndarray] = {}
@@ -87,6 +88,11 @@ class Boxes(ABC):
         return self._columns["lower"]
 
     @property
+    def upper(self) -> float:
+        """Boxes with a greater lower bound hold nothing of interest."""
+        return np.inf
+
+    @property
     def origin(self) -> np.ndarray:
         """Each box's column in `given`, the ends that the batch began with."""
         return self._columns["origin"]
@@ -103,6 +109,7 @@ class Boxes(ABC):
     @property
     def gaps(self) -> np.ndarray:
         """Rows: a variable (or -1), an open interval of it to leave out, its share of the side."""
+        self.gaps_opened = True
         return self.remember("gaps", lambda: np.full((4, len(self)), -1.0))
 
     @property
@@ -191,6 +198,10 @@ class Boxes(ABC):
         if name not in self._columns:
             self._columns[name] = compute(*given)
         return self._columns[name]
+
+    def known(self, name: str) -> np.ndarray | None:
+        """What `remember` holds under this name, if anything."""
+        return self._columns.get(name)
 
     def compress(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Remove the discarded boxes. Returns their origins and lower bounds, if there are any."""

@@ -1,6 +1,5 @@
 """Improve the upper bound with a local solver, whose answer is only another point to try."""
 
-
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment

@@ -10,7 +10,7 @@ from ..arithmetic.binary64.environment import check_environment
 from ..contractors.boxes import Boxes
 from .interrupts import deferred_interrupt
 from .nodes import Nodes
-from .result import Status
+from .searched import Status
 from .selection import best_first
 from .settings import Settings
 from .state import State
@@ -28,6 +28,10 @@ class Goal(Protocol):
     @property
     def cost(self) -> int:
         """Roughly the operations that one evaluation takes."""
+
+    @property
+    def lower(self) -> float:
+        """A lower bound on what is sought."""
 
     @property
     def upper(self) -> float:
@@ -87,15 +91,16 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     batches = [_batch(goal, part) for part in parts]
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
-        return step(batch, part, strategy, goal.enough, wanted, hurry)
+        return step(batch, part, strategy, goal.enough, wanted, hurry, state.tree.limit)
 
     def on_creation(created: Nodes) -> Outcome:
         batches.append(_batch(goal, created))
-        return screen(batches[-1], created, strategy.on_creation)
+        return screen(batches[-1], created, strategy.on_creation, state.tree.limit)
 
     outcomes = list((pool.map if shares > 1 else map)(work, batches, parts))
     state.absorb(outcomes, on_creation if strategy.on_creation else None)
     goal.learn(batches)
+    state.history.add(state.rounds, state.snapshot(goal.lower, goal.upper))
 
 
 def _batch(goal: Goal, nodes: Nodes) -> Boxes:

@@ -21,7 +21,8 @@ from .model import Model
 from .narrowing import Narrowing
 from .nodes import Nodes
 from .polish import Polisher
-from .result import Result, Status
+from .result import Result
+from .searched import Status
 from .settings import Settings
 from .state import State
 from .strategy import Strategy
@@ -64,7 +65,7 @@ class Minimum:
         if settings.xtol is not None:
             unsettled = partial(too_wide, width=settings.xtol)
             self._narrowing = Narrowing(state, settings.xtol / 2, unsettled, MAX_GROUPS)
-        self._lower = -math.inf
+        self.lower = -math.inf
         # The rounds in which the gap closed, and in which it came to seem hopeless.
         self._closed: int | None = None
         self._hopeless: int | None = None
@@ -106,16 +107,16 @@ class Minimum:
         if self._polish:
             self.best = self._polish(self.best)
         if self._closed is None:
-            self._lower = min(self.state.frontier.lowest, self.state.floor)
+            self.lower = min(self.state.frontier.lowest, self.state.floor)
 
     def conclusion(self) -> Stop | None:
         state = self.state
-        if self._lower == math.inf:  # no box is left
+        if self.lower == math.inf:  # no box is left
             return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
-        if self._closed is None and self._lower < self.settings.threshold(self.upper):
+        if self._closed is None and self.lower < self.settings.threshold(self.upper):
             if not self._out_of_hope():
                 return None
-            if not self.settings.accepts(self._lower, self.upper):
+            if not self.settings.accepts(self.lower, self.upper):
                 return Status.STALLED, verdict.obstacle(self.model, state.cover(self.upper))
         if self._closed is None:
             self._closed = state.rounds
@@ -128,7 +129,7 @@ class Minimum:
             kept, _ = state.prune(self.upper)
             if len(state.frontier) + kept.size > _TIDY_BOXES:
                 return _MET
-            state.reopen((kept.ends[0] + _TIDY_WIDTH < kept.ends[1]).any(axis=0))
+            state.reopen((kept.ends[0] + _TIDY_WIDTH < kept.ends[1]).any(axis=0), self.upper)
         tidy = state.frontier.lowest > self.upper or state.rounds >= self._closed + _TIDY_ROUNDS
         return _MET if tidy else None
 
@@ -149,8 +150,8 @@ class Minimum:
         return since is not None and state.rounds > since + max(_PATIENCE, since // 2)
 
     def so_far(self) -> Result:
-        status = Status.INFEASIBLE if self._lower == math.inf else Status.LIMIT
-        return verdict.result_of(self, status, "running", min(self._lower, self.upper))
+        status = Status.INFEASIBLE if self.lower == math.inf else Status.LIMIT
+        return verdict.result_of(self, status, "running", min(self.lower, self.upper))
 
     def result(self, status: Status, message: str) -> Result:
         lower = min(self.state.frontier.lowest, self.state.floor)

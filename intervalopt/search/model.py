@@ -23,6 +23,8 @@ class Model(Generic[F]):
     region: Region
     positions: Mapping[str, int]
     sign: int = 1
+    # How the user wrote it, for people to read.
+    title: str = ""
 
     def box(self, ends: np.ndarray) -> Box:
         return Box(self.positions, ends)

@@ -64,5 +64,5 @@ class Narrowing:
             # Ever larger steps, so that a box around 0 reaches the least float in few of them.
             self.width /= self._factor
             self._factor *= 2
-            state.reopen(divisible)
+            state.reopen(divisible, upper)
         return None

@@ -6,6 +6,7 @@ from ..contractors.local_search import polish
 from ..contractors.witness import Witness
 from ..local.advice import Adviser, Request
 from ..local.objective import FloatFormula
+from .ledger import clock
 from .model import Model
 from .settings import Settings
 from .state import State
@@ -33,7 +34,10 @@ class Polisher:
         tolerance = (best.upper - threshold(best.upper)) / 100
         bounds = np.sort(self.region.inner, axis=0)
         request = Request(self.formula, best.ends[0], bounds, tolerance, hurry=self._is_late)
+        entry, start = state.statistics["local_solver"], clock()
         best = polish(self.adviser, request, self.region, best)
+        entry.calls += 1
+        entry.seconds += clock() - start
         self._polished = best.upper
         return best
 

@@ -1,25 +1,12 @@
 """What a search proved."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import StrEnum
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arithmetic.box import Box
 from ..arithmetic.interval import Interval
-
-
-class Status(StrEnum):
-    CERTIFIED = "certified"
-    INFEASIBLE = "infeasible"
-    LIMIT = "limit"
-    STALLED = "stalled"
-
-    def __repr__(self) -> str:
-        return repr(self.value)
+from .searched import Searched
 
 
 @dataclass(frozen=True)
@@ -31,48 +18,21 @@ class Optimizer:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Searched):
     """Whatever the status, `optimum` holds the infimum (or supremum) of the formula, and the
     boxes of `optimizers` cover every point that attains it.
     """
 
-    status: Status
     sense: str
     optimum: Interval
-    names: tuple[str, ...]
     witness: Box | None
     x: np.ndarray | None
     fun: float
-    nfev: int
-    njev: int
     nhev: int
-    nit: int
-    open_boxes: int
-    seconds: float
-    # Merging the boxes and building the graph are left until they are asked for.
-    _describe: Callable[[], tuple[list[Optimizer], str]] = field(repr=False)
-    _build_tree: Callable[[], Any] = field(repr=False)
-
-    @cached_property
-    def _description(self) -> tuple[list[Optimizer], str]:
-        return self._describe()
 
     @property
     def optimizers(self) -> list[Optimizer]:
         return self._description[0]
-
-    @property
-    def message(self) -> str:
-        return self._description[1]
-
-    @cached_property
-    def tree(self) -> Any:
-        """The search tree, as a `networkx.DiGraph` whose root is node 0."""
-        return self._build_tree()
-
-    @property
-    def success(self) -> bool:
-        return self.status is Status.CERTIFIED
 
     @property
     def minimum(self) -> Interval:
@@ -95,10 +55,6 @@ class Result:
             stem = self.sense[:3]
             raise AttributeError(f"a result of {self.sense} has .{stem}imum and .{stem}imizers")
         return self
-
-    def __getstate__(self) -> dict[str, Any]:
-        finished = {"_description": self._description, "tree": self.tree}
-        return vars(self) | finished | {"_describe": None, "_build_tree": None}
 
     def __repr__(self) -> str:
         stem = self.sense[:3]

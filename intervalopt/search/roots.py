@@ -16,8 +16,8 @@ from .merging import MAX_GROUPS, merge_stream, too_wide
 from .model import Model
 from .narrowing import Narrowing
 from .nodes import Nodes
-from .result import Status
 from .root_result import Root, RootResult
+from .searched import Status
 from .settings import Settings
 from .state import State
 from .strategy import Strategy
@@ -30,7 +30,7 @@ MAX_ROOTS = 100_000
 class Roots:
     """Every box has the lower bound -inf, so the search only narrows."""
 
-    upper = math.inf
+    lower, upper = -math.inf, math.inf
 
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model
@@ -98,19 +98,8 @@ class Roots:
         return self.result(Status.LIMIT, "running")
 
     def result(self, status: Status, message: str) -> RootResult:
-        state, model = self.state, self.model
-        return RootResult(
-            status=status,
-            message=message,
-            names=tuple(model.positions),
-            nfev=state.evaluations["value"],
-            njev=state.evaluations["gradient"],
-            nit=state.processed,
-            open_boxes=len(state.frontier),
-            seconds=state.seconds,
-            _list_roots=self._list_roots,
-            _build_tree=lambda: state.tree.graph(model.positions, self.upper, model.sign),
-        )
+        summary = self.state.summary(self.model, status, self.lower, self.upper)
+        return RootResult(**summary, _describe=lambda: (self._list_roots(), message))
 
     def _list_roots(self) -> list[Root]:
         parts = (nodes.ends for nodes in self.state.cover(self.upper))

@@ -8,28 +8,32 @@ import itertools
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from time import perf_counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..arithmetic.binary64.jit import seconds_loading
 from .frontier import Frontier
+from .ledger import clock
+from .model import Model
 from .nodes import Nodes, joined, no_nodes
 from .notes import Notes
+from .searched import Record, Status
 from .selection import Selector, take_advised
 from .settings import Settings
+from .statistics import HistoryLog, Statistics, history_of, volume
 from .step import Outcome
-from .tree import TreeLog
+from .trace import KEPT, OPEN, SPLIT
+from .tree import Event, TreeLog
 
 
 class State:
     def __init__(self, outer: np.ndarray, settings: Settings) -> None:
         self.frontier = Frontier(outer.shape[1])
         # The tree may take a quarter of the memory.
-        room = settings.memory_limit // (4 * self.frontier.bytes_per_box)
-        self.tree = TreeLog(min(settings.tree_limit, room))
+        self.tree = TreeLog(settings.tree_limit, settings.memory_limit // 4)
+        self.statistics = Statistics()
+        self.history = HistoryLog()
         self.evaluations: Counter[str] = Counter()
         self.processed = self.rounds = 0
         # What the strategy's parts keep for the whole run, and with each box.
@@ -43,14 +47,14 @@ class State:
         self._kept, self._stuck = [self._none], [self._none]
         # A result so far may be read from another thread, and must never miss a box in transit.
         self._moving = threading.RLock()
-        self._started = perf_counter() - seconds_loading()
+        self._started = clock()
         root = Nodes(outer[:, :, None], np.array([-np.inf]), np.array([0]), np.array([-1]))
         self.frontier.push(self.tree.add(root))
 
     @property
     def seconds(self) -> float:
         """Time so far, without that of compiling the kernels."""
-        return perf_counter() - seconds_loading() - self._started
+        return clock() - self._started
 
     @property
     def nbytes(self) -> int:
@@ -63,6 +67,34 @@ class State:
             aside = [self._taken, *self._kept, *self._stuck]
             for nodes in itertools.chain(self.frontier.parts(), aside):
                 yield nodes.take(nodes.lower <= upper)
+
+    def snapshot(self, lower: float, upper: float) -> tuple[float, ...]:
+        """A row of the history."""
+        return self.seconds, self.processed, len(self.frontier), min(lower, upper), upper
+
+    def summary(self, model: Model, status: Status, lower: float, upper: float) -> dict[str, Any]:
+        """The fields of `Searched`, all but the answer's boxes."""
+        last = self.snapshot(lower, upper)
+
+        def gather() -> Record:
+            with self._moving:
+                statistics = self.statistics.snapshot()
+                waiting = itertools.chain(self.frontier.parts(), self._kept, self._stuck)
+                self._count_outdone(waiting, upper, statistics)
+                trace = self.tree.trace(list(model.positions), upper, model.sign)
+            return Record(trace, dict(statistics), history_of(self.history.rows, last, model.sign))
+
+        return {
+            "status": status,
+            "names": tuple(model.positions),
+            "nfev": self.evaluations["value"],
+            "njev": self.evaluations["gradient"],
+            "nit": self.processed,
+            "open_boxes": len(self.frontier),
+            "seconds": last[0],
+            "_model": model,
+            "_gather": gather,
+        }
 
     def take(self, select: Selector, count: int, ceiling: float) -> Nodes:
         with self._moving:
@@ -83,6 +115,10 @@ class State:
     ) -> None:
         """Put back what became of the boxes last taken. Those still open pass through `screen`."""
         with self._moving:
+            taken = self._taken.number
+            if self.tree.limit:
+                order = np.arange(self.processed, self.processed + len(taken))
+                self.tree.note(Event("order", "", taken, order))
             arrivals = [nodes for outcome in outcomes for nodes in self._record(outcome)]
             if screen and arrivals:
                 arrivals = self._record(screen(joined(arrivals)))
@@ -97,20 +133,23 @@ class State:
         with self._moving:
             for store in (self._kept, self._stuck):
                 nodes = joined(store)
+                self._count_outdone([nodes], upper, self.statistics)
                 store[:] = [nodes.take(nodes.lower <= upper)]
             self._recount()
         return self._kept[0], self._stuck[0]
 
     def release_memory(self, upper: float) -> None:
         with self._moving:
+            self._count_outdone(self.frontier.parts(), upper, self.statistics)
             self.frontier.drop_above(upper)
             self.prune(upper)
 
-    def reopen(self, which: np.ndarray) -> None:
+    def reopen(self, which: np.ndarray, upper: float) -> None:
         """Return to the frontier the marked ones of the kept boxes, as `prune` last gave them."""
         with self._moving:
             (kept,) = self._kept
-            self._reopen(kept.take(which))
+            self._settle(OPEN, again := kept.take(which), upper)
+            self.frontier.push(again)
             self._kept = [kept.take(~which)]
             self._recount()
 
@@ -120,34 +159,42 @@ class State:
 
     def _record(self, outcome: Outcome) -> list[Nodes]:
         """Returns the boxes that are still open."""
-        self.evaluations.update(outcome.evaluations)
-        self.memory.update(outcome.memory)
-        if outcome.notes:
-            self.notes.write(*outcome.notes)
-        for removal in outcome.removed:
-            self.tree.settle(*removal)
-        self._set_aside(self._kept, outcome.kept)
-        self._set_aside(self._stuck, outcome.stuck)
+        batch, ledger = outcome.batch, outcome.ledger
+        self.evaluations.update(batch.evaluations)
+        self.statistics.include(ledger.statistics)
+        self.memory.update(batch.memory)
+        self.notes.write(ledger.nodes.number, batch.notes)
+        for event in ledger.events:
+            self.tree.note(event)
+        self._set_aside(self._kept, outcome.kept, batch.upper)
+        self._set_aside(self._stuck, outcome.stuck, batch.upper)
         arrivals = []
         if (again := outcome.again) and again.size:
-            self.tree.settle("open", again.number, again.lower)
+            self._settle(OPEN, again, batch.upper)
             arrivals.append(again)
         if (children := outcome.children) and children.size:
-            self.tree.settle("split", children.number, children.lower)
+            self._settle(SPLIT, children, batch.upper)
             arrivals.append(self.tree.add(children))
             self.notes.write(arrivals[-1].number, self.notes.read(children.number))
         return arrivals
 
-    def _reopen(self, nodes: Nodes) -> None:
-        self.tree.settle("open", nodes.number, nodes.lower)
-        self.frontier.push(nodes)
+    def _settle(self, fate: str, nodes: Nodes, upper: float) -> None:
+        if self.tree.limit:
+            self.tree.note(Event("fate", fate, nodes.number, nodes.lower, upper))
 
-    def _set_aside(self, store: list[Nodes], nodes: Nodes | None) -> None:
+    def _count_outdone(self, parts: Iterable[Nodes], upper: float, statistics: Statistics) -> None:
+        """Credit the cutoff test with the boxes that a later upper bound rules out as they wait."""
+        for nodes in parts:
+            if (outdone := nodes.lower > upper).any():
+                statistics["cutoff"].removed += int(outdone.sum())
+                statistics["cutoff"].volume += volume(nodes.ends[:, :, outdone], self._outer)
+
+    def _set_aside(self, store: list[Nodes], nodes: Nodes | None, upper: float) -> None:
         if nodes and nodes.size:
             store.append(nodes)
             self.aside += nodes.size
             self.floor = min(self.floor, float(nodes.lower.min()))
-            self.tree.settle("kept", nodes.number, nodes.lower)
+            self._settle(KEPT, nodes, upper)
 
     def _recount(self) -> None:
         lower = np.concatenate([self._kept[0].lower, self._stuck[0].lower])

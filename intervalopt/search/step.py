@@ -1,14 +1,13 @@
 """The work on one batch: contract, set aside, split. It changes nothing shared."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
-from ..contractors.boxes import Boxes, Contractor, rule_name, run_rule
+from ..contractors.boxes import Boxes, Contractor
+from .ledger import Ledger, clock
 from .nodes import Nodes, joined
 from .strategy import Strategy
 
@@ -17,16 +16,12 @@ from .strategy import Strategy
 class Outcome:
     """Where each box of a batch went."""
 
-    evaluations: Counter[str]
-    # The rule's name, the nodes' numbers and their lower bounds.
-    removed: list[tuple[str, np.ndarray, np.ndarray]] = field(default_factory=list)
+    batch: Boxes
+    ledger: Ledger
     kept: Nodes | None = None  # good enough
     stuck: Nodes | None = None  # cannot be divided
     again: Nodes | None = None  # narrowed, and to be bounded anew
     children: Nodes | None = None  # with their parents' numbers
-    # What the rules keep for later rounds: for the run, and for the nodes with these numbers.
-    memory: dict[Hashable, Any] = field(default_factory=dict)
-    notes: tuple[np.ndarray, dict[Hashable, np.ndarray]] | None = None
 
     def add(self, where: str, nodes: Nodes) -> None:
         earlier = getattr(self, where)
@@ -40,24 +35,24 @@ def step(
     enough: Callable[[Boxes], np.ndarray],
     wanted: int,
     hurry: Callable[[], bool],
+    recorded: int,
 ) -> Outcome:
     """`enough` gives the width at which each box needs no more work, or -1 if there is none.
 
     Once `hurry` is true the boxes go back as they are, since a rule's first use can be slow.
+    The tree records the nodes numbered below `recorded`.
     """
     check_environment()
-    outcome = Outcome(batch.evaluations, memory=batch.memory, notes=(nodes.number, batch.notes))
+    outcome = Outcome(batch, Ledger(batch, nodes, recorded))
     with np.errstate(all="ignore"):
         for rule in strategy.contractors:
             before = batch.ends
-            _apply(rule, batch, nodes, outcome)
+            _apply(rule, outcome)
             if strategy.enough_progress and len(batch) and batch.ends is not before:
                 progress = batch.progress_from(nodes.ends.take(batch.origin, axis=2))
                 narrowed = (progress >= strategy.enough_progress) & (_widths(batch) > enough(batch))
                 if narrowed.any():
-                    outcome.add("again", _survivors(batch, nodes).take(narrowed))
-                    batch.discard(narrowed)
-                    batch.compress()
+                    _take_out(narrowed, outcome, "again")
             if not len(batch):
                 return outcome
             if hurry():
@@ -66,34 +61,38 @@ def step(
         widths = enough(batch)
         done = _widths(batch) <= widths
         if np.count_nonzero(done):
-            outcome.kept = _survivors(batch, nodes).take(done)
-            batch.discard(done)
-            batch.compress()
+            _take_out(done, outcome, "kept")
         if len(batch):
-            _file_parts(batch, nodes, *strategy.split(batch, wanted, widths[~done]), outcome)
+            start = clock()
+            parts, parents = strategy.split(batch, wanted, widths[~done])
+            _file_parts(batch, nodes, parts, parents, outcome)
+            outcome.ledger.split(parts, clock() - start)
     return outcome
 
 
-def screen(batch: Boxes, nodes: Nodes, rules: Sequence[Contractor]) -> Outcome:
+def screen(batch: Boxes, nodes: Nodes, rules: Sequence[Contractor], recorded: int) -> Outcome:
     """Contract boxes on their way to the frontier."""
-    outcome = Outcome(batch.evaluations, memory=batch.memory, notes=(nodes.number, batch.notes))
+    outcome = Outcome(batch, Ledger(batch, nodes, recorded))
     with np.errstate(all="ignore"):
         for rule in rules:
             if len(batch):
-                _apply(rule, batch, nodes, outcome)
+                _apply(rule, outcome)
     outcome.again = _survivors(batch, nodes)
     return outcome
 
 
-def _apply(rule: Contractor, batch: Boxes, nodes: Nodes, outcome: Outcome) -> None:
-    run_rule(rule, batch)
-    if removed := batch.compress():
-        outcome.removed.append((rule_name(rule), nodes.number.take(removed[0]), removed[1]))
-    while batch.replaced:
-        origin, lower, parts = batch.replaced.pop()
-        parent = nodes.take(np.full(parts.shape[2], origin))
-        lowers = np.full(parent.size, lower)
-        outcome.add("children", Nodes(parts, lowers, parent.depth + 1, parent.number))
+def _apply(rule: Contractor, outcome: Outcome) -> None:
+    for parts in outcome.ledger.apply(rule):
+        outcome.add("children", parts)
+
+
+def _take_out(mask: np.ndarray, outcome: Outcome, where: str) -> None:
+    """Move boxes out of the batch alive."""
+    batch = outcome.batch
+    outcome.add(where, _survivors(batch, outcome.ledger.nodes).take(mask))
+    batch.discard(mask)
+    batch.compress()
+    outcome.ledger.recount()
 
 
 def _widths(batch: Boxes) -> np.ndarray:

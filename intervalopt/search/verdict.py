@@ -15,7 +15,8 @@ from .merging import MAX_GROUPS, merge_stream
 from .model import Model
 from .narrowing import Ending
 from .nodes import Nodes, joined
-from .result import Optimizer, Result, Status
+from .result import Optimizer, Result
+from .searched import Status
 
 if TYPE_CHECKING:
     from .minimum import Minimum
@@ -23,27 +24,19 @@ if TYPE_CHECKING:
 
 def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Result:
     model, best, state, xtol = goal.model, goal.best, goal.state, goal.settings.xtol
-    counts, log = state.evaluations, state.tree
     if status is Status.INFEASIBLE:
         optimum = Interval.empty()
     else:
         optimum = Interval(lower, best.upper) if model.sign > 0 else -Interval(lower, best.upper)
     return Result(
-        status=status,
+        **state.summary(model, status, lower, best.upper),
         sense="minimize" if model.sign > 0 else "maximize",
         optimum=optimum,
-        names=tuple(model.positions),
         witness=None if best.ends is None else model.box(best.ends),
         x=None if best.ends is None else _point(best.ends, model),
         fun=model.sign * best.upper + 0.0,
-        nfev=counts["value"],
-        njev=counts["gradient"],
-        nhev=counts["hessian"],
-        nit=state.processed,
-        open_boxes=len(state.frontier),
-        seconds=state.seconds,
+        nhev=state.evaluations["hessian"],
         _describe=lambda: _describe(model, state.cover(goal.upper), xtol, message),
-        _build_tree=lambda: log.graph(model.positions, best.upper, model.sign),
     )
 
 
