@@ -1,0 +1,37 @@
+"""A run as plain data: all that a report needs, and all that a saved file holds."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..search.root_result import RootResult
+from . import roots, strict_json
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..search.result import Result
+    from ..search.statistics import History, RuleStatistics
+    from ..search.trace import Trace
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SavedRun:
+    title: str
+    answer: dict[str, Any]  # what --json prints
+    trace: Trace
+    statistics: dict[str, RuleStatistics]
+    history: History
+    bounds: np.ndarray  # (2, variables), rounded outward
+
+    @classmethod
+    def of(cls, result: Result | RootResult) -> SavedRun:
+        text = roots.dumps(result) if isinstance(result, RootResult) else strict_json.dumps(result)
+        trace, statistics, history = result._record
+        model = result._model
+        bounds = np.array(model.region.outer, dtype=float)
+        return cls(model.title, json.loads(text), trace, dict(statistics), history, bounds)
