@@ -53,6 +53,9 @@ def direct(
     It stops within `f_min_rtol` of a known minimum `f_min`, or at a cluster: a box of the unit
     cube whose half diagonal is below `tol` (by default 1e-4, or 0 if `f_min` is given). The solver
     `local` then goes on from the best point.
+
+    The result lists the last boxes in `box_sizes` and `box_values`. `box_chosen` says which would
+    be divided next, as promising a value below `target`.
     """
     run.require_bounds()
     rules, eps = choice("variant", variant, _VARIANTS), number("eps", eps, least=0, most=1)
@@ -64,18 +67,20 @@ def direct(
     boxes = _Partition(run, rules)
     if not boxes.n:
         return "every variable is fixed"
-    while run.best_value > goal:
-        if boxes.radius(max(boxes.heaps)) < tol and run.best_value < math.inf:
-            reason = "the boxes have formed a cluster"
-            break
-        if finish and run.nfev >= _GLOBAL_SHARE * run.maxfev:
-            reason = "the boxes have had their share of the budget"
-            break
-        for box in boxes.take_promising(eps):
-            boxes.divide(box)
-        run.iterated()
-    else:
-        return "the known minimum is reached" if goal > -math.inf else "the objective is -inf"
+    try:
+        while run.best_value > goal:
+            if boxes.radius(max(boxes.heaps)) < tol and run.best_value < math.inf:
+                reason = "the boxes have formed a cluster"
+                break
+            if finish and run.nfev >= _GLOBAL_SHARE * run.maxfev:
+                reason = "the boxes have had their share of the budget"
+                break
+            boxes.divide_promising(eps)
+            run.iterated()
+        else:
+            return "the known minimum is reached" if goal > -math.inf else "the objective is -inf"
+    finally:
+        run.extras.update(boxes.diagram(eps))
     return f"{reason}; then {_hand_over(run, finish)}" if finish else reason
 
 
@@ -106,6 +111,7 @@ class _Partition:
         self.n = len(self.free)
         self.middle, self.width = run.lo / 2 + run.hi / 2, (run.hi - run.lo)[self.free]
         self.heaps: defaultdict[int, list[_Box]] = defaultdict(list)  # by depth
+        self.taken: list[_Box] = []  # out of the heaps, and still to be divided
         self.seen: list[float] = []  # the finite values, in order
         self.cuts = np.zeros(self.n, dtype=int)
         self.ages = count()
@@ -118,15 +124,37 @@ class _Partition:
         level, short = divmod(depth, self.n)
         return 3.0**-level * math.sqrt(self.n - short + short / 9) / 2
 
-    def take_promising(self, eps: float) -> list[_Box]:
-        depths = [depth for depth in self.heaps if depth < _DEEPEST * self.n]
-        best, median, worst = (
-            (self.seen[0], self.seen[len(self.seen) // 2], self.seen[-1])
-            if self.seen
-            else (0, 0, 0)
-        )
+    def divide_promising(self, eps: float) -> None:
+        self.taken = self._take_promising(eps)[::-1]
+        while self.taken:
+            self._divide(self.taken[-1])
+            self.taken.pop()
+
+    def diagram(self, eps: float) -> dict[str, Any]:
+        """The result's fields. It uses up the partition."""
+        for box in self.taken:
+            heappush(self.heaps[int(box.levels.sum())], box)
+        chosen = self._take_promising(eps)
+        rows = [(self.radius(int(box.levels.sum())), box.value) for box in chosen]
+        for depth, heap in self.heaps.items():
+            size = self.radius(depth)
+            rows += [(size, box.value) for box in heap]
+        sizes, values = np.array(rows).T
+        return {
+            "box_sizes": sizes,
+            "box_values": values,
+            "box_chosen": np.arange(len(rows)) < len(chosen),
+            "target": self._target(eps),
+        }
+
+    def _target(self, eps: float) -> float:
+        best, median = (self.seen[0], self.seen[len(self.seen) // 2]) if self.seen else (0.0, 0.0)
         # Finkel and Kelley (2006): measured from the median, eps ignores a constant added to f.
-        target = best - eps * abs(best - median if self.rules.median else best)
+        return best - eps * abs(best - median if self.rules.median else best)
+
+    def _take_promising(self, eps: float) -> list[_Box]:
+        depths = [depth for depth in self.heaps if depth < _DEEPEST * self.n]
+        target, worst = self._target(eps), self.seen[-1] if self.seen else 0
         sizes = np.array([self.radius(depth) for depth in depths])
         ranks = np.array([min(self.heaps[depth][0].rank, worst) for depth in depths])
         taken = []
@@ -139,7 +167,7 @@ class _Partition:
                 del self.heaps[depths[j]]
         return taken
 
-    def divide(self, box: _Box) -> None:
+    def _divide(self, box: _Box) -> None:
         """Cut the longest sides in three, so that the best new values get the largest boxes."""
         level = int(box.levels.min())
         sides = np.flatnonzero(box.levels == level)
