@@ -20,13 +20,12 @@ if TYPE_CHECKING:
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
+    from .api.results import Result, RootResult
     from .api.roots import roots
     from .arithmetic.array import IntervalArray
     from .arithmetic.interval import Interval, precision
     from .functions import *
     from .problem import Problem
-    from .search.result import Result
-    from .search.root_result import RootResult
     from .search.searched import Status
     from .search.strategy import Strategy
 
@@ -34,6 +33,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.linear": "solve_linear",
+    "api.results": "Result RootResult",
     "api.roots": "roots",
     "api.optimize": "minimize maximize",
     "arithmetic.array": "IntervalArray",
@@ -41,15 +41,14 @@ _HOMES = {
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
     "tanh asinh acosh atanh erf abs min max sign floor ceil where",
     "problem": "Problem",
-    "search.result": "Result",
     "search.searched": "Status",
-    "search.root_result": "RootResult",
     "search.strategy": "Strategy",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
-_SUBMODULES = ("problems", "local", "contractors", "search", "underestimators")
+_SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", "plot")
 
-__all__ = ["InputError", *_MODULES, *_SUBMODULES]
+# `plot` needs Matplotlib, which `import *` must do without.
+__all__ = ["InputError", *_MODULES, *(name for name in _SUBMODULES if name != "plot")]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
 """The examples in the README, the manual and `--help` run.
 
-The Python blocks of a page share one namespace. A command must end with status 0, unless its
-line ends in a comment such as `# exit status 3`.
+The Python blocks of a page share one namespace, and its commands one folder. A command must end
+with status 0, unless its line ends in a comment such as `# exit status 3`.
 """
 
 import re
@@ -57,22 +57,20 @@ def test_python_blocks_run(page, tmp_path, monkeypatch):
         exec(compile("\n" * lines_before + source, ROOT / page, "exec"), namespace)
 
 
+def commands_of(page):
+    found = blocks(page, ["sh", "bash", "shell", "console"])
+    return [command for _, block in found for command in commands(block)]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)])
+def test_commands_run(page, tmp_path):
+    for command in commands_of(page):
+        check_command(command, tmp_path)
+
+
 @pytest.mark.parametrize(
-    "command",
-    sorted(
-        {
-            command
-            for page in PAGES
-            for _, block in blocks(page, ["sh", "bash", "shell", "console"])
-            for command in commands(block)
-        }
-    ),
+    "words", [[], ["minimize"], ["maximize"], ["enclose"], ["roots"], ["report"]], ids=str
 )
-def test_commands_run(command, tmp_path):
-    check_command(command, tmp_path)
-
-
-@pytest.mark.parametrize("words", [[], ["minimize"], ["maximize"], ["enclose"], ["roots"]], ids=str)
 def test_help_examples_run(words, capsys, tmp_path):
     assert main([*words, "--help"]) == 0
     examples = commands(capsys.readouterr().out)

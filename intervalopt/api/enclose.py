@@ -11,11 +11,11 @@ from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
 from ..extensions.formula import Formula
 from ..local.advice import automatic
-from ..search.result import Result
 from ..search.searched import Status
 from .bounds import region_of
 from .boxes import BoxReader
-from .reading import Reader, unpack
+from .reading import Reader, title_of, unpack
+from .results import Result
 
 
 def enclose(
@@ -148,7 +148,7 @@ def enclose_range(
     def search(sign: int, **limits: Any) -> Result:
         node = root if sign > 0 else reader.graph.apply("neg", root)
         formula = Formula(reader.constants, node, len(reader.positions))
-        model = Model(formula, region, reader.positions, sign)
+        model = Model(formula, region, reader.positions, sign, title_of(f))
         return run(
             Minimum(model, read_strategy("auto"), replace(whole, **limits), automatic), progress
         )

@@ -7,10 +7,10 @@ from ..arithmetic.box import read_point
 from ..local.advice import read_local
 from ..search.minimum import Minimum
 from ..search.recipes import read_strategy
-from ..search.result import Result
 from ..search.settings import Settings
 from ..search.strategy import Strategy
 from .reading import read_model
+from .results import Result
 from .running import run
 
 

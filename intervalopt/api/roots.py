@@ -7,11 +7,11 @@ import symbolic
 
 from ..extensions.formula import System
 from ..search.model import Model
-from ..search.root_result import RootResult
 from ..search.roots import Roots
 from ..search.settings import Settings
 from .bounds import region_of
 from .reading import Reader, title_of
+from .results import RootResult
 from .running import run
 
 

@@ -4,12 +4,14 @@ from contextlib import ExitStack
 from typing import Any
 
 from ..search.loop import Goal, search
+from .results import public
 
 
 def run(goal: Goal, progress: bool) -> Any:
     watchers = [goal.settings.callback] if goal.settings.callback else []
 
-    def watch(result: Any) -> None:
+    def watch(found: Any) -> None:
+        result = public(found)
         for watcher in watchers:
             watcher(result)
 
@@ -18,4 +20,4 @@ def run(goal: Goal, progress: bool) -> Any:
             from ..report.progress import live_line
 
             watchers.append(stack.enter_context(live_line()))
-        return search(goal, watch if watchers else None)
+        return public(search(goal, watch if watchers else None))

@@ -45,7 +45,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "--mixed", action="store_true", default=None, help="use Hansen's mixed arguments"
     )
     parser.add_argument("--precision", type=count, metavar="BITS", help="default: 53")
-    add_search_options(parser)
+    add_search_options(parser, without=("tree_limit",))
     for action in parser._actions:
         if action.dest == "xtol":  # refused below: a range has no boxes
             action.help = argparse.SUPPRESS

@@ -8,6 +8,7 @@ import intervalopt
 from .exits import Exit
 from .operands import add_operands, read_bounds, read_formula
 from .options import add_search_options, number, search_options
+from .outputs import add_output_options, checked_paths, deliver
 
 _EPILOG = """\
 examples:
@@ -53,12 +54,14 @@ def register(commands: argparse._SubParsersAction) -> None:
             type=lambda text: [number(part) for part in text.split(",")],
             help="a good point to try first, in the order of the bounds",
         )
+        add_output_options(parser)
         parser.set_defaults(run=partial(_run, sense))
 
 
 def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     formula = read_formula(arguments.formula)
     bounds = read_bounds(arguments.bounds)
+    paths = checked_paths(arguments)
 
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.
     from intervalopt.report import strict_json, text
@@ -68,6 +71,8 @@ def _run(sense: str, arguments: argparse.Namespace) -> Exit:
         options["strategy"] = arguments.strategy
     if arguments.local is not None:
         options["local"] = None if arguments.local.lower() == "none" else arguments.local
-    result = getattr(intervalopt, sense)(formula, bounds, x0=arguments.x0, **options)
-    print(strict_json.dumps(result) if arguments.json else text.describe(result))
-    return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION
+    if arguments.x0 is not None:
+        options["x0"] = arguments.x0
+    result = getattr(intervalopt, sense)(formula, bounds, **options)
+    answer = strict_json.dumps(result) if arguments.json else text.describe(result)
+    return deliver(result, answer, paths, arguments)

@@ -46,6 +46,7 @@ _SEARCH_OPTIONS = {
     "box_limit": (count, "COUNT", "stop after this many boxes"),
     "memory_limit": (size, "SIZE", "such as 500M or 2GiB (default: 2GiB)"),
     "workers": (count, "COUNT", "threads (default: all cores)"),
+    "tree_limit": (count, "COUNT", "the most nodes of the tree to record (default: 100000)"),
 }
 
 

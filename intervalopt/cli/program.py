@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 from symbolic.errors import InputError
 
-from . import enclose, optimize, roots
+from . import enclose, optimize, report, roots
 from .exits import Exit
 from .parser import CommandParser, Parser
 
 # Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
-_COMMAND_MODULES = [optimize, enclose, roots]
+_COMMAND_MODULES = [optimize, enclose, roots, report]
 
 _EPILOG = """\
 example:

@@ -9,6 +9,7 @@ from symbolic.errors import InputError
 from .exits import Exit
 from .operands import read_bounds, read_formula
 from .options import add_search_options, search_options
+from .outputs import add_output_options, checked_paths, deliver
 
 _SUMMARY = "cover every root of a system of equations, and prove each one"
 _EPILOG = """\
@@ -43,6 +44,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         help='the equations, in quotes ("-" reads one a line from standard input), and the ranges',
     )
     add_search_options(parser, without=("atol", "rtol"))
+    add_output_options(parser)
     parser.set_defaults(run=_run)
 
 
@@ -60,9 +62,11 @@ def _run(arguments: argparse.Namespace) -> Exit:
         if not _is_bound(word):
             text = read_formula(word)
             equations += filter(str.strip, text.splitlines()) if word == "-" else [text]
+    paths = checked_paths(arguments)
 
     from intervalopt.report import roots
 
-    result = intervalopt.roots(equations, bounds, **search_options(arguments))
-    print(roots.dumps(result) if arguments.json else roots.describe(result))
-    return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION
+    options = search_options(arguments)
+    result = intervalopt.roots(equations, bounds, **options)
+    answer = roots.dumps(result) if arguments.json else roots.describe(result)
+    return deliver(result, answer, paths, arguments)

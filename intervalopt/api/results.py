@@ -1,0 +1,70 @@
+"""The results that users get: those of the search, able to show and to write themselves."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..search import result, root_result
+
+if TYPE_CHECKING:
+    from ..report.files import AnyPath
+
+
+# `report` is imported on use, so that a search does not wait for it.
+class _Presentable:
+    def report(self, path: AnyPath) -> None:
+        """Write an interactive page about the search, as one self-contained `.html` file."""
+        from ..report.outputs import write_report
+
+        write_report(_as_run(self), path)
+
+    def save(self, path: AnyPath) -> None:
+        """Store the run, from which `intervalopt report FILE` can make the page later."""
+        from ..report.outputs import save
+
+        save(_as_run(self), path)
+
+    def write_tree(self, path: AnyPath) -> None:
+        """Export the search tree, by extension: `.graphml`, `.dot` or `.gv`, node-link `.json`."""
+        from ..report.outputs import write_tree
+
+        write_tree(_as_run(self), path)
+
+    def _repr_html_(self: Any) -> str:
+        from ..report.notebook import render
+
+        return render(self)
+
+
+class Result(_Presentable, result.Result):
+    """Whatever the status, `optimum` holds the infimum (or supremum) of the formula, and the
+    boxes of `optimizers` cover every point that attains it.
+    """
+
+    def __str__(self) -> str:
+        from ..report.text import describe
+
+        return describe(self)
+
+
+class RootResult(_Presentable, root_result.RootResult):
+    """Whatever the status, the boxes of `roots` cover every root within the bounds."""
+
+    def __str__(self) -> str:
+        from ..report.roots import describe
+
+        return describe(self)
+
+
+def public(found: result.Result | root_result.RootResult) -> Result | RootResult:
+    """The same result in its public class. What it has left to compute stays so."""
+    kind: Any = Result if isinstance(found, result.Result) else RootResult
+    converted = object.__new__(kind)
+    vars(converted).update(vars(found))
+    return converted
+
+
+def _as_run(found: Any) -> Any:
+    from ..report.saved import SavedRun
+
+    return SavedRun.of(found)

@@ -1,0 +1,79 @@
+"""What a command that searches can write besides its answer."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from symbolic.errors import InputError
+
+from .exits import Exit
+from .parser import Parser
+
+# The option, and the result's method. The run is saved first, since a report can be made from it.
+_METHODS = {"save": "save", "tree": "write_tree", "report": "report"}
+
+
+def add_output_options(parser: Parser) -> None:
+    parser.add_argument("--statistics", action="store_true", help="print what each rule did")
+    parser.add_argument("--report", metavar="FILE.html", help="write an interactive page")
+    parser.add_argument("--save", metavar="FILE", help="store the run for 'intervalopt report'")
+    parser.add_argument(
+        "--tree", metavar="FILE", help="export the search tree: .graphml, .dot, .gv or .json"
+    )
+
+
+def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
+    """The file of each option that was given, once it is known that it can be written."""
+    given = {key: name for key in _METHODS if (name := getattr(arguments, key)) is not None}
+    if not given:
+        return {}
+    from intervalopt.report import files
+
+    extensions = {"save": (), "tree": files.TREE_EXTENSIONS, "report": files.PAGE_EXTENSIONS}
+    paths: dict[str, Path] = {}
+    for option, name in given.items():
+        try:
+            path = files.read_path(name, extensions[option])
+            files.check_writable(path)
+        except InputError as error:
+            raise InputError(f"--{option}: {error}") from None
+        for other, taken in paths.items():
+            if os.path.realpath(taken) == os.path.realpath(path):
+                raise InputError(f"--{other} and --{option} name the same file")
+        paths[option] = path
+    return paths
+
+
+def deliver(
+    result: Any, answer: str, paths: dict[str, Path], arguments: argparse.Namespace
+) -> Exit:
+    """Print the answer, then write the files. A failure of one does not stop the others."""
+    try:
+        print(answer, flush=True)
+        if arguments.statistics:
+            _print_statistics(result, arguments.json)
+    finally:
+        _write_files(result, paths)
+    return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION
+
+
+def _print_statistics(result: Any, beside_json: bool) -> None:
+    from intervalopt.report.rule_table import describe
+
+    if not beside_json:
+        print("\n" + describe(result.statistics), flush=True)
+    elif sys.stderr is not None:
+        print(describe(result.statistics), file=sys.stderr)
+
+
+def _write_files(result: Any, paths: dict[str, Path]) -> None:
+    failures = []
+    for option, path in paths.items():
+        try:
+            getattr(result, _METHODS[option])(path)
+        except InputError as error:
+            failures.append(f"--{option}: {error}")
+    if failures:
+        raise InputError("; ".join(failures))
