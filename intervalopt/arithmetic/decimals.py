@@ -1,4 +1,4 @@
-"""Decimal text for many floats at once, some ten times as fast as `Interval.to_decimals`."""
+"""Decimal text for many floats at once, where an `Interval` for each would be too slow."""
 
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
