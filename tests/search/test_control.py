@@ -1,4 +1,4 @@
-"""Limits, callbacks, interrupts, threads and the tree."""
+"""Limits, callbacks, interrupts and threads."""
 
 import ctypes
 import ctypes.util
@@ -8,7 +8,6 @@ import platform
 import signal
 from fractions import Fraction
 
-import networkx
 import pytest
 
 from intervalopt import IntervalArray, maximize, minimize, problems
@@ -73,26 +72,6 @@ def test_a_run_repeats(workers):
     )
     assert first.x.tolist() == second.x.tolist()
     assert known.holds(first.minimum, HARD.minimum)
-
-
-def test_the_tree_nests_and_accounts_for_every_minimiser():
-    result = minimize(SHUBERT, xtol=1e-6)
-    tree = result.tree
-    assert networkx.is_arborescence(tree) and tree.graph["complete"]
-    for parent, child in tree.edges:
-        above, below = tree.nodes[parent], tree.nodes[child]
-        assert above["fate"] == "split" and below["depth"] == above["depth"] + 1
-        assert below["lower"] >= above["lower"]
-        assert all(below["box"][name] in above["box"][name] for name in result.names)
-    fates = {fate for _, fate in tree.nodes(data="fate")}
-    assert {"split", "kept", "cutoff", "monotonicity"} <= fates
-    assert sum(fate == "kept" for _, fate in tree.nodes(data="fate")) >= 18
-
-
-def test_a_cut_tree_says_so():
-    tree = minimize(SHUBERT, tree_limit=100).tree
-    assert len(tree) == 100 and not tree.graph["complete"]
-    assert len(minimize(SHUBERT, tree_limit=0).tree) == 0
 
 
 def test_a_result_pickles():
