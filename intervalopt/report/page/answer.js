@@ -40,9 +40,10 @@ function foundTable(run, shared) {
       shared.set("node", run.nodeMeeting(ends));
       byId("explorer").scrollIntoView({ block: "nearest" });
     };
-    return [show, unique ? "unique" : "", ...names.map((_, i) => numeral(bracket(sides[i])))];
+    const ranges = names.map((name, i) => numeral(`${name} in ${bracket(sides[i])}`));
+    return [show, unique ? "unique" : "", element("div", "ranges", ...ranges)];
   });
-  const listing = [table(["Show", "Proof", ...names], rows)];
+  const listing = [table(["Show", "Proof", "Sides"], rows)];
   if (rows.length < run.found.length || names.length < run.names.length) {
     const shown = `${counted(rows.length, "box", "boxes")} and ${counted(names.length, "variable")}`;
     listing.push(element("p", "note", `Only the first ${shown} are listed; --json lists all.`));

@@ -34,7 +34,7 @@ function sliceRows(run, node) {
       const slices = [];
       if (lo > oldLo) slices.push(`${name} < ${boundText(lo, -1, digits(oldLo, lo))}`);
       if (hi < oldHi) slices.push(`${name} > ${boundText(hi, 1, digits(hi, oldHi))}`);
-      return slices.length ? [[[swatch(run.colours.get(rule)), rule], numeral(slices.join(", "))]] : [];
+      return slices.length ? [[[swatch(run.colours.get(rule)), rule], slices.map((slice) => element("span", "number slice", slice))]] : [];
     }),
   );
 }

@@ -141,9 +141,9 @@ function blendPatches({ data, width, height }, eachPatch) {
       const to = 4 * (y * width + x);
       const count = sums[from + 3];
       if (!count) continue;
-      const density = Math.sqrt(count / most);
-      for (let c = 0; c < 3; c++) data[to + c] = (sums[from + c] / count) * (1 - 0.4 * density ** 2);
-      data[to + 3] = 255 * Math.min(0.15 + 1.1 * density, 1);
+      const density = Math.log1p(count) / Math.log1p(most);
+      for (let c = 0; c < 3; c++) data[to + c] = (sums[from + c] / count) * (1 - 0.45 * density ** 4);
+      data[to + 3] = 255 * Math.min(0.1 + 1.1 * density, 1);
     }
   }
 }

@@ -70,7 +70,7 @@ class Paving {
     const used = new Set(Array.from(run.step_rule, (rule) => run.labels[rule]));
     for (let node = 0; node < run.size; node++) used.add(run.remainder(node));
     used.add("open").delete("split");
-    const items = [...used].map((label) => [swatch(run.colours.get(label)), label]);
+    const items = [...run.colours.keys()].filter((label) => used.has(label)).map((label) => [swatch(run.colours.get(label)), label]);
     if (run.found.length) items.push([element("span", "swatch ring"), "answer"]);
     items.push([element("span", "swatch frame"), "selected"]);
     byId("legend").append(...items.map((item) => element("li", "", ...item)));
