@@ -95,7 +95,8 @@ def test_the_slices_shown_are_those_that_the_rules_removed(show):
     assert slices
     for name, sign, bound in (text.replace("−", "-").split() for text in slices):
         left = root["contracted"][name]
-        assert Decimal(bound) <= left.lo if sign == "<" else Decimal(bound) >= left.hi
+        lo, hi = Decimal(float(left.lo)), Decimal(float(left.hi))
+        assert Decimal(bound) <= lo if sign == "<" else Decimal(bound) >= hi
 
 
 def test_the_keyboard_is_enough(show):
