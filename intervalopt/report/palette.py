@@ -1,6 +1,6 @@
 """The colour of each fate, shared by the plots and the page.
 
-The hues are from the schemes for colour-blind readers of Tol (2021). Rules have hues; what no
+The hues are from Paul Tol's schemes for colour-blind readers. Rules have hues; what no
 rule removed is grey or black.
 """
 
