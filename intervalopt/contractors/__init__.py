@@ -11,6 +11,7 @@ from .box_consistency import box_consistency
 from .centred import slope, taylor
 from .conditional import WhenSmall, WhileUseful
 from .cutoff import cutoff, mean_value
+from .elimination import elimination
 from .gradient_consistency import gradient_consistency
 from .hull import hull_consistency
 from .inequality import linear_inequality
@@ -27,6 +28,7 @@ __all__ = [
     "back_boxing",
     "box_consistency",
     "cutoff",
+    "elimination",
     "gradient_consistency",
     "hull_consistency",
     "linear_inequality",

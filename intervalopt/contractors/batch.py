@@ -1,5 +1,8 @@
 """Boxes together with the enclosures of an objective on them."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arithmetic.array import IntervalArray
@@ -10,10 +13,21 @@ from .region import Region
 from .witness import Witness
 
 
+class Allowance(NamedTuple):
+    """What a rule that runs a search of its own is to reach, and may spend."""
+
+    # From an upper bound to the lower bound that closes the gap.
+    threshold: Callable[[float], float]
+    xtol: float | None
+    boxes: int
+    nbytes: int
+
+
 class Batch(Boxes):
     """Boxes in a search for the minimum of a formula."""
 
     formula: Formula
+    allowance: Allowance | None = None
     local: Adviser | None = staticmethod(automatic)  # the solver that a rule may call
 
     def __init__(

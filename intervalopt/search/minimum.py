@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
-from ..contractors.batch import Batch
+from ..contractors.batch import Allowance, Batch
 from ..contractors.cutoff import cutoff, undefined
 from ..contractors.local_search import local_search
 from ..contractors.trials import trials
@@ -92,7 +92,9 @@ class Minimum:
 
     def batch(self, nodes: Nodes) -> Batch:
         batch = Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
+        settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
         batch.local = self._local
+        batch.allowance = Allowance(settings.threshold, settings.xtol, boxes, settings.memory_limit)
         return batch
 
     def enough(self, batch: Batch) -> np.ndarray:

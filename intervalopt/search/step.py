@@ -55,7 +55,7 @@ def step(
                     _take_out(narrowed, outcome, "again")
             if not len(batch):
                 return outcome
-            if hurry():
+            if batch.postponed or hurry():
                 outcome.add("again", _survivors(batch, nodes))
                 return outcome
         widths = enough(batch)

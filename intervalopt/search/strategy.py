@@ -8,6 +8,7 @@ from symbolic import InputError
 
 from ..contractors.boxes import Contractor, check_part, check_rules
 from ..contractors.cutoff import mean_value
+from ..contractors.elimination import elimination
 from ..contractors.hull import hull_consistency
 from ..contractors.monotonicity import monotonicity
 from ..contractors.nested import nested
@@ -41,6 +42,7 @@ class Strategy:
     """
 
     contractors: Sequence[Contractor] = (
+        elimination,
         nested,
         hull_consistency,
         monotonicity,
