@@ -1,4 +1,4 @@
-"""Run costly rules only where they are likely to pay (Gonçalves 2009, section 4.7)."""
+"""Run costly rules only where they are likely to pay. See Gonçalves (2009), section 4.7."""
 
 from numbers import Real
 
@@ -7,6 +7,8 @@ import numpy as np
 from symbolic import InputError
 
 from .boxes import Boxes, Contractor, check_rules, rule_name, run_rule
+
+_LARGE, _WORTHWHILE, _LONGEST_REST = 128, 0.1, 16
 
 
 class _Conditional:
@@ -52,3 +54,24 @@ class WhenSmall(_Conditional):
         telling = chosen & ~batch.is_tiny
         failed = telling & (self._run(batch, chosen) == 0)
         batch.memory[self] = widths.min(where=failed, initial=limit)
+
+
+class WhilePaying(_Conditional):
+    """Rest the rules after a large batch on which they achieved little, for ever more rounds.
+
+    It goes by boxes and not by time, so that a run repeats.
+    """
+
+    def __call__(self, batch: Boxes) -> None:
+        resting, rest = batch.memory.get(self, (0, 1))
+        if resting and len(batch) >= _LARGE:
+            batch.memory[self] = resting - 1, rest
+            return
+        before = batch.ends
+        for rule in self.rules:
+            run_rule(rule, batch)
+        if len(batch) >= _LARGE:
+            # Halving a box is worth half as much as discarding it.
+            left = np.nan_to_num((batch.ends[1] - batch.ends[0]) / (before[1] - before[0]), nan=1.0)
+            paid = 1 - (left.prod(axis=0) * batch.alive).mean() >= _WORTHWHILE
+            batch.memory[self] = (0, 1) if paid else (rest, min(2 * rest, _LONGEST_REST))

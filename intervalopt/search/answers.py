@@ -38,7 +38,7 @@ def prove_merged(merged: np.ndarray, prove: Prover, xtol: float | None) -> Answe
         if answer.unique.all() or count == 1:
             return answer
         width = _NEAR if xtol is None else xtol
-        margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None] / 2)
+        margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None])
         groups = merge(merged + margin, count).groups
         wholes = hulls(merged, groups)
         united = (np.bincount(groups) > 1) & ~too_wide(wholes, np.inf if xtol is None else xtol)

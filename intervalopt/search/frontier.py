@@ -20,11 +20,13 @@ class Frontier:
         self.variables = variables
         self.size = 0
         self.deepest_first = False
+        # Boxes taken off the heap ahead of time. They are still part of the frontier.
+        self._ready: Nodes | None = None
         self._heap = np.empty((0, 3))
         self._slots = np.empty((0, _ENDS + 2 * variables))
 
     def __len__(self) -> int:
-        return self.size
+        return self.size + (self._ready.size if self._ready else 0)
 
     @property
     def bytes_per_box(self) -> int:
@@ -33,9 +35,10 @@ class Frontier:
     @property
     def lowest(self) -> float:
         """The least lower bound; inf if there is no box."""
-        if not self.size:
-            return np.inf
-        return float(self._lowers().min() if self.deepest_first else self._heap[0, _KEY])
+        least = self._ready.lower.min(initial=np.inf) if self._ready else np.inf
+        if self.size:
+            least = min(least, self._lowers().min() if self.deepest_first else self._heap[0, _KEY])
+        return float(least)
 
     def push(self, nodes: Nodes) -> None:
         needed, capacity = self.size + nodes.size, len(self._heap)
@@ -51,17 +54,33 @@ class Frontier:
 
     def pop(self, count: int, ceiling: float = np.inf) -> Nodes:
         """The first boxes in order. Best first, it stops at a lower bound above `ceiling`."""
+        if (ready := self._ready) and 0 < ready.size <= count:
+            self._ready = None
+            return ready
+        self._put_back()
         ceiling = np.inf if self.deepest_first else ceiling
         taken = _pop(self._heap, self.size, min(count, self.size), ceiling)
         self.size -= taken
         return self._read(self._heap[self.size : self.size + taken][::-1])
 
+    def prepare(self, count: int, ceiling: float) -> None:
+        """Do the work of the next `pop` now, while other threads are busy."""
+        self._ready = self.pop(count, ceiling)
+
+    def _put_back(self) -> None:
+        if ready := self._ready:
+            self._ready = None
+            self.push(ready)
+
     def view(self) -> Nodes:
         """A copy of all boxes, in the positions that `take` counts."""
+        self._put_back()
         return self._read(self._heap[: self.size])
 
     def parts(self) -> Iterator[Nodes]:
         """Copies of all boxes, a few megabytes at a time."""
+        if self._ready:
+            yield self._ready
         count = 2**22 // self.bytes_per_box + 1
         for start in range(0, self.size, count):
             yield self._read(self._heap[start : min(start + count, self.size)])
@@ -75,6 +94,7 @@ class Frontier:
         return self._read(self._heap[self.size : size])
 
     def drop_above(self, upper: float) -> None:
+        self._put_back()
         self._remove(self._lowers() > upper)
 
     def _remove(self, chosen: np.ndarray) -> None:
@@ -86,6 +106,7 @@ class Frontier:
             self._reorder()
 
     def turn_deepest_first(self) -> None:
+        self._put_back()
         self.deepest_first = True
         self._heap[: self.size, _KEY] = -self._heap[: self.size, _DEPTH]
         self._reorder()

@@ -75,8 +75,13 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     state, settings, strategy = goal.state, goal.settings, goal.strategy
     # Enough boxes to hide the fixed cost of a round, and no more than fit in cache. Batches grow
     # slowly: a better upper bound can still spare much work, and a dive takes a round per level.
-    least, most = min(max(12_000 // goal.cost, 8), 256), min(max(1_000_000 // goal.cost, 8), 8192)
-    size = min(least + least * state.rounds // 8, most * settings.workers)
+    least, most = min(max(12_000 // goal.cost, 8), 256), min(max(1_500_000 // goal.cost, 8), 8192)
+    size = least + least * state.rounds // 8
+    if goal.lower > -np.inf and not state.frontier.deepest_first:  # no dive, so a wide search
+        size = max(size, len(state.frontier) // 4)
+    # Several parts to a thread, so that the first ones are filed while the last ones run.
+    most_parts = 1 if settings.workers == 1 else 4 * settings.workers
+    size = min(size, most * most_parts)
     # Depth first, the upper bound has settled, so a larger batch wastes no work.
     if strategy.batch_size and not state.frontier.deepest_first:
         size = int(strategy.batch_size)
@@ -86,18 +91,20 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     wanted = 0 if strategy.batch_size else least if drained else max(least - len(state.frontier), 0)
 
     # Threads pay only for large batches, since they take turns at the Python steps.
-    shares = min(settings.workers, 2 * nodes.size // most)
+    shares = min(most_parts, max(nodes.size // most, min(settings.workers, 4 * nodes.size // most)))
     parts = [nodes.take(np.arange(i, nodes.size, shares)) for i in range(shares)] or [nodes]
-    batches = [_batch(goal, part) for part in parts]
+    batches, recorded = [_batch(goal, part) for part in parts], state.tree.limit
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
-        return step(batch, part, strategy, goal.enough, wanted, hurry, state.tree.limit)
+        return step(batch, part, strategy, goal.enough, wanted, hurry, recorded)
 
     def on_creation(created: Nodes) -> Outcome:
         batches.append(_batch(goal, created))
-        return screen(batches[-1], created, strategy.on_creation, state.tree.limit)
+        return screen(batches[-1], created, strategy.on_creation, recorded)
 
-    outcomes = list((pool.map if shares > 1 else map)(work, batches, parts))
+    outcomes = (pool.map if shares > 1 else map)(work, list(batches), parts)
+    if shares > 1 and strategy.select is best_first and len(state.frontier) > 2 * size:
+        state.prepare(size, goal.ceiling())
     state.absorb(outcomes, on_creation if strategy.on_creation else None)
     goal.learn(batches)
     state.history.add(state.rounds, state.snapshot(goal.lower, goal.upper))

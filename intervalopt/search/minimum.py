@@ -25,6 +25,7 @@ from .result import Result
 from .searched import Status
 from .settings import Settings
 from .state import State
+from .step import SMALL
 from .strategy import Strategy
 
 # Once the gap seems unable to close, the search goes on for this many rounds, or half as many
@@ -32,7 +33,7 @@ from .strategy import Strategy
 _PATIENCE = 30
 # The gap can close before any box is narrow. Without xtol, a cover of up to this many boxes
 # still gets a few rounds, which is all that isolated minimisers usually need.
-_TIDY_BOXES, _TIDY_ROUNDS, _TIDY_WIDTH = 1024, 8, 1e-6
+_TIDY_BOXES, _TIDY_ROUNDS = 1024, 8
 
 _MET: Stop = Status.CERTIFIED, "the tolerance is met"
 
@@ -50,17 +51,18 @@ class Minimum:
         self, model: Model, strategy: Strategy, settings: Settings, local: Adviser | None
     ) -> None:
         self.model = model
+        self._polish: Polisher | None = None
+        self.state = state = State(model.region.outer, settings)
         rules = (undefined, cutoff, trials, cutoff, *strategy.contractors)
+        if local and local_search not in rules:
+            self._polish = Polisher(local, model, settings, state)
+            rules = (*rules[:3], self._polish.local_solver, *rules[3:])
         if strategy.on_creation:
             rules = (_outdone, *rules)
         self.strategy = replace(strategy, contractors=rules)
         self.settings = settings
-        self.state = state = State(model.region.outer, settings)
         self.best = Witness()
         self._local = local
-        self._polish = None
-        if local and local_search not in rules:
-            self._polish = Polisher(local, model, settings, state)
         self._narrowing = None
         if settings.xtol is not None:
             unsettled = partial(too_wide, width=settings.xtol)
@@ -101,13 +103,13 @@ class Minimum:
         if self._narrowing:
             width = self._narrowing.width
         else:
-            width = math.inf if self._closed is None else _TIDY_WIDTH
+            width = math.inf if self._closed is None else SMALL
         return np.where(batch.lower >= self.settings.threshold(batch.upper), width, -1.0)
 
     def learn(self, batches: Sequence[Batch]) -> None:
         self.best = min((batch.best for batch in batches), key=lambda best: best.upper)
         if self._polish:
-            self.best = self._polish(self.best)
+            self.best = self._polish.between_rounds(self.best)
         if self._closed is None:
             self.lower = min(self.state.frontier.lowest, self.state.floor)
 
@@ -131,7 +133,7 @@ class Minimum:
             kept, _ = state.prune(self.upper)
             if len(state.frontier) + kept.size > _TIDY_BOXES:
                 return _MET
-            state.reopen((kept.ends[0] + _TIDY_WIDTH < kept.ends[1]).any(axis=0), self.upper)
+            state.reopen((kept.ends[0] + SMALL < kept.ends[1]).any(axis=0), self.upper)
         tidy = state.frontier.lowest > self.upper or state.rounds >= self._closed + _TIDY_ROUNDS
         return _MET if tidy else None
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..contractors.batch import Batch
 from ..contractors.local_search import polish
 from ..contractors.witness import Witness
 from ..local.advice import Adviser, Request
@@ -25,7 +26,18 @@ class Polisher:
         self.state = state
         self._polished = np.inf
 
-    def __call__(self, best: Witness) -> Witness:
+    def local_solver(self, batch: Batch) -> None:
+        """A rule for the first box, whose own bounds a good point may already meet."""
+        if not self.state.rounds:
+            batch.best = self._descend(batch.best)
+
+    def between_rounds(self, best: Witness) -> Witness:
+        start = clock()
+        best = self._descend(best)
+        self.state.statistics["local_solver"].seconds += clock() - start
+        return best
+
+    def _descend(self, best: Witness) -> Witness:
         state, threshold = self.state, self.settings.threshold
         if best.ends is None or best.upper >= threshold(self._polished) or self._is_late():
             return best
@@ -34,10 +46,7 @@ class Polisher:
         tolerance = (best.upper - threshold(best.upper)) / 100
         bounds = np.sort(self.region.inner, axis=0)
         request = Request(self.formula, best.ends[0], bounds, tolerance, hurry=self._is_late)
-        entry, start = state.statistics["local_solver"], clock()
         best = polish(self.adviser, request, self.region, best)
-        entry.calls += 1
-        entry.seconds += clock() - start
         self._polished = best.upper
         return best
 

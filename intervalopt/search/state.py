@@ -8,7 +8,7 @@ import itertools
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -110,21 +110,30 @@ class State:
             )
         return self._taken
 
-    def absorb(
-        self, outcomes: Sequence[Outcome], screen: Callable[[Nodes], Outcome] | None = None
-    ) -> None:
-        """Put back what became of the boxes last taken. Those still open pass through `screen`."""
+    def prepare(self, count: int, ceiling: float) -> None:
         with self._moving:
-            taken = self._taken.number
-            if self.tree.limit:
-                order = np.arange(self.processed, self.processed + len(taken))
-                self.tree.note(Event("order", "", taken, order))
-            arrivals = [nodes for outcome in outcomes for nodes in self._record(outcome)]
-            if screen and arrivals:
-                arrivals = self._record(screen(joined(arrivals)))
-            for nodes in arrivals:
-                self.frontier.push(nodes)
-            self.processed += self._taken.size
+            self.frontier.prepare(count, ceiling)
+
+    def absorb(
+        self, outcomes: Iterable[Outcome], screen: Callable[[Nodes], Outcome] | None = None
+    ) -> None:
+        """Put back what became of the boxes last taken, each part as soon as it is ready.
+
+        Those still open pass through `screen`.
+        """
+        taken = self._taken.number
+        if self.tree.limit:
+            order = np.arange(self.processed, self.processed + len(taken))
+            self.tree.note(Event("order", "", taken, order))
+        for outcome in outcomes:
+            with self._moving:
+                arrivals = self._record(outcome)
+                if screen and arrivals:
+                    arrivals = self._record(screen(joined(arrivals)))
+                for nodes in arrivals:
+                    self.frontier.push(nodes)
+        with self._moving:
+            self.processed += len(taken)
             self.rounds += 1
             self._taken = self._none
 

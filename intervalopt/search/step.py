@@ -11,6 +11,9 @@ from .ledger import Ledger, clock
 from .nodes import Nodes, joined
 from .strategy import Strategy
 
+# Without xtol, a box this narrow has located its minimiser; a proof of uniqueness tightens it.
+SMALL = 1e-3
+
 
 @dataclass
 class Outcome:
@@ -53,6 +56,10 @@ def step(
                 narrowed = (progress >= strategy.enough_progress) & (_widths(batch) > enough(batch))
                 if narrowed.any():
                     _take_out(narrowed, outcome, "again")
+            # If the first box is narrowed enough, the other rules' tapes need not be built.
+            is_first = nodes.size == len(batch) == 1 and not nodes.depth[0] and not batch.postponed
+            if is_first and batch.ends is not before and _widths(batch) <= SMALL <= enough(batch):
+                _take_out(np.ones(1, dtype=bool), outcome, "kept")
             if not len(batch):
                 return outcome
             if batch.postponed or hurry():

@@ -14,7 +14,7 @@ from intervalopt import IntervalArray, maximize, minimize, problems
 from intervalopt.search.strategy import Strategy
 from tests import known
 
-HARD = problems.get("michalewicz10")
+HARD = problems.get("shubert4")
 SHUBERT = problems.get("shubert2")
 
 

@@ -26,6 +26,10 @@ def test_the_frontier_gives_boxes_in_order_and_loses_none(rounds):
         lower, depth = np.array(entries, dtype=np.int64).reshape(-1, 2).T
         frontier.push(Nodes(np.array([[number], [number + 1]], float), lower * 1.0, depth, number))
         waiting |= fresh
+        if count > 6:
+            frontier.prepare(count, 7.0)
+            assert len(frontier) == sum(part.size for part in frontier.parts()) == len(waiting)
+            assert frontier.lowest == min((lower for lower, _ in waiting.values()), default=np.inf)
         if prune:
             frontier.drop_above(6)
             waiting = {key: entry for key, entry in waiting.items() if entry[0] <= 6}
