@@ -32,11 +32,14 @@ def header(solvers: Sequence[str]) -> str:
 
 
 def row(problem: KnownProblem, outcomes: Mapping[str, Outcome], time_limit: float) -> str:
-    cells = []
-    for solver, outcome in outcomes.items():
-        cell = _milliseconds(outcome.seconds) if outcome.ending is Ending.SOLVED else outcome.ending
-        cells.append(f"{cell} **wrong**" if disagrees(solver, outcome, problem) else cell)
+    cells = [cell(solver, outcome, problem) for solver, outcome in outcomes.items()]
     return _line(problem.name, [*cells, _lead([outcomes], time_limit)])
+
+
+def cell(solver: str, outcome: Outcome, problem: KnownProblem) -> str:
+    """The milliseconds, or why there are none."""
+    text = _milliseconds(outcome.seconds) if outcome.ending is Ending.SOLVED else outcome.ending
+    return f"{text} **wrong**" if disagrees(solver, outcome, problem) else text
 
 
 def totals(rows: Sequence[Row], time_limit: float) -> str:
@@ -45,7 +48,7 @@ def totals(rows: Sequence[Row], time_limit: float) -> str:
     columns = {solver: [outcomes[solver] for outcomes in table] for solver in table[0]}
     solved = [sum(o.ending is Ending.SOLVED for o in column) for column in columns.values()]
     means = {
-        solver: geometric_mean(_charged(outcome, time_limit) for outcome in column)
+        solver: geometric_mean(charged(outcome, time_limit) for outcome in column)
         for solver, column in columns.items()
     }
     ratios = [f"{mean / means[OURS]:,.2f}" for mean in means.values()]
@@ -74,7 +77,7 @@ def remarks(rows: Sequence[Row]) -> list[str]:
     return lines
 
 
-def _charged(outcome: Outcome, time_limit: float) -> float:
+def charged(outcome: Outcome, time_limit: float) -> float:
     """The seconds that count: a time-out or a failure costs the limit."""
     return max(outcome.seconds, SHORTEST_SECONDS) if outcome.ending is Ending.SOLVED else time_limit
 
@@ -83,7 +86,7 @@ def _lead(table: Sequence[Mapping[str, Outcome]], time_limit: float) -> str:
     """The geometric mean, over problems, of the fastest rival's time over ours."""
     ratios = []
     for outcomes in table:
-        times = {solver: _charged(outcome, time_limit) for solver, outcome in outcomes.items()}
+        times = {solver: charged(outcome, time_limit) for solver, outcome in outcomes.items()}
         ours = times.pop(OURS)
         if not times:
             return ""

@@ -10,9 +10,9 @@ from ..outcome import GAP, Ending, Outcome
 CLOCK = "wall time of `minimize`, parsing included"
 
 
-def solve(problem: KnownProblem, time_limit: float) -> Outcome:
+def solve(problem: KnownProblem, time_limit: float, gap: float = GAP) -> Outcome:
     start = perf_counter()
-    result = intervalopt.minimize(problem, atol=GAP, time_limit=time_limit, workers=1)
+    result = intervalopt.minimize(problem, atol=gap, time_limit=time_limit, workers=1)
     seconds = perf_counter() - start
     lower, upper = result.minimum.to_floats()
     if result.status == "certified":
