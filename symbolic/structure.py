@@ -4,6 +4,7 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
+from symbolic.errors import InputError
 from symbolic.graph import Graph
 
 # The variables of a pattern, before those that stand for constants.
@@ -31,7 +32,7 @@ class Pattern(NamedTuple):
 
 
 def forest(graph: Graph, root: int, count: int) -> Forest | None:
-    """None if a term has more than two variables, or the pairs form a cycle."""
+    """None if a term has more than two variables, the pairs form a cycle, or a weight is huge."""
     supports: dict[int, frozenset[int]] = {-1: frozenset()}
     groups = defaultdict(list)
     weights = _summands(graph, root)
@@ -67,8 +68,12 @@ def forest(graph: Graph, root: int, count: int) -> Forest | None:
             )
         return result
 
-    terms = [total(groups[frozenset([v])] + groups[frozenset([v, p])]) for v, p in parents.items()]
-    return Forest(list(parents), list(parents.values()), terms, total(groups[frozenset()]))
+    members = [groups[frozenset([v])] + groups[frozenset([v, p])] for v, p in parents.items()]
+    try:
+        constant, *terms = map(total, [groups[frozenset()], *members])
+    except InputError:  # a product of weights is too long, though the formula's own numbers are not
+        return None
+    return Forest(list(parents), list(parents.values()), terms, constant)
 
 
 def _summands(graph: Graph, root: int) -> dict[int, int | Fraction]:

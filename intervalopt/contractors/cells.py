@@ -20,7 +20,7 @@ from .stationary_pairs import stationary_pairs
 class Cells:
     """Variables go by their place in the forest, after one dummy for each tree."""
 
-    def __init__(self, structure: Forest, terms: Terms, region: Region, box: np.ndarray) -> None:
+    def __init__(self, structure: Forest, terms: Terms, region: Region) -> None:
         self.terms = terms
         self.order = np.array(structure.variables)
         is_root = np.array(structure.parents) < 0
@@ -35,7 +35,7 @@ class Cells:
         def placed(ends: np.ndarray) -> np.ndarray:
             return np.concatenate([np.zeros((2, trees)), ends[:, self.order]], axis=1)
 
-        self.inner, self.sides = placed(region.inner), placed(box)
+        self.inner, self.sides = placed(region.inner), placed(region.outer)
         self.variable = np.arange(len(self.parents))
         self.pairs = np.array([self.parents[trees:], self.variable[trees:]])
         self.data = np.full((len(self.order), ROWS), -np.inf)
@@ -151,12 +151,12 @@ class Cells:
         (lo, hi), (first, last) = self.sides, self.inner.take(self.variable, axis=1)
         live = self.through <= np.minimum(self.upper, np.finfo(float).max).take(self.pair_trees())
         slopes = np.zeros((len(lo), stationary.COLUMNS))
-        stationary_pairs(
-            *forest, self._only_child, np.array([lo <= first, hi >= last]), live, slopes
-        )
+        faces = np.array([lo <= first, hi >= last])
+        stationary_pairs(*forest, self._only_child, faces, live, slopes)
         own, children = slopes[:, stationary.OWN :], slopes[:, stationary.CHILDREN :]
         rising, falling = own[:, 0] > -children[:, 0], own[:, 1] < -children[:, 1]
-        sides = np.where([falling & (lo < last), rising & (hi > first)], [last, first], self.sides)
+        to_last, to_first = falling & faces[1] & (lo < last), rising & faces[0] & (hi > first)
+        sides = np.where([to_last, to_first], [last, first], self.sides)
 
         (kept,) = live.nonzero()
         self.data, self.through = self.data.take(kept, axis=0), self.through.take(kept)

@@ -57,6 +57,9 @@ class _Elimination:
     def advance(self, batch: Batch) -> bool:
         """Whether to go on."""
         assert batch.allowance is not None
+        # The cells speak of the whole region, so they stay true if an earlier rule splits the box.
+        if batch.given.shape[2] > 1:
+            return False
         if self.cells is None:
             if batch.lower[0] >= batch.allowance.threshold(batch.upper):
                 return False
@@ -64,7 +67,7 @@ class _Elimination:
                 terms = Terms(batch.formula.constants, self.structure)
             except LookupError:
                 return False
-            self.cells = Cells(self.structure, terms, batch.region, batch.ends[:, :, 0])
+            self.cells = Cells(self.structure, terms, batch.region)
         cells = self.cells
         parts = self._plan(batch, cells)
         if parts is None:
@@ -113,7 +116,8 @@ class _Elimination:
         if self.idle > (3 if self.closed else _PATIENCE):
             return None
 
-        most = min(_MOST, allowance.boxes, allowance.nbytes // _BYTES_PER_PAIR - len(cells.data))
+        room = allowance.nbytes // _BYTES_PER_PAIR - len(cells.data)
+        most = min(_MOST, allowance.boxes - batch.extra_boxes, room)
         divisible = hi - lo > 1e-13 * np.maximum(np.maximum(-lo, hi), 1e-3)
         for wanted in choices:
             count = cells.new_pairs(1 + (wanted := wanted & divisible))
@@ -156,4 +160,10 @@ def _hand_over(batch: Batch, cells: Cells) -> None:
         chosen = np.array(list(itertools.product(*options))).T
         parts = np.repeat(box[:, :, None], chosen.shape[1], axis=2)
         parts[:, cells.order[several]] = ends[:, chosen]
-        batch.replace(0, parts)
+        np.maximum(parts[0], box[0, :, None], out=parts[0])
+        np.minimum(parts[1], box[1, :, None], out=parts[1])
+        inside = (parts[0] <= parts[1]).all(axis=0)
+        if inside.any():
+            batch.replace(0, parts.compress(inside, axis=2))
+        else:
+            batch.discard(True)

@@ -67,7 +67,7 @@ def _tilted(
 def _choose_tilts(
     data: np.ndarray, pairs: np.ndarray, cells: np.ndarray, first: int, last: int
 ) -> None:
-    """For each cell of the parent, the least slope of its most promising pair. This only advises."""
+    """For each of the parent's cells, the least slope of its most promising pair. Only advice."""
     for pair in range(first, last):
         parent, own = pairs[0, pair], pairs[1, pair]
         promise = data[pair, CENTRE + 1] + cells[own, BELOW]
@@ -91,8 +91,7 @@ def min_sum(
     choice: np.ndarray,
 ) -> None:
     """Fill in `cells`, which is zero but for its offsets; the bound `through` each pair, and its
-    `blame`; and the
-    `choice` of a cell for each variable whose centres give the least upper bound.
+    `blame`; and the `choice` of a cell for each variable whose centres give the least upper bound.
     """
     for variable in range(len(parents) - 1, -1, -1):
         if parents[variable] < 0:

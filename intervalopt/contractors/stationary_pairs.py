@@ -1,10 +1,11 @@
 """The monotonicity test on the pairs of cells of a forest-shaped sum (see `min_sum`).
 
-Theorem: at a minimiser, the slopes by one variable of all its terms add up to zero, or to a positive
-number on its lower face, or to a negative one on its upper face. Each slope lies in the enclosure of
-a live pair with that variable's cell. So a pair goes if its slope cannot be balanced by any pairs of
-the other terms. An enclosure is finite only where its term is defined, Lipschitz and free of poles,
-and the other terms do not involve the variable, so the hypotheses of `monotonicity` hold.
+Theorem: at a minimiser, the slopes by one variable of all its terms add up to zero, or to a
+positive number on its lower face, or to a negative one on its upper face. Each slope lies in the
+enclosure of a live pair with that variable's cell. So a pair goes if its slope cannot be balanced
+by any pairs of the other terms. An enclosure is finite only where its term is defined, Lipschitz
+and free of poles, and the other terms do not involve the variable, so the hypotheses of
+`monotonicity` hold.
 """
 
 import numpy as np
