@@ -13,8 +13,8 @@ from .outcome import GAP
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.threads", description=__doc__)
-    parser.add_argument("--problem", default="lennard_jones5", metavar="NAME")
-    parser.add_argument("--boxes", type=count, default=500_000, help="the box limit of each run")
+    parser.add_argument("--problem", default="lennard_jones6", metavar="NAME")
+    parser.add_argument("--boxes", type=count, default=200_000, help="the box limit of each run")
     parser.add_argument("--repeats", type=count, default=3, help="the median is kept; default: 3")
     arguments = parser.parse_args(argv)
     try:
@@ -31,6 +31,11 @@ def main(argv: Sequence[str] | None = None) -> None:
             start = perf_counter()
             result = minimize(problem, atol=GAP, box_limit=arguments.boxes, workers=workers)
             runs.append(perf_counter() - start)
+            if result.nit < arguments.boxes:
+                parser.error(
+                    f"{problem.name} ended after {result.nit:,} boxes ({result.status}: "
+                    f"{result.message}); choose a harder --problem or fewer --boxes"
+                )
             boxes[workers] = result.nit
 
     print(f"| Problem | Threads | Boxes | Seconds (median of {arguments.repeats}) | Speed-up |")

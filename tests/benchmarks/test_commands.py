@@ -167,9 +167,10 @@ def test_memory_grows_with_the_frontier(capsys):
         (growth, "--rana 1", "size from 2"),
         (growth, "--gaps 0", "above 0"),
         (threads, "--problem brenin", "branin"),
+        (threads, "--problem booth", "harder --problem"),
     ],
 )
-def test_bad_options_are_refused_before_any_run(command, words, cause, capsys):
+def test_bad_options_are_refused(command, words, cause, capsys):
     with pytest.raises(SystemExit, match="2"):
         command.main(words.split())
     assert cause in capsys.readouterr().err
