@@ -60,7 +60,7 @@ class Cells:
         """Cut the cells, bound them anew and drop those ruled out. Returns the pairs enclosed."""
         self._cut(parts)
         centres, meets = self._centres()
-        (fresh,) = self._changed.take(self.pairs).any(axis=0).nonzero()
+        fresh = np.flatnonzero(self._changed.take(self.pairs).any(axis=0))
         pairs = self.pairs.take(fresh, axis=1)
         rows = self.terms.enclose(
             self.variable.take(pairs[1]) - self.trees, pairs, self.sides, centres

@@ -13,7 +13,13 @@ from hypothesis import strategies as st
 from intervalopt import Strategy, maximize, minimize, problems
 from intervalopt.contractors import elimination, hull_consistency, monotonicity
 from intervalopt.contractors import min_sum as table
+from intervalopt.contractors.cells import Cells
+from intervalopt.contractors.region import Region
+from intervalopt.extensions.constants import Constants
+from intervalopt.extensions.terms import Terms
 from intervalopt.report import run_file
+from symbolic import Graph, parse
+from symbolic.structure import forest
 from tests import known, oracle
 from tests.search import soundness
 from tests.search.test_tree import check_accounts, check_explanations
@@ -156,6 +162,19 @@ def test_awkward_chains_agree_with_the_plain_search(term, side):
 def test_a_constant_that_may_be_undefined_proves_nothing():
     result = minimize(f"{WAVES} + x*log(sin(pi))", CUBE, box_limit=100)
     assert result.witness is None and result.status == "limit"
+
+
+@pytest.mark.parametrize(
+    ("text", "least"), [("x", Fraction(1, 10)), ("sqrt(x - 0.1 - 1e-30)", math.inf)]
+)
+def test_a_centre_just_outside_the_bounds_or_the_domain_gives_no_upper_bound(text, least):
+    graph, outer = Graph(), np.array([[math.nextafter(0.1, 0)], [0.1]])
+    structure = forest(graph, parse(graph, text, ["x"]), 1)
+    one_tenth = Region(outer, outer[::-1], np.array([True]), outer[1])
+    cells = Cells(structure, Terms(Constants(graph), structure), one_tenth)
+    with np.errstate(all="ignore"):
+        cells.refine(np.array([1, 4]))
+    assert float(cells.upper[0]) >= least
 
 
 @settings(max_examples=100)
