@@ -20,6 +20,8 @@ from .monotonicity import monotonicity
 from .nested import nested
 from .newton import newton
 from .nonconvexity import nonconvexity
+from .squares import completed_square
+from .tables import tabulated
 
 __all__ = [
     "Batch",
@@ -27,6 +29,7 @@ __all__ = [
     "WhileUseful",
     "back_boxing",
     "box_consistency",
+    "completed_square",
     "cutoff",
     "elimination",
     "gradient_consistency",
@@ -40,5 +43,6 @@ __all__ = [
     "nonconvexity",
     "slope",
     "solve_inequality",
+    "tabulated",
     "taylor",
 ]

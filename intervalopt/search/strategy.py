@@ -14,6 +14,8 @@ from ..contractors.monotonicity import monotonicity
 from ..contractors.nested import nested
 from ..contractors.newton import newton
 from ..contractors.nonconvexity import nonconvexity
+from ..contractors.squares import completed_square
+from ..contractors.tables import tabulated
 from .selection import Selector, best_first
 from .splitting import Bisection, Splitter
 
@@ -44,6 +46,8 @@ class Strategy:
     contractors: Sequence[Contractor] = (
         elimination,
         nested,
+        completed_square,
+        tabulated,
         hull_consistency,
         monotonicity,
         mean_value,

@@ -1,0 +1,128 @@
+"""The cutoff test with tables of the ranges of the parts that have one variable."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from symbolic import Graph
+from symbolic.rewriting import in_first_variable
+
+from ..extensions.forms import mean_value_tape
+from ..extensions.formula import Formula, built_once
+from ..extensions.lowering import Lowering
+from ..extensions.program import Program, Tape
+from ..extensions.regularity import Regularity
+from .batch import Batch
+from .patience import after
+from .region import FAR, Region
+
+_LEVELS = 12
+_CELLS = 2 ** (_LEVELS - 1)
+_MOST_PARTS = 64  # a table takes 400 kB
+
+
+@after(2000)
+def tabulated(batch: Batch) -> bool:
+    """Bound the boxes with each part in one repeated variable cut down to its tabulated range.
+
+    The cells that meet a side cover it, so the hull of a part's enclosures on them holds every
+    value that it takes there. The formula's enclosure stays true if the part's is cut down to that.
+    """
+    form = _forms.get(batch.formula)
+    if form is None or form.region is not batch.region:
+        form = _forms[batch.formula] = _Form(batch.formula, batch.region)
+    if form.parts is None:
+        return False
+    tape, tables = form.parts
+    ranges = np.stack([table.over(batch.ends[:, i]) for i, table in tables], axis=1)
+    batch.evaluations["value"] += len(batch)
+    batch.bound(tape(batch.ends, ranges)[0, 0])
+    return 16 * int(np.count_nonzero(~batch.alive)) >= len(batch)
+
+
+class _Table:
+    """A function of one variable. `hulls[:, k, i]` encloses it on the 2^k cells from cell i on."""
+
+    def __init__(self, function: Formula, lo: float, hi: float) -> None:
+        self.grid = grid = np.sort(np.clip(np.linspace(lo, hi, _CELLS + 1), lo, hi))
+        grid[0], grid[-1] = lo, hi
+        self.hulls = hulls = np.empty((2, _LEVELS, _CELLS))
+        hulls[:] = _enclose(function, np.array([[grid[:-1]], [grid[1:]]]))
+        for k in range(1, _LEVELS):
+            step = 2 ** (k - 1)
+            # A cell without a value has NaN ends, which fmin and fmax pass over.
+            for end, extreme in zip(hulls, (np.fmin, np.fmax), strict=True):
+                end[k, :-step] = extreme(end[k - 1, :-step], end[k - 1, step:])
+
+    def over(self, sides: np.ndarray) -> np.ndarray:
+        """Enclosures on sides within the grid, each from two runs of cells that overlap."""
+        cuts = self.grid[1:-1]
+        first = cuts.searchsorted(sides[0], "right")
+        stop = np.maximum(cuts.searchsorted(sides[1], "left"), first) + 1
+        k = np.frexp(stop - first)[1] - 1
+        left, right = self.hulls[:, k, first], self.hulls[:, k, stop - (1 << k)]
+        return np.array([np.fmin(left[0], right[0]), np.fmax(left[1], right[1])])
+
+
+def _enclose(function: Formula, cells: np.ndarray) -> np.ndarray:
+    """The natural extension, cut down to the mean-value form where the function is Lipschitz."""
+    swept = function.value(cells)
+    regularity = Regularity(swept[:, -1].view(np.int64), 1)
+    centre = np.clip(0.5 * cells + 0.5 * cells[::-1], *cells)
+    stacked = np.concatenate([centre, function.gradient(cells), function.value(centre)[:, :1]], 1)
+    valid = regularity.lipschitz & regularity.defined
+    lo, hi = np.where(valid, mean_value_tape(1)(cells, stacked), np.nan)
+    return np.array([np.fmax(swept[0, :1], lo), np.fmin(swept[1, :1], hi)])
+
+
+def _repeating_parts(graph: Graph, root: int) -> list[int]:
+    """The largest parts that have one variable, more than once. They are values, not conditions."""
+    first, uses = {-1: np.inf}, {-1: 0}
+    for node in graph.reachable([root]):
+        a, b, is_variable = graph.left[node], graph.right[node], graph.ops[node] == "var"
+        first[node] = graph.data[node] if is_variable else min(first[a], first[b])
+        uses[node] = min(is_variable + uses[a] + uses[b], 2)
+    parts, pending, seen = [], [root], set()
+    while pending:
+        if uses[node := pending.pop()] < 2 or node in seen:
+            continue
+        seen.add(node)
+        if first[node] == graph.last_variable[node] and graph.ops[node] not in ("when", "lt", "le"):
+            parts.append(node)
+        else:
+            pending += graph.left[node], graph.right[node]
+    return sorted(parts)
+
+
+class _Restricted(Lowering):
+    def restrict(self, node: int, value: int) -> None:
+        """Intersect a node's enclosure with a value, for the nodes that are lowered later."""
+        self._values[node] = self.program.apply("intersect", self.values([node])[0], value)
+
+
+class _Form:
+    def __init__(self, formula: Formula, region: Region) -> None:
+        self.constants, self.root, self.region = formula.constants, formula.root, region
+
+    @built_once
+    def parts(self) -> tuple[Tape, list[tuple[int, _Table]]] | None:
+        """The formula's value from the boxes and the parts' ranges, and each part's variable and
+        table. None if there is no part.
+        """
+        graph, program = self.constants.graph, Program()
+        lowering = _Restricted(self.constants, program)
+        shared: dict[tuple[int, float, float], _Table] = {}
+        tables: list[tuple[int, _Table]] = []
+        for node in _repeating_parts(graph, self.root)[-_MOST_PARTS:]:
+            variable = graph.last_variable[node]
+            lo, hi = self.region.outer[:, variable].tolist()
+            if -FAR < lo < hi < FAR:
+                key = in_first_variable(graph, node), lo, hi
+                if key not in shared:
+                    shared[key] = _Table(Formula(self.constants, key[0], 1), lo, hi)
+                lowering.restrict(node, program.load(len(tables), 1))
+                tables.append((variable, shared[key]))
+        return (program.tape(lowering.values([self.root])), tables) if tables else None
+
+
+_forms: WeakKeyDictionary[Formula, _Form] = WeakKeyDictionary()
