@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symbolic.graph import Graph
-from symbolic.structure import _summands
+from symbolic.structure import summands
 
 _BITS = 1024  # longer coefficients and exponents are left alone
 _SUMS = 500  # the most that are examined, outermost first
@@ -56,7 +56,7 @@ def completed_squares(graph: Graph, root: int) -> int:
         if graph.ops[node] not in ("add", "sub"):
             pending += graph.left[node], graph.right[node]
             continue
-        weights = {term: Fraction(weight) for term, weight in _summands(graph, node).items()}
+        weights = {term: Fraction(weight) for term, weight in summands(graph, node).items()}
         pending += weights
         sums += 1
         if all(map(_is_short, weights.values())) and (squares := _take_squares(weights, powers)):

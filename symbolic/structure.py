@@ -35,7 +35,7 @@ def forest(graph: Graph, root: int, count: int) -> Forest | None:
     """None if a term has more than two variables, the pairs form a cycle, or a weight is huge."""
     supports: dict[int, frozenset[int]] = {-1: frozenset()}
     groups = defaultdict(list)
-    weights = _summands(graph, root)
+    weights = summands(graph, root)
     for node in graph.reachable(weights):
         if graph.ops[node] == "var":
             supports[node] = frozenset([graph.data[node]])
@@ -76,7 +76,7 @@ def forest(graph: Graph, root: int, count: int) -> Forest | None:
     return Forest(list(parents), list(parents.values()), terms, constant)
 
 
-def _summands(graph: Graph, root: int) -> dict[int, int | Fraction]:
+def summands(graph: Graph, root: int) -> dict[int, int | Fraction]:
     """The nodes that the root is a rational combination of. One of weight 0 keeps its domain."""
     weights: dict[int, int | Fraction] = {root: 1}
     for node in reversed(graph.reachable([root])):

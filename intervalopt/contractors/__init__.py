@@ -9,7 +9,7 @@ from .back_boxing import back_boxing
 from .batch import Batch
 from .box_consistency import box_consistency
 from .centred import slope, taylor
-from .conditional import WhenSmall, WhileUseful
+from .conditional import WhenSmall, WhilePaying, WhileUseful
 from .cutoff import cutoff, mean_value
 from .elimination import elimination
 from .gradient_consistency import gradient_consistency
@@ -26,6 +26,7 @@ from .tables import tabulated
 __all__ = [
     "Batch",
     "WhenSmall",
+    "WhilePaying",
     "WhileUseful",
     "back_boxing",
     "box_consistency",

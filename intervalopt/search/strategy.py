@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from symbolic import InputError
 
 from ..contractors.boxes import Contractor, check_part, check_rules
+from ..contractors.conditional import WhilePaying
 from ..contractors.cutoff import mean_value
 from ..contractors.elimination import elimination
 from ..contractors.hull import hull_consistency
@@ -48,11 +49,11 @@ class Strategy:
         nested,
         completed_square,
         tabulated,
-        hull_consistency,
+        WhilePaying(hull_consistency),
         monotonicity,
         mean_value,
-        nonconvexity,
-        newton,
+        WhilePaying(nonconvexity),
+        WhilePaying(newton),
     )
     select: Selector = best_first
     split: Splitter = field(default_factory=Bisection)

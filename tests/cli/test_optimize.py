@@ -87,10 +87,10 @@ def test_a_formula_defined_nowhere_is_a_proved_answer(run):
 
 @pytest.mark.parametrize("limit", ["--box-limit=1e1", "--time-limit=1e-3"])
 def test_a_limit_gives_a_true_answer_and_status_3(run, limit):
-    result = answer(run, "minimize", *words_of("rana7"), limit, status=3)
+    result = answer(run, "minimize", *words_of("lennard_jones5"), limit, status=3)
     lo, hi = map(float, result["minimum"])
     assert result["status"] == "limit"
-    assert lo <= float(problems.get("rana7").minimum) <= hi
+    assert lo <= float(problems.get("lennard_jones5").minimum) <= hi
 
 
 def test_options_reach_the_solver(run, monkeypatch):

@@ -19,7 +19,7 @@ COMMAND = [sys.executable, "-m", "intervalopt"]
 # Long enough to compile the kernels on a busy machine.
 PATIENCE = 300
 
-HARD = problems.get("rana7")
+HARD = problems.get("lennard_jones5")
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from intervalopt import IntervalArray, maximize, minimize, problems
 from intervalopt.search.strategy import Strategy
 from tests import known
 
-HARD = problems.get("shubert4")
+HARD = problems.get("lennard_jones5")
 SHUBERT = problems.get("shubert2")
 
 
@@ -64,7 +64,7 @@ def test_a_contractor_that_discards_the_minimum_is_caught():
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_a_run_repeats(workers):
-    first, second = (minimize(HARD, box_limit=150_000, workers=workers) for _ in range(2))
+    first, second = (minimize(HARD, box_limit=30_000, workers=workers) for _ in range(2))
     assert (first.minimum, first.nfev, first.open_boxes) == (
         second.minimum,
         second.nfev,

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import threading
+import zlib
 from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
@@ -31,7 +32,10 @@ def _say_once(message: str) -> None:
 
 
 class _Notice(event.Listener):
+    heard = False
+
     def on_start(self, _: Any) -> None:
+        _Notice.heard = True
         _say_once("compiling the kernels; this is needed only once ...")
 
     def on_end(self, _: Any) -> None:
@@ -40,6 +44,7 @@ class _Notice(event.Listener):
 
 _loading = threading.RLock()
 _seconds_loading = 0.0
+_waiting: list[Callable[[], None]] = []
 
 
 def seconds_loading() -> float:
@@ -56,15 +61,31 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         compiled: Callable[..., Any] | None = None
 
+        def load() -> None:
+            nonlocal compiled
+            _waiting.remove(load)
+            try:
+                compiled = _compile(function, signature)
+            finally:
+                if compiled is None:  # interrupted
+                    _waiting.append(load)
+
         @wraps(function)
         def call(*arguments: Any) -> Any:
-            nonlocal compiled
             if compiled is None:
                 with _loading:
-                    compiled = compiled or _compile(function, signature)
+                    if compiled is None:
+                        load()
+                    # If one had to be compiled, do the others too, so that it happens only once.
+                    while _Notice.heard and _waiting:
+                        _waiting[0]()
+            assert compiled is not None
             return compiled(*arguments)
 
-        function.__qualname__ += "_" + _digest()
+        _waiting.append(load)
+        # Whole-number constants, such as a table's layout, may come from any file.
+        constants = [value for value in function.__globals__.values() if type(value) is int]
+        function.__qualname__ += f"_{zlib.crc32(repr(constants).encode()):x}_{_digest()}"
         return call
 
     return decorate

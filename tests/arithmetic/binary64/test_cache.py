@@ -5,6 +5,7 @@ from intervalopt.arithmetic.binary64 import jit
 
 def test_the_cache_key_follows_every_kernel_source(tmp_path, monkeypatch):
     original = jit._digest()
+    monkeypatch.setattr(jit, "_waiting", [])
     assert jit.kernel("void()")(lambda: None).__wrapped__.__qualname__.endswith(original)
     shutil.copytree(jit._ARITHMETIC, tmp_path, dirs_exist_ok=True)
     monkeypatch.setattr(jit, "_ARITHMETIC", tmp_path)
