@@ -39,7 +39,10 @@ def read_bounds(constants: Constants, bounds: Any) -> Bounds:
         )
     if not names:
         raise InputError("no bounds were given: every variable needs a range, such as x=0:1")
-    ends = [_range(constants, *pair) for pair in zip(names, ranges, strict=True)]
+    ends: list[tuple[int | float, int | float]] = []
+    for i, (name, given) in enumerate(zip(names, ranges, strict=True)):
+        repeated = i and given is ranges[i - 1]  # as in [(0, 1)] * 100
+        ends.append(ends[-1] if repeated else _range(constants, name, given))
     return Bounds(names, ends, not isinstance(bounds, Mapping))
 
 

@@ -12,6 +12,9 @@ from .boxes import Boxes, checked
 from .region import Region
 from .witness import Witness
 
+# Without xtol, a box this narrow has located its minimiser; a proof of uniqueness tightens it.
+SMALL = 1e-3
+
 
 class Allowance(NamedTuple):
     """What a rule that runs a search of its own is to reach, and may spend."""

@@ -10,7 +10,7 @@ from symbolic.structure import Forest, forest
 
 from ..arithmetic.binary64 import elementwise
 from ..extensions.terms import Terms
-from .batch import Batch
+from .batch import SMALL, Batch
 from .cells import Cells
 
 # Pairs to enclose in a round: enough to hide its fixed cost, and few enough to heed a limit.
@@ -31,9 +31,7 @@ def elimination(batch: Batch) -> None:
     """
     if elimination not in batch.memory:
         batch.memory[elimination] = _Elimination.start(batch)
-        if batch.memory[elimination]:
-            batch.postpone()  # a local solver may yet close the gap
-    elif (work := batch.memory[elimination]) and not work.advance(batch):
+    if (work := batch.memory[elimination]) and not work.advance(batch):
         batch.memory[elimination] = None
 
 
@@ -51,6 +49,8 @@ class _Elimination:
             return None
         if batch.given.shape[2] != 1 or (batch.given[:, :, 0] != outer).any():
             return None
+        if batch.lower[0] >= batch.allowance.threshold(batch.upper):
+            return None
         structure = forest(formula.graph, formula.root, formula.variables)
         return cls(structure) if structure else None
 
@@ -61,8 +61,6 @@ class _Elimination:
         if batch.given.shape[2] > 1:
             return False
         if self.cells is None:
-            if batch.lower[0] >= batch.allowance.threshold(batch.upper):
-                return False
             try:
                 terms = Terms(batch.formula.constants, self.structure)
             except LookupError:
@@ -97,15 +95,14 @@ class _Elimination:
         """Into how many parts to cut each cell; None to stop."""
         allowance, (lo, hi) = batch.allowance, cells.sides
         assert allowance is not None
-        threshold = allowance.threshold(batch.upper)
+        threshold, width = allowance.threshold(batch.upper), allowance.xtol
+        if width is None:  # a few cells are narrowed more cheaply here than by Newton's method
+            width = SMALL if len(cells.data) < _FEWEST else math.inf
         if batch.lower[0] < threshold:
             left = float((cells.upper - cells.lower).sum())
             choices = _at_fault(cells, batch.upper - threshold if threshold < np.inf else 0.0)
-        elif (
-            allowance.xtol is not None
-            and (left := np.diff(cells.runs()[0], axis=0).max()) > allowance.xtol
-        ):
-            choices = iter([hi - lo > allowance.xtol / 16])
+        elif (left := np.diff(cells.runs()[0], axis=0).max()) > width:
+            choices = iter([hi - lo > width / 16])
             if not self.closed:
                 self.closed, self.record = True, math.inf
         else:

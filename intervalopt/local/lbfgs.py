@@ -10,7 +10,7 @@ Evaluate = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 # A sweep costs the same for eight points as for one, so the line search tries eight steps at once.
 _STEPS = np.array([4.0, 2.0, 1.0, 0.5, 0.2, 0.05, 0.005, 1e-4])
-_MEMORY = 8
+_MEMORY = 5
 
 
 def descend(

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
-from ..contractors.batch import Allowance, Batch
+from ..contractors.batch import SMALL, Allowance, Batch
 from ..contractors.cutoff import cutoff, undefined
 from ..contractors.local_search import local_search
 from ..contractors.trials import trials
@@ -25,7 +25,6 @@ from .result import Result
 from .searched import Status
 from .settings import Settings
 from .state import State
-from .step import SMALL
 from .strategy import Strategy
 
 # Once the gap seems unable to close, the search goes on for this many rounds, or half as many

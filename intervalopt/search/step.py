@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
+from ..contractors.batch import SMALL
 from ..contractors.boxes import Boxes, Contractor
 from .ledger import Ledger, clock
 from .nodes import Nodes, joined
 from .strategy import Strategy
-
-# Without xtol, a box this narrow has located its minimiser; a proof of uniqueness tightens it.
-SMALL = 1e-3
 
 
 @dataclass
@@ -58,7 +56,7 @@ def step(
                     _take_out(narrowed, outcome, "again")
             # If the first box is narrowed enough, the other rules' tapes need not be built.
             is_first = nodes.size == len(batch) == 1 and not nodes.depth[0] and not batch.postponed
-            if is_first and batch.ends is not before and _widths(batch) <= SMALL <= enough(batch):
+            if is_first and _widths(batch) <= SMALL <= enough(batch):
                 _take_out(np.ones(1, dtype=bool), outcome, "kept")
             if not len(batch):
                 return outcome
