@@ -64,12 +64,6 @@ def _cut_far_ends(batch: Batch, tape: Tape) -> None:
     batch.narrow(*ends)
 
 
-class _Tightened(Lowering):
-    def tighten(self, node: int, operation: str, other: int) -> None:
-        """Combine a node's enclosure with another's, for the nodes that are lowered later."""
-        self._values[node] = self.program.apply(operation, *self.values([node, other]))
-
-
 class _Form:
     """A formula's enclosure for boxes in one region."""
 
@@ -86,17 +80,21 @@ class _Form:
         nodes = sorted(expanded | with_squares)[-_SUMS:]
         if not nodes:
             return None
-        lowering = _Tightened(Constants(graph), Program())
+        lowering = Lowering(Constants(graph), Program())
+
+        def tighten(node: int, operation: str, other: int) -> None:
+            lowering.tighten(node, operation, lowering.values([node, other])[1])
+
         for node in nodes:
             first, second = expanded.get(node), with_squares.get(node)
             for polynomial in filter(None, [first, second if second != first else None]):
-                lowering.tighten(node, "intersect", horner(graph, polynomial))
+                tighten(node, "intersect", horner(graph, polynomial))
                 ranges = self._ranges(lowering, polynomial)
                 if (below := minorant(graph, polynomial, ranges)) is not None:
-                    lowering.tighten(node, "max", below)
+                    tighten(node, "max", below)
                 negative = {monomial: -c for monomial, c in polynomial.items()}
                 if (below := minorant(graph, negative, ranges)) is not None:
-                    lowering.tighten(node, "min", graph.apply("neg", below))
+                    tighten(node, "min", graph.apply("neg", below))
         return lowering.program.tape(lowering.values([self.root]))
 
     def _ranges(self, lowering: Lowering, polynomial: Polynomial) -> dict[int, Range]:

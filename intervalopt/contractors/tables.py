@@ -94,12 +94,6 @@ def _repeating_parts(graph: Graph, root: int) -> list[int]:
     return sorted(parts)
 
 
-class _Restricted(Lowering):
-    def restrict(self, node: int, value: int) -> None:
-        """Intersect a node's enclosure with a value, for the nodes that are lowered later."""
-        self._values[node] = self.program.apply("intersect", self.values([node])[0], value)
-
-
 class _Form:
     def __init__(self, formula: Formula, region: Region) -> None:
         self.constants, self.root, self.region = formula.constants, formula.root, region
@@ -110,7 +104,7 @@ class _Form:
         table. None if there is no part.
         """
         graph, program = self.constants.graph, Program()
-        lowering = _Restricted(self.constants, program)
+        lowering = Lowering(self.constants, program)
         shared: dict[tuple[int, float, float], _Table] = {}
         tables: list[tuple[int, _Table]] = []
         for node in _repeating_parts(graph, self.root)[-_MOST_PARTS:]:
@@ -120,7 +114,7 @@ class _Form:
                 key = in_first_variable(graph, node), lo, hi
                 if key not in shared:
                     shared[key] = _Table(Formula(self.constants, key[0], 1), lo, hi)
-                lowering.restrict(node, program.load(len(tables), 1))
+                lowering.tighten(node, "intersect", program.load(len(tables), 1))
                 tables.append((variable, shared[key]))
         return (program.tape(lowering.values([self.root])), tables) if tables else None
 

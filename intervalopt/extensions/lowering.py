@@ -35,6 +35,10 @@ class Lowering:
                 values[node] = apply(self.operation(node), values[left[node]], values.get(b))
         return [values[node] for node in nodes]
 
+    def tighten(self, node: int, operation: str, bound: int) -> None:
+        """Combine a node's enclosure with the value `bound`, for the nodes lowered later."""
+        self._values[node] = self.program.apply(operation, self.values([node])[0], bound)
+
     def hazards(self, roots: Sequence[int]) -> int:
         """A value that holds the two hazard words of the formulas `roots`.
 

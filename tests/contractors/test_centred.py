@@ -1,25 +1,8 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from intervalopt.contractors.centred import slope, taylor
 from intervalopt.contractors.cutoff import mean_value
-from tests import oracle
-from tests.contractors import law
 from tests.contractors.law import contracted
-
-
-@pytest.mark.parametrize("rule", [slope, taylor])
-def test_a_rule_removes_no_minimiser(rule):
-    removed = []
-
-    @settings(max_examples=80)
-    @given(oracle.cases() | oracle.cases(smooth=True), st.sampled_from([1e-6, 0.02, 0.5, 8]))
-    def check(case, size):
-        removed.append(law.check(rule, case, size))
-
-    check()
-    assert sum(removed) > 100
 
 
 @pytest.mark.parametrize("rule", [slope, taylor])

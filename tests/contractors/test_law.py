@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt.contractors import box_consistency, gradient_consistency, linear_inequality
+from intervalopt.contractors.centred import slope, taylor
 from intervalopt.contractors.cutoff import cutoff, mean_value, undefined
 from intervalopt.contractors.monotonicity import monotonicity
 from intervalopt.contractors.newton import newton
@@ -14,7 +15,7 @@ from tests.contractors import law
 from tests.contractors.law import contracted
 
 RULES = [undefined, cutoff, mean_value, monotonicity, nonconvexity, newton]
-RULES += [linear_inequality, box_consistency, gradient_consistency]
+RULES += [linear_inequality, box_consistency, gradient_consistency, slope, taylor]
 
 
 @pytest.mark.parametrize("rule", RULES)
