@@ -80,7 +80,7 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     if goal.lower > -np.inf and not state.frontier.deepest_first:  # no dive, so a wide search
         size = max(size, len(state.frontier) // 4)
     # Several parts to a thread, so that the first ones are filed while the last ones run.
-    most_parts = 1 if settings.workers == 1 else 4 * settings.workers
+    most_parts = 1 if settings.workers == 1 else 12 * settings.workers
     size = min(size, most * most_parts)
     # Depth first, the upper bound has settled, so a larger batch wastes no work.
     if strategy.batch_size and not state.frontier.deepest_first:
