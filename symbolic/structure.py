@@ -1,6 +1,7 @@
 """Sums whose variables interact along a forest, as those of a chain or a separable sum do."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -33,18 +34,12 @@ class Pattern(NamedTuple):
 
 def forest(graph: Graph, root: int, count: int) -> Forest | None:
     """None if a term has more than two variables, the pairs form a cycle, or a weight is huge."""
-    supports: dict[int, frozenset[int]] = {-1: frozenset()}
-    groups = defaultdict(list)
     weights = summands(graph, root)
-    for node in graph.reachable(weights):
-        if graph.ops[node] == "var":
-            supports[node] = frozenset([graph.data[node]])
-        else:
-            supports[node] = supports[graph.left[node]] | supports[graph.right[node]]
-            if len(supports[node]) > 2:
-                return None
-        if node in weights:
-            groups[supports[node]].append(node)
+    if (found := supports(graph, weights, 2)) is None:
+        return None
+    groups = defaultdict(list)
+    for node in sorted(weights):
+        groups[found[node]].append(node)
 
     neighbours = defaultdict(list)
     for first, second in (pair for pair in groups if len(pair) == 2):
@@ -60,20 +55,33 @@ def forest(graph: Graph, root: int, count: int) -> Forest | None:
             parents[variable] = parent
             pending += [(other, variable) for other in neighbours[variable] if other != parent]
 
-    def total(nodes: list[int]) -> int:
-        result = graph.constant(0)
-        for node in nodes:
-            result = graph.apply(
-                "add", result, graph.apply("mul", graph.constant(weights[node]), node)
-            )
-        return result
-
     members = [groups[frozenset([v])] + groups[frozenset([v, p])] for v, p in parents.items()]
     try:
-        constant, *terms = map(total, [groups[frozenset()], *members])
+        constant, *terms = (combination(graph, weights, m) for m in [groups[frozenset()], *members])
     except InputError:  # a product of weights is too long, though the formula's own numbers are not
         return None
     return Forest(list(parents), list(parents.values()), terms, constant)
+
+
+def supports(graph: Graph, nodes: Iterable[int], most: int) -> dict[int, frozenset[int]] | None:
+    """The variables of the nodes and of all below them; None if one has more than `most`."""
+    found: dict[int, frozenset[int]] = {-1: frozenset()}
+    for node in graph.reachable(nodes):
+        if graph.ops[node] == "var":
+            found[node] = frozenset([graph.data[node]])
+        else:
+            found[node] = found[graph.left[node]] | found[graph.right[node]]
+            if len(found[node]) > most:
+                return None
+    return found
+
+
+def combination(graph: Graph, weights: dict[int, int | Fraction], nodes: Iterable[int]) -> int:
+    """The weighted sum of some of the `summands`."""
+    result = graph.constant(0)
+    for node in nodes:
+        result = graph.apply("add", result, graph.apply("mul", graph.constant(weights[node]), node))
+    return result
 
 
 def summands(graph: Graph, root: int) -> dict[int, int | Fraction]:

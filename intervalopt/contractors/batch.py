@@ -1,9 +1,11 @@
 """Boxes together with the enclosures of an objective on them."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+
+from symbolic.separation import Part
 
 from ..arithmetic.array import IntervalArray
 from ..extensions.formula import Formula
@@ -16,6 +18,28 @@ from .witness import Witness
 SMALL = 1e-3
 
 
+class Search(Protocol):
+    """A search for the minimum of one part of the formula."""
+
+    @property
+    def lower(self) -> float: ...
+
+    @property
+    def best(self) -> Witness: ...
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def advance(self, batch: "Batch", boxes: int, nbytes: int) -> bool:
+        """Run one round within these limits, at the batch's expense. Returns whether to go on."""
+
+    def restart(self, atol: float) -> bool:
+        """Begin again with this tolerance, unless the last one was not met."""
+
+    def cover(self) -> np.ndarray:
+        """The ends of boxes that hold every minimiser, and on which the infimum is the same."""
+
+
 class Allowance(NamedTuple):
     """What a rule that runs a search of its own is to reach, and may spend."""
 
@@ -24,6 +48,8 @@ class Allowance(NamedTuple):
     xtol: float | None
     boxes: int
     nbytes: int
+    # From a part, a sign to multiply it by and its share of the tolerances, to a new search.
+    search: Callable[[Part, int, float], Search]
 
 
 class Batch(Boxes):
@@ -50,6 +76,14 @@ class Batch(Boxes):
     def upper(self) -> float:
         """A proved upper bound on the global minimum."""
         return self.best.upper
+
+    @property
+    def is_open_root(self) -> bool:
+        """Whether this is the first box of a search, and its gap is still open."""
+        if self.allowance is None or self.given.shape[2] != 1:
+            return False
+        is_whole = (self.given[:, :, 0] == self.region.outer).all()
+        return bool(is_whole and self.lower[0] < self.allowance.threshold(self.upper))
 
     @property
     def value(self) -> IntervalArray:

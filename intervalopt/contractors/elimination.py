@@ -44,12 +44,8 @@ class _Elimination:
 
     @classmethod
     def start(cls, batch: Batch) -> "_Elimination | None":
-        formula, outer = batch.formula, batch.region.outer
-        if formula.variables < 3 or batch.region.reaches_far or batch.allowance is None:
-            return None
-        if batch.given.shape[2] != 1 or (batch.given[:, :, 0] != outer).any():
-            return None
-        if batch.lower[0] >= batch.allowance.threshold(batch.upper):
+        formula = batch.formula
+        if formula.variables < 3 or batch.region.reaches_far or not batch.is_open_root:
             return None
         structure = forest(formula.graph, formula.root, formula.variables)
         return cls(structure) if structure else None

@@ -7,8 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from symbolic.separation import Part
+
 from ..arithmetic.binary64.environment import check_environment
-from ..contractors.batch import SMALL, Allowance, Batch
+from ..contractors.batch import SMALL, Allowance, Batch, Search
 from ..contractors.cutoff import cutoff, undefined
 from ..contractors.local_search import local_search
 from ..contractors.trials import trials
@@ -61,7 +63,7 @@ class Minimum:
         self.strategy = replace(strategy, contractors=rules)
         self.settings = settings
         self.best = Witness()
-        self._local = local
+        self.recipe, self.local = strategy, local
         self._narrowing = None
         if settings.xtol is not None:
             unsettled = partial(too_wide, width=settings.xtol)
@@ -94,9 +96,16 @@ class Minimum:
     def batch(self, nodes: Nodes) -> Batch:
         batch = Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
         settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
-        batch.local = self._local
-        batch.allowance = Allowance(settings.threshold, settings.xtol, boxes, settings.memory_limit)
+        batch.local = self.local
+        batch.allowance = Allowance(
+            settings.threshold, settings.xtol, boxes, settings.memory_limit, self._search_part
+        )
         return batch
+
+    def _search_part(self, part: Part, sign: int, share: float) -> Search:
+        from .part_search import PartSearch  # which is built on this class
+
+        return PartSearch(self, part, sign, share)
 
     def enough(self, batch: Batch) -> np.ndarray:
         if self._narrowing:

@@ -15,6 +15,7 @@ from ..contractors.monotonicity import monotonicity
 from ..contractors.nested import nested
 from ..contractors.newton import newton
 from ..contractors.nonconvexity import nonconvexity
+from ..contractors.parts import independent_parts
 from ..contractors.squares import completed_square
 from ..contractors.tables import tabulated
 from .selection import Selector, best_first
@@ -45,6 +46,7 @@ class Strategy:
     """
 
     contractors: Sequence[Contractor] = (
+        independent_parts,
         elimination,
         nested,
         completed_square,
