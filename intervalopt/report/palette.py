@@ -13,7 +13,7 @@ _BUILT_IN = {
     "split": "#777777",
     "unrecorded": "#eeeeee",
     "undefined": "#555555",
-    # The default rules share the "muted" scheme, so they differ the most.
+    # The commonest rules share the "muted" scheme, so they differ the most.
     "cutoff": "#88ccee",
     "no_zero": "#88ccee",
     "hull_consistency": "#ddcc77",
@@ -22,6 +22,9 @@ _BUILT_IN = {
     "nonconvexity": "#aa4499",
     "newton": "#332288",
     "nested": "#999933",
+    "elimination": "#004488",
+    "completed_square": "#663333",
+    "tabulated": "#ccddaa",
     "back_boxing": "#882255",
     "linear_inequality": "#117733",
     "box_consistency": "#ee8866",
