@@ -1,7 +1,5 @@
 """The cutoff test with the slope form and with the second-order Taylor form."""
 
-from weakref import WeakKeyDictionary, proxy
-
 import numpy as np
 
 from ..arithmetic.array import IntervalArray
@@ -9,7 +7,7 @@ from ..extensions.constants import Constants
 from ..extensions.enclosures import applies
 from ..extensions.expansion import Expansion
 from ..extensions.forms import second_order
-from ..extensions.formula import Formula, built_once
+from ..extensions.formula import Formula
 from ..extensions.program import Program, Tape
 from ..extensions.regularity import Regularity
 from ..extensions.staging import Compiled
@@ -22,7 +20,7 @@ def slope(batch: Batch) -> None:
     """
     rows = IntervalArray.from_ends(np.concatenate([batch.ends, batch.centre], axis=1))
     batch.evaluations["gradient"] += len(batch)
-    form, words = _tapes(batch.formula).slope(rows)
+    form, words = batch.formula.derived(_slope_form)(rows)
     usable = applies("slope", Regularity(words, batch.formula.variables))
     batch.bound(np.where(usable, form.lo[0], -np.inf))
 
@@ -36,40 +34,27 @@ def taylor(batch: Batch) -> None:
     centre = batch.centre
     at_centre = [centre, batch.sweep_gradient(centre), batch.centre_value[:, None]]
     stacked = np.concatenate([*at_centre, batch.hessian_entries], axis=1)
-    form = _tapes(batch.formula).taylor(batch.ends, stacked)
+    form = batch.formula.derived(_taylor_form)(batch.ends, stacked)
     batch.bound(np.where(applies("taylor", batch.regularity), form[0, 0], -np.inf))
 
 
-class _Tapes:
-    def __init__(self, formula: Formula) -> None:
-        self._formula = formula
-
-    @built_once
-    def slope(self) -> Compiled:
-        formula = self._formula
-        expansion = Expansion(Constants(formula.graph), formula.root, formula.variables)
-        return Compiled(expansion.program, [expansion.slope()], expansion.words)
-
-    @built_once
-    def taylor(self) -> Tape:
-        """On the boxes, and on the centre, its gradient, its value and the Hessian stacked."""
-        formula, program = self._formula, Program()
-        assert formula.hessian is not None
-        count, load = formula.variables, program.load
-        starts, columns, outputs = (array.tolist() for array in formula.hessian.pattern)
-        hessian = {
-            (i, columns[k]): load(2 * count + 1 + outputs[k], 1)
-            for i in range(count)
-            for k in range(starts[i], starts[i + 1])
-            if i <= columns[k]
-        }
-        offsets = [program.apply("sub", load(i), load(i, 1)) for i in range(count)]
-        gradient = [load(count + i, 1) for i in range(count)]
-        return program.tape([second_order(program, load(2 * count, 1), gradient, hessian, offsets)])
+def _slope_form(formula: Formula) -> Compiled:
+    expansion = Expansion(Constants(formula.graph), formula.root, formula.variables)
+    return Compiled(expansion.program, [expansion.slope()], expansion.words)
 
 
-_TAPES: WeakKeyDictionary[Formula, _Tapes] = WeakKeyDictionary()
-
-
-def _tapes(formula: Formula) -> _Tapes:
-    return _TAPES.get(formula) or _TAPES.setdefault(formula, _Tapes(proxy(formula)))
+def _taylor_form(formula: Formula) -> Tape:
+    """On the boxes, and on the centre, its gradient, its value and the Hessian stacked."""
+    program = Program()
+    assert formula.hessian is not None
+    count, load = formula.variables, program.load
+    starts, columns, outputs = (array.tolist() for array in formula.hessian.pattern)
+    hessian = {
+        (i, columns[k]): load(2 * count + 1 + outputs[k], 1)
+        for i in range(count)
+        for k in range(starts[i], starts[i + 1])
+        if i <= columns[k]
+    }
+    offsets = [program.apply("sub", load(i), load(i, 1)) for i in range(count)]
+    gradient = [load(count + i, 1) for i in range(count)]
+    return program.tape([second_order(program, load(2 * count, 1), gradient, hessian, offsets)])

@@ -1,6 +1,6 @@
 """Run costly rules only where they are likely to pay. See Gonçalves (2009), section 4.7."""
 
-from numbers import Real
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -59,13 +59,23 @@ class WhenSmall(_Conditional):
 class WhilePaying(_Conditional):
     """Rest the rules after a large batch on which they achieved little, for ever more rounds.
 
+    They start once `after` boxes have come by, so that a short search never pays to prepare them.
     It goes by boxes and not by time, so that a run repeats.
     """
 
+    def __init__(self, *rules: Contractor, after: int = 0) -> None:
+        super().__init__(*rules)
+        if not (isinstance(after, Integral) and after >= 0):
+            raise InputError(f"after must be a whole number of at least 0, not {after!r}")
+        self.after: int = after
+
     def __call__(self, batch: Boxes) -> None:
-        resting, rest = batch.memory.get(self, (0, 1))
+        waiting, resting, rest = batch.memory.get(self, (self.after, 0, 1))
+        if waiting > len(batch):
+            batch.memory[self] = waiting - len(batch), resting, rest
+            return
         if resting and len(batch) >= _LARGE:
-            batch.memory[self] = resting - 1, rest
+            batch.memory[self] = 0, resting - 1, rest
             return
         before = batch.ends
         for rule in self.rules:
@@ -74,4 +84,5 @@ class WhilePaying(_Conditional):
             # Halving a box is worth half as much as discarding it.
             left = np.nan_to_num((batch.ends[1] - batch.ends[0]) / (before[1] - before[0]), nan=1.0)
             paid = 1 - (left.prod(axis=0) * batch.alive).mean() >= _WORTHWHILE
-            batch.memory[self] = (0, 1) if paid else (rest, min(2 * rest, _LONGEST_REST))
+            resting, rest = (0, 1) if paid else (rest, min(2 * rest, _LONGEST_REST))
+        batch.memory[self] = 0, resting, rest

@@ -1,7 +1,6 @@
 """The cutoff test on infinite and huge regions, where the natural extension gives ∞ - ∞."""
 
 from fractions import Fraction
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from symbolic.minorants import Range, minorant
 from symbolic.polynomials import Polynomial, horner, sums
 
 from ..extensions.constants import Constants
-from ..extensions.formula import Formula, built_once
+from ..extensions.formula import Formula
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program, Tape
 from .batch import Batch
@@ -28,10 +27,7 @@ def nested(batch: Batch) -> None:
     """
     if not batch.region.reaches_far:
         return
-    form = _forms.get(batch.formula)
-    if form is None or form.region is not batch.region:
-        form = _forms[batch.formula] = _Form(batch.formula, batch.region)
-    if (tape := form.tape) is None:
+    if (tape := batch.formula.derived(_tape, batch.region)) is None:
         return
     batch.bound(_lower(batch, tape, batch.ends))
     if batch.upper < np.inf:
@@ -64,48 +60,39 @@ def _cut_far_ends(batch: Batch, tape: Tape) -> None:
     batch.narrow(*ends)
 
 
-class _Form:
-    """A formula's enclosure for boxes in one region."""
+def _tape(formula: Formula, region: Region) -> Tape | None:
+    """The formula's enclosure for boxes in the region. None if there is nothing to rewrite."""
+    graph = formula.graph
+    expanded = sums(graph, formula.root)
+    # Expansion hides the sign of a term such as (y - x²)², so both readings are used.
+    with_squares = sums(graph, formula.root, keep_squares=True)
+    nodes = sorted(expanded | with_squares)[-_SUMS:]
+    if not nodes:
+        return None
+    lowering = Lowering(Constants(graph), Program())
 
-    def __init__(self, formula: Formula, region: Region) -> None:
-        self.graph, self.root, self.region = formula.graph, formula.root, region
+    def tighten(node: int, operation: str, other: int) -> None:
+        lowering.tighten(node, operation, lowering.values([node, other])[1])
 
-    @built_once
-    def tape(self) -> Tape | None:
-        """None if there is nothing to rewrite."""
-        graph = self.graph
-        expanded = sums(graph, self.root)
-        # Expansion hides the sign of a term such as (y - x²)², so both readings are used.
-        with_squares = sums(graph, self.root, keep_squares=True)
-        nodes = sorted(expanded | with_squares)[-_SUMS:]
-        if not nodes:
-            return None
-        lowering = Lowering(Constants(graph), Program())
-
-        def tighten(node: int, operation: str, other: int) -> None:
-            lowering.tighten(node, operation, lowering.values([node, other])[1])
-
-        for node in nodes:
-            first, second = expanded.get(node), with_squares.get(node)
-            for polynomial in filter(None, [first, second if second != first else None]):
-                tighten(node, "intersect", horner(graph, polynomial))
-                ranges = self._ranges(lowering, polynomial)
-                if (below := minorant(graph, polynomial, ranges)) is not None:
-                    tighten(node, "max", below)
-                negative = {monomial: -c for monomial, c in polynomial.items()}
-                if (below := minorant(graph, negative, ranges)) is not None:
-                    tighten(node, "min", graph.apply("neg", below))
-        return lowering.program.tape(lowering.values([self.root]))
-
-    def _ranges(self, lowering: Lowering, polynomial: Polynomial) -> dict[int, Range]:
-        """The atoms' ranges on the region. A far end of one that varies counts as none."""
-        atoms = sorted({atom for monomial in polynomial for atom, _ in monomial})
-        ends = lowering.program.tape(lowering.values(atoms))(self.region.outer[:, :, None])
-        ranges: dict[int, Range] = {}
-        for atom, (lo, hi) in zip(atoms, ends[:, :, 0].T.tolist(), strict=True):
-            far = FAR if self.graph.varies[atom] else np.inf
-            ranges[atom] = (Fraction(lo) if lo > -far else None, Fraction(hi) if hi < far else None)
-        return ranges
+    for node in nodes:
+        first, second = expanded.get(node), with_squares.get(node)
+        for polynomial in filter(None, [first, second if second != first else None]):
+            tighten(node, "intersect", horner(graph, polynomial))
+            ranges = _ranges(lowering, polynomial, region)
+            if (below := minorant(graph, polynomial, ranges)) is not None:
+                tighten(node, "max", below)
+            negative = {monomial: -c for monomial, c in polynomial.items()}
+            if (below := minorant(graph, negative, ranges)) is not None:
+                tighten(node, "min", graph.apply("neg", below))
+    return lowering.program.tape(lowering.values([formula.root]))
 
 
-_forms: WeakKeyDictionary[Formula, _Form] = WeakKeyDictionary()
+def _ranges(lowering: Lowering, polynomial: Polynomial, region: Region) -> dict[int, Range]:
+    """The atoms' ranges on the region. A far end of one that varies counts as none."""
+    atoms = sorted({atom for monomial in polynomial for atom, _ in monomial})
+    ends = lowering.program.tape(lowering.values(atoms))(region.outer[:, :, None])
+    ranges: dict[int, Range] = {}
+    for atom, (lo, hi) in zip(atoms, ends[:, :, 0].T.tolist(), strict=True):
+        far = FAR if lowering.graph.varies[atom] else np.inf
+        ranges[atom] = (Fraction(lo) if lo > -far else None, Fraction(hi) if hi < far else None)
+    return ranges

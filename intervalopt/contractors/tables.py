@@ -1,19 +1,17 @@
 """The cutoff test with tables of the ranges of the parts that have one variable."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from symbolic import Graph
 from symbolic.rewriting import in_first_variable
 
 from ..extensions.forms import mean_value_tape
-from ..extensions.formula import Formula, built_once
+from ..extensions.formula import Formula
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program, Tape
 from ..extensions.regularity import Regularity
 from .batch import Batch
-from .patience import after
+from .conditional import WhilePaying
 from .region import FAR, Region
 
 _LEVELS = 12
@@ -21,23 +19,25 @@ _CELLS = 2 ** (_LEVELS - 1)
 _MOST_PARTS = 64  # a table takes 400 kB
 
 
-@after(2000)
-def tabulated(batch: Batch) -> bool:
+def tabulated(batch: Batch) -> None:
     """Bound the boxes with each part in one repeated variable cut down to its tabulated range.
 
     The cells that meet a side cover it, so the hull of a part's enclosures on them holds every
     value that it takes there. The formula's enclosure stays true if the part's is cut down to that.
     """
-    form = _forms.get(batch.formula)
-    if form is None or form.region is not batch.region:
-        form = _forms[batch.formula] = _Form(batch.formula, batch.region)
-    if form.parts is None:
-        return False
-    tape, tables = form.parts
+    _when_due(batch)
+
+
+def _bound(batch: Batch) -> None:
+    if (parts := batch.formula.derived(_parts, batch.region)) is None:
+        return
+    tape, tables = parts
     ranges = np.stack([table.over(batch.ends[:, i]) for i, table in tables], axis=1)
     batch.evaluations["value"] += len(batch)
     batch.bound(tape(batch.ends, ranges)[0, 0])
-    return 16 * int(np.count_nonzero(~batch.alive)) >= len(batch)
+
+
+_when_due = WhilePaying(_bound, after=2000)
 
 
 class _Table:
@@ -94,29 +94,21 @@ def _repeating_parts(graph: Graph, root: int) -> list[int]:
     return sorted(parts)
 
 
-class _Form:
-    def __init__(self, formula: Formula, region: Region) -> None:
-        self.constants, self.root, self.region = formula.constants, formula.root, region
-
-    @built_once
-    def parts(self) -> tuple[Tape, list[tuple[int, _Table]]] | None:
-        """The formula's value from the boxes and the parts' ranges, and each part's variable and
-        table. None if there is no part.
-        """
-        graph, program = self.constants.graph, Program()
-        lowering = Lowering(self.constants, program)
-        shared: dict[tuple[int, float, float], _Table] = {}
-        tables: list[tuple[int, _Table]] = []
-        for node in _repeating_parts(graph, self.root)[-_MOST_PARTS:]:
-            variable = graph.last_variable[node]
-            lo, hi = self.region.outer[:, variable].tolist()
-            if -FAR < lo < hi < FAR:
-                key = in_first_variable(graph, node), lo, hi
-                if key not in shared:
-                    shared[key] = _Table(Formula(self.constants, key[0], 1), lo, hi)
-                lowering.tighten(node, "intersect", program.load(len(tables), 1))
-                tables.append((variable, shared[key]))
-        return (program.tape(lowering.values([self.root])), tables) if tables else None
-
-
-_forms: WeakKeyDictionary[Formula, _Form] = WeakKeyDictionary()
+def _parts(formula: Formula, region: Region) -> tuple[Tape, list[tuple[int, _Table]]] | None:
+    """The formula's value from the boxes and the parts' ranges, and each part's variable and
+    table. None if there is no part.
+    """
+    graph, program = formula.graph, Program()
+    lowering = Lowering(formula.constants, program)
+    shared: dict[tuple[int, float, float], _Table] = {}
+    tables: list[tuple[int, _Table]] = []
+    for node in _repeating_parts(graph, formula.root)[-_MOST_PARTS:]:
+        variable = graph.last_variable[node]
+        lo, hi = region.outer[:, variable].tolist()
+        if -FAR < lo < hi < FAR:
+            key = in_first_variable(graph, node), lo, hi
+            if key not in shared:
+                shared[key] = _Table(Formula(formula.constants, key[0], 1), lo, hi)
+            lowering.tighten(node, "intersect", program.load(len(tables), 1))
+            tables.append((variable, shared[key]))
+    return (program.tape(lowering.values([formula.root])), tables) if tables else None

@@ -1,7 +1,7 @@
 """A function or a system of functions, with tapes for its values and derivatives."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -64,11 +64,21 @@ class Functions:
         self.constants = constants
         self.roots = roots
         self.variables = variables
+        self._derived: dict[tuple[Hashable, ...], Any] = {}
         self._program = Program()
         self._lowering = Lowering(constants, self._program)
         # The natural extension of each root, and then the hazard words.
         values = self._lowering.values(roots)
         self.value = self._program.tape([*values, self._lowering.hazards(roots)])
+
+    def derived(self, build: Callable[..., T], *given: Hashable) -> T:
+        """`build(self, *given)`, kept as `built_once` would keep it. It is for rules' own tapes."""
+        key = build, *given
+        if key not in self._derived:
+            with _building:
+                if key not in self._derived:
+                    self._derived[key] = build(self, *given)
+        return self._derived[key]
 
     @built_once
     def preimage(self) -> Tape:

@@ -1,6 +1,7 @@
 """The rules for formulas in which all variables interact."""
 
 import math
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -10,9 +11,10 @@ from hypothesis import strategies as st
 
 from intervalopt import minimize, problems
 from intervalopt.api.reading import read_model
-from intervalopt.contractors import completed_square, tabulated
+from intervalopt.contractors import completed_square, slope, squares, tables, tabulated, taylor
 from intervalopt.contractors.batch import Batch
 from intervalopt.contractors.witness import Witness
+from intervalopt.search import Strategy
 from tests import oracle
 from tests.contractors import law
 
@@ -35,10 +37,7 @@ PAIRS = [
 
 
 def at_once(rule):
-    def run(batch):
-        rule.__wrapped__(batch)
-
-    return run
+    return {completed_square: squares._contract, tabulated: tables._bound}[rule]
 
 
 def batch_of(model, ends):
@@ -66,8 +65,21 @@ def with_parts(draw):
     return (draw(st.sampled_from(["*", "+", "/", "max"])), first, part(1))
 
 
+@st.composite
+def in_branches(draw, trees):
+    """The rule's pattern in a condition, and in a branch that is taken only in part."""
+    test = (draw(st.sampled_from(["<", ">="])), draw(st.just(0) | trees), draw(NUMBERS))
+    return ("where", test, draw(trees), draw(oracle.formulas(2, leaves=2)))
+
+
 @pytest.mark.parametrize(
-    ("rule", "trees"), [(completed_square, with_squares()), (tabulated, with_parts())]
+    ("rule", "trees"),
+    [
+        (completed_square, with_squares()),
+        (completed_square, in_branches(with_squares())),
+        (tabulated, with_parts()),
+        (tabulated, in_branches(with_parts())),
+    ],
 )
 def test_bounds_hold_and_no_minimiser_is_removed(rule, trees):
     removed = []
@@ -124,3 +136,12 @@ def test_dense_problems_take_few_boxes(name, minimum):
     result = minimize(problems.get(name), atol=1e-6, rtol=0, box_limit=60_000, workers=1)
     assert result.status == "certified"
     assert result.fun == pytest.approx(minimum, abs=2e-6, rel=0)
+
+
+def test_a_result_pickles_once_the_rules_have_built_their_tapes():
+    rules = [at_once(completed_square), at_once(tabulated), slope, taylor, *Strategy().contractors]
+    bounds = {"x": (-2, 2), "y": (-2, 2), "z": (None, None)}
+    text = "(x^4 - x^2)*(y^2 - y) + (z - x*y)^2"
+    result = minimize(text, bounds, strategy=Strategy(rules), box_limit=300)
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy.minimum, copy.minimizers) == (result.minimum, result.minimizers)
