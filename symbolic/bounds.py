@@ -5,11 +5,11 @@ import sys
 from typing import Any
 
 from symbolic.errors import InputError, shorten
-from symbolic.exact import from_number
+from symbolic.exact import from_decimal, from_number
 from symbolic.graph import Graph
 from symbolic.parser import parse
 from symbolic.sympy_bridge import from_sympy, is_sympy
-from symbolic.tokens import INFINITIES, split
+from symbolic.tokens import INFINITIES, is_number, split
 
 
 def parse_bound(graph: Graph, value: Any) -> int | float:
@@ -42,8 +42,12 @@ def _from_text(graph: Graph, text: str) -> int | float:
         raise InputError("a bound is empty; write a number, or inf for no bound")
     if len(stripped) < 20:
         *signs, word = split(stripped) or [""]
-        if word.lower() in INFINITIES and signs in ([], ["+"], ["-"]):
-            return -math.inf if signs == ["-"] else math.inf
+        if signs in ([], ["+"], ["-"]):
+            sign = -1 if signs == ["-"] else 1
+            if word.lower() in INFINITIES:
+                return sign * math.inf
+            if is_number(word) and "e" not in word.lower():  # the usual case needs no parser
+                return graph.constant(sign * from_decimal(word))
     try:
         return parse(graph, text, ())
     except InputError as error:

@@ -26,17 +26,20 @@ class _Projections:
 
     def pi(self, times: int = 1) -> int:
         graph = self.graph
-        return self.lowering.values([graph.apply("mul", graph.constant(times), graph.pi())])[0]
+        return self.lowering.value(graph.apply("mul", graph.constant(times), graph.pi()))
 
-    def meet(self, a: int, *pieces: int) -> int:
-        parts = [self.apply("intersect", a, piece) for piece in pieces]
-        return parts[0] if len(parts) == 1 else self.apply("hull", *parts)
+    def meet(self, a: int, piece: int, other: int | None = None) -> int:
+        """The hull of what lies in a of one or two pieces."""
+        part = self.apply("intersect", a, piece)
+        return part if other is None else self.apply("hull", part, self.meet(a, other))
 
     def either_sign(self, a: int, size: int) -> int:
         return self.meet(a, size, self.apply("neg", size))
 
     def factor(self, a: int, product: int, other: int) -> int:
         """The a with a·other = product."""
+        if self.lowering.program.is_factor(other):
+            return self.meet(a, self.apply("div", product, other))
         below = self.apply("solve_below", product, other)
         return self.meet(a, below, self.apply("solve_above", product, other))
 
@@ -148,7 +151,7 @@ def propagate(
     narrowed: dict[int, int] = {}
 
     def current(node: int) -> int:
-        return narrowed[node] if node in narrowed else lowering.values([node])[0]
+        return narrowed[node] if node in narrowed else lowering.value(node)
 
     for root, target in zip(roots, targets, strict=True):
         narrowed[root] = project.meet(current(root), target)

@@ -32,12 +32,16 @@ class Lowering:
             elif name == "pown" and graph.data[b] == 2:
                 values[node] = apply("square", values[left[node]])
             else:
-                values[node] = apply(self.operation(node), values[left[node]], values.get(b))
+                name = self.operation(node) if name == "pow" else name
+                values[node] = apply(name, values[left[node]], values.get(b))
         return [values[node] for node in nodes]
+
+    def value(self, node: int) -> int:
+        return self._values[node] if node in self._values else self.values([node])[0]
 
     def tighten(self, node: int, operation: str, bound: int) -> None:
         """Combine a node's enclosure with the value `bound`, for the nodes lowered later."""
-        self._values[node] = self.program.apply(operation, self.values([node])[0], bound)
+        self._values[node] = self.program.apply(operation, self.value(node), bound)
 
     def hazards(self, roots: Sequence[int]) -> int:
         """A value that holds the two hazard words of the formulas `roots`.
@@ -61,10 +65,13 @@ class Lowering:
             # A constant that is proved defined has no line, and its parts need not have values.
             if values.get(node, -1) < 0:
                 continue
+            hazardous = self._is_hazardous(node)
+            if not (hazardous or a in within or b in within):
+                continue
             own, parts = none, [within.get(a, none), within.get(b, none)]
             if graph.ops[node] == "when" and parts[1] != none:
                 parts[1] = self.program.apply("gate", values[a], parts[1])
-            elif self._is_hazardous(node):
+            elif hazardous:
                 own = self._check(node, variables)
             found = reduce(self._unite, parts, own)
             if node in always:

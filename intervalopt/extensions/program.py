@@ -60,9 +60,9 @@ class Program:
 
     def apply(self, name: str, a: int, b: int | None = None, integer: int = 0) -> int:
         if name == "mul" and b is not None:
-            if self._is_factor(a):
+            if self.is_factor(a):
                 name, a, b = "scale", b, a
-            elif self._is_factor(b):
+            elif self.is_factor(b):
                 name = "scale"
         return self._line((CODES[name], a, a if b is None else b, integer))
 
@@ -90,7 +90,8 @@ class Program:
         table = np.array(pairs, dtype=float).reshape(-1, 2)
         return Tape(code[:length].copy(), registers, table, tuple(inputs), len(outputs))
 
-    def _is_factor(self, value: int) -> bool:
+    def is_factor(self, value: int) -> bool:
+        """Whether the value is a constant that is finite and clear of zero."""
         if value >= 0:
             return False
         lo, hi = self._constants[~value]

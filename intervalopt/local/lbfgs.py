@@ -33,7 +33,7 @@ def descend(
     for _ in range(iterations):
         free = np.where(gradient > 0, x > lo, x < hi)
         direction = free * _direction(free * gradient, history, reach)
-        points = np.clip(x[:, None] - direction[:, None] * _STEPS, lo[:, None], hi[:, None])
+        points = np.minimum(np.maximum(x - _STEPS[:, None] * direction, lo), hi).T
         if thrifty and history:
             full = points[:, _STEPS == 1]
             values, gradients = evaluate(full)
@@ -53,7 +53,7 @@ def descend(
         x, value, gradient = points[:, best], values[best], gradients[:, best]
         if gain <= tolerance:
             break
-        if (curvature := float(step @ change)) > 0:
+        if (curvature := float(step.dot(change))) > 0:
             history.append((step, change, curvature))
     return x
 
@@ -66,10 +66,10 @@ def _direction(
         return gradient * (reach / np.abs(gradient).max())
     weights = []
     for step, change, curvature in reversed(history):
-        weights.append(step @ gradient / curvature)
+        weights.append(step.dot(gradient) / curvature)
         gradient = gradient - weights[-1] * change
     _, change, curvature = history[-1]
-    direction = gradient * (curvature / (change @ change))
+    direction = gradient * (curvature / change.dot(change))
     for (step, change, curvature), weight in zip(history, reversed(weights), strict=True):
-        direction += step * (weight - change @ direction / curvature)
+        direction += step * (weight - change.dot(direction) / curvature)
     return direction

@@ -135,3 +135,9 @@ def test_reading_text_imports_no_large_library():
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert result.stdout.strip() == "[]", result.stderr
+
+
+@pytest.mark.parametrize("text", ["0", "-0", "+7", "- 2.50", "-.1", "3.", "007", "-1E2", "--4"])
+def test_a_plain_bound_is_read_as_the_parser_reads_it(text):
+    graph = Graph()
+    assert parse_bound(graph, text) == parse(graph, text, ())
