@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symbolic.errors import InputError
 from symbolic.graph import Graph
-from symbolic.structure import combination, summands, supports
+from symbolic.structure import WIDTH, combination, decompose, summands, supports
 
 _RISING = frozenset({"exp", "expm1", "erf", "atan", "sinh", "tanh", "asinh"})
 _RISING_WHERE_DEFINED = frozenset({"sqrt", "log", "log2", "log10", "log1p"})
@@ -52,7 +52,10 @@ def separate(
             weights = summands(graph, core)
             groups = _with_forests_joined(graph, _connected(graph, weights))
             sizes = [len(variables) for _, variables in groups]
-            if sum(sizes) - max(sizes, default=0) < 2 and (is_linear or len(weights) < 2):
+            # A lone part is worth a search of its own if that lets its variables be eliminated.
+            if sum(sizes) - max(sizes, default=0) < 2 and (
+                is_linear or len(groups) != 1 or sizes[0] < 3 or _width(graph, groups[0]) is None
+            ):
                 return None
             roots = [combination(graph, weights, nodes) for nodes, _ in groups]
     except InputError:  # a product of weights is too long
@@ -135,13 +138,19 @@ def _connected(graph: Graph, nodes: Iterable[int]) -> list[Group]:
     return list(groups.values())
 
 
+def _width(graph: Graph, group: Group) -> int | None:
+    """That of a decomposition which is worth having."""
+    nodes, variables = group
+    found = supports(graph, nodes, WIDTH + 1)
+    separators = found and decompose(variables, {found[node] for node in nodes})
+    return max(map(len, separators.values())) if separators else None
+
+
 def _with_forests_joined(graph: Graph, groups: list[Group]) -> list[Group]:
     forests: list[Group] = []
     others: list[Group] = []
-    for nodes, variables in groups:
-        found = supports(graph, nodes, 2)
-        pairs = {found[node] for node in nodes if len(found[node]) == 2} if found else set()
-        (forests if found and len(pairs) < len(variables) else others).append((nodes, variables))
+    for group in groups:
+        (forests if _width(graph, group) in (0, 1) else others).append(group)
     if forests:
         members = [node for nodes, _ in forests for node in nodes]
         others.append((members, sorted(v for _, variables in forests for v in variables)))

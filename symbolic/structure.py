@@ -1,5 +1,6 @@
-"""Sums whose variables interact along a forest, as those of a chain or a separable sum do."""
+"""Sums whose variables interact along a forest, or along another graph of small tree width."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
@@ -8,23 +9,34 @@ from typing import NamedTuple
 from symbolic.errors import InputError
 from symbolic.graph import Graph
 
-# The variables of a pattern, before those that stand for constants.
-PARENT, OWN = 0, 1
+# The most variables in a separator. A term is enclosed on a grid of one dimension more.
+WIDTH = 3
 
 
 class Forest(NamedTuple):
-    """The formula is `constant` plus, for each variable, a term in it and its parent alone."""
+    """A tree decomposition. The formula is `constant` plus, for each variable, a term in its bag:
+    its separator and itself. A separator holds ancestors only, and lies in the parent's bag.
+    """
 
-    # Parents come before their children. A root's parent is -1.
+    # Parents come before their children, and the variables of a tree are consecutive.
     variables: list[int]
-    parents: list[int]
+    # All of one length, filled with -1 from the left. The parent is last; a root has none.
+    separators: list[list[int]]
     terms: list[int]
     constant: int
 
+    @property
+    def parents(self) -> list[int]:
+        return [separator[-1] for separator in self.separators]
+
+    @property
+    def width(self) -> int:
+        return len(self.separators[0])
+
 
 class Pattern(NamedTuple):
-    """Terms that differ only in constants. `root` is in PARENT, OWN, and then a variable for each
-    row of `constants`, which has the node that it stands for in each of the `members`.
+    """Terms that differ only in constants. `root` has a variable for each slot of a bag, and then
+    one for each row of `constants`, which has the node that it stands for in each of the `members`.
     """
 
     root: int
@@ -33,34 +45,66 @@ class Pattern(NamedTuple):
 
 
 def forest(graph: Graph, root: int, count: int) -> Forest | None:
-    """None if a term has more than two variables, the pairs form a cycle, or a weight is huge."""
+    """None if `decompose` finds nothing, or a weight is huge."""
     weights = summands(graph, root)
-    if (found := supports(graph, weights, 2)) is None:
+    if (found := supports(graph, weights, WIDTH + 1)) is None:
         return None
-    groups = defaultdict(list)
-    for node in sorted(weights):
-        groups[found[node]].append(node)
-
-    neighbours = defaultdict(list)
-    for first, second in (pair for pair in groups if len(pair) == 2):
-        neighbours[first].append(second)
-        neighbours[second].append(first)
-    parents: dict[int, int] = {}
-    for start in range(count):
-        pending = [] if start in parents else [(start, -1)]
-        while pending:
-            variable, parent = pending.pop()
-            if variable in parents:
-                return None
-            parents[variable] = parent
-            pending += [(other, variable) for other in neighbours[variable] if other != parent]
-
-    members = [groups[frozenset([v])] + groups[frozenset([v, p])] for v, p in parents.items()]
+    if (separators := decompose(range(count), {found[node] for node in weights})) is None:
+        return None
+    place = {variable: i for i, variable in enumerate(separators)}
+    members: list[list[int]] = [[] for _ in range(count + 1)]
+    for node in sorted(weights, key=lambda node: (len(found[node]), node)):
+        members[max((place[v] + 1 for v in found[node]), default=0)].append(node)
     try:
-        constant, *terms = (combination(graph, weights, m) for m in [groups[frozenset()], *members])
+        constant, *terms = (combination(graph, weights, nodes) for nodes in members)
     except InputError:  # a product of weights is too long, though the formula's own numbers are not
         return None
-    return Forest(list(parents), list(parents.values()), terms, constant)
+    width = max(1, *map(len, separators.values()))
+    filled = [[-1] * (width - len(separator)) + separator for separator in separators.values()]
+    return Forest(list(separators), filled, terms, constant)
+
+
+def decompose(
+    variables: Iterable[int], cliques: Iterable[frozenset[int]]
+) -> dict[int, list[int]] | None:
+    """Each variable's separator, in the order of `Forest`; None if one is wider than WIDTH, or
+    is half of a tree with cycles, whose boxes are as quickly searched whole.
+
+    A variable with the fewest neighbours is eliminated first. These are its separator, and become
+    each other's neighbours.
+    """
+    neighbours: dict[int, set[int]] = {variable: set() for variable in variables}
+    for clique in cliques:
+        for variable in clique:
+            neighbours[variable] |= clique - {variable}
+    heap = sorted((len(others), -variable) for variable, others in neighbours.items())
+    step: dict[int, int] = {}
+    while heap:
+        degree, negated = heapq.heappop(heap)
+        if -negated in step or degree != len(separator := neighbours[-negated]):
+            continue
+        if degree > WIDTH:
+            return None
+        step[-negated] = len(step)
+        for other in separator:
+            neighbours[other] |= separator
+            neighbours[other] -= {other, -negated}
+            heapq.heappush(heap, (len(neighbours[other]), -other))
+
+    children = defaultdict(list)
+    for variable in sorted(neighbours):
+        children[min(neighbours[variable], key=step.__getitem__, default=-1)].append(variable)
+    separators: dict[int, list[int]] = {}
+    for root in children[-1]:
+        pending, before, width = [root], len(separators), 0
+        while pending:
+            variable = pending.pop()
+            separators[variable] = sorted(neighbours[variable], key=lambda other: -step[other])
+            width = max(width, len(neighbours[variable]))
+            pending += children[variable]
+        if width > 1 and len(separators) - before <= 2 * width:
+            return None
+    return separators
 
 
 def supports(graph: Graph, nodes: Iterable[int], most: int) -> dict[int, frozenset[int]] | None:
@@ -113,12 +157,11 @@ def summands(graph: Graph, root: int) -> dict[int, int | Fraction]:
 def patterns(graph: Graph, structure: Forest) -> list[Pattern]:
     """Group the terms by shape, so that one tape serves a whole group."""
     shapes = defaultdict(list)
-    for member, (variable, term) in enumerate(
-        zip(structure.variables, structure.terms, strict=True)
-    ):
-        shape, constants = _shape(graph, term, variable)
+    for member, term in enumerate(structure.terms):
+        bag = [*structure.separators[member], structure.variables[member]]
+        shape, constants = _shape(graph, term, bag)
         shapes[shape].append((member, constants))
-    found = []
+    found, slots = [], structure.width + 1
     for shape, entries in shapes.items():
         columns = iter(zip(*(constants for _, constants in entries), strict=True))
         rows: dict[tuple[int, ...], int] = {}
@@ -127,7 +170,11 @@ def patterns(graph: Graph, structure: Forest) -> list[Pattern]:
             if op == "constant":
                 column = next(columns)
                 same = len(set(column)) == 1
-                node = column[0] if same else graph.variable(rows.setdefault(column, 2 + len(rows)))
+                node = (
+                    column[0]
+                    if same
+                    else graph.variable(rows.setdefault(column, slots + len(rows)))
+                )
             elif op in ("var", "fixed"):
                 node = graph.variable(a) if op == "var" else a
             else:
@@ -137,7 +184,9 @@ def patterns(graph: Graph, structure: Forest) -> list[Pattern]:
     return found
 
 
-def _shape(graph: Graph, root: int, own: int) -> tuple[tuple[tuple[str, int, int], ...], list[int]]:
+def _shape(
+    graph: Graph, root: int, bag: list[int]
+) -> tuple[tuple[tuple[str, int, int], ...], list[int]]:
     """A term's operations in an order that depends on its shape alone, and its constants."""
     lines: list[tuple[str, int, int]] = []
     constants: list[int] = []
@@ -159,7 +208,7 @@ def _shape(graph: Graph, root: int, own: int) -> tuple[tuple[tuple[str, int, int
             pending += missing
         elif pending.pop() not in places:
             if op == "var":
-                lines.append((op, OWN if graph.data[node] == own else PARENT, -1))
+                lines.append((op, bag.index(graph.data[node]), -1))
             else:
                 lines.append((op, operand(a), operand(b, op in ("pow", "pown"))))
             places[node] = len(lines) - 1

@@ -48,8 +48,9 @@ class Allowance(NamedTuple):
     xtol: float | None
     boxes: int
     nbytes: int
-    # From a part, a sign to multiply it by and its share of the tolerances, to a new search.
-    search: Callable[[Part, int, float], Search]
+    # A new search, from a part, a sign to multiply it by, its share of the tolerances, and whether
+    # it is to be plain, which is to start none itself. None in a plain search.
+    search: Callable[[Part, int, float, bool], Search] | None
 
 
 class Batch(Boxes):

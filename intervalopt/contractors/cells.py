@@ -1,6 +1,6 @@
-"""The live cells of each variable of a forest-shaped sum, and their refinement.
+"""The live cells of each variable of a decomposed sum, and their refinement.
 
-Invariant: each coordinate of every global minimiser lies in a cell, and these form live pairs.
+Invariant: each coordinate of every global minimiser lies in a cell, and these form live tuples.
 The trees are independent, so a minimiser minimises each, and each has its own upper bound.
 """
 
@@ -9,7 +9,8 @@ import numpy as np
 from symbolic.structure import Forest
 
 from ..arithmetic.binary64 import elementwise
-from ..extensions.terms import CENTRE, LEAST, ROWS, Terms
+from ..extensions.terms import CENTRE, LEAST, Terms
+from . import bags
 from . import min_sum as table
 from . import stationary_pairs as stationary
 from .min_sum import min_sum
@@ -29,70 +30,80 @@ class Cells:
         tree_of = is_root.cumsum() - 1  # a tree's variables are consecutive
         self.tree_of = np.concatenate([np.arange(trees), tree_of])
         self.sizes = np.bincount(tree_of)
-        self.parents = np.full(len(self.tree_of), -1)
-        self.parents[trees:] = np.where(is_root, tree_of, place[structure.parents])
+        separators = np.array(structure.separators).T
+        # For each term, a column of the variables of its bag. A dummy fills the empty slots.
+        self.tuples = np.vstack(
+            [np.where(separators < 0, tree_of, place[separators]), place[self.order]]
+        ).copy()
+        self.parents = np.concatenate([np.full(trees, -1), self.tuples[-2]])
+        self.width = structure.width
+        # Where each separator is in the parent's bag, and in its own.
+        self._slots = np.full((2, len(self.parents), self.width), -1)
+        above = self.tuples.take(np.maximum(self.tuples[-2] - trees, 0), axis=1)
+        self._slots[0, trees:] = (self.tuples[:-1, None] == above).argmax(axis=1).T
+        self._slots[1, trees:] = np.arange(self.width)
+        self._slots[:, trees:][:, separators.T < 0] = -1
 
         def placed(ends: np.ndarray) -> np.ndarray:
             return np.concatenate([np.zeros((2, trees)), ends[:, self.order]], axis=1)
 
         self.inner, self.sides = placed(region.inner), placed(region.outer)
         self.variable = np.arange(len(self.parents))
-        self.pairs = np.array([self.parents[trees:], self.variable[trees:]])
-        self.data = np.full((len(self.order), ROWS), -np.inf)
+        self.data = np.full((len(self.order), terms.rows), -np.inf)
         # For each tree, bounds on its minimum; and the centres behind the upper ones.
         self.lower, self.upper = np.full(trees, -np.inf), np.full(trees, np.inf)
         self.best = self.sides.copy()
-        # For each pair, the bound through it, and its cells' shares in the error of that bound.
+        # For each tuple, the bound through it, and its cells' shares in the error of that bound.
         self.through = np.full(len(self.order), -np.inf)
-        self.blame = np.full((2, len(self.order)), np.inf)
+        self.blame = np.full(self.tuples.shape, np.inf)
         self._only_child = (np.bincount(self.parents[trees:])[self.parents] == 1) & (
             self.parents >= trees
         )
-        # The cells that have changed since their pairs were enclosed.
+        # The cells that have changed since their tuples were enclosed.
         self._changed = np.ones(len(self.variable), dtype=bool)
+        self.waiting = self.variable[:0]  # the tuples that are still to be enclosed
 
-    def new_pairs(self, parts: np.ndarray) -> int:
-        """How many pairs need enclosing if each cell is cut into so many parts."""
-        first, second = np.where((parts > 1) | self._changed, -parts, parts).take(self.pairs)
-        return int(np.abs(first * second)[(first < 0) | (second < 0)].sum())
+    def new_tuples(self, parts: np.ndarray) -> int:
+        """How many tuples need enclosing if each cell is cut into so many parts."""
+        fresh = ((parts > 1) | self._changed).take(self.tuples).any(axis=0)
+        return int(parts.take(self.tuples).prod(axis=0) @ fresh)
 
-    def refine(self, parts: np.ndarray) -> int:
-        """Cut the cells, bound them anew and drop those ruled out. Returns the pairs enclosed."""
+    def cut(self, parts: np.ndarray) -> None:
+        """Begin a refinement. Then `enclose` until no tuple is waiting, and `bound`."""
         self._cut(parts)
-        centres, meets = self._centres()
-        fresh = np.flatnonzero(self._changed.take(self.pairs).any(axis=0))
-        pairs = self.pairs.take(fresh, axis=1)
-        rows = self.terms.enclose(
-            self.variable.take(pairs[1]) - self.trees, pairs, self.sides, centres
-        )
-        np.maximum(rows[LEAST], self.data[fresh, LEAST], out=rows[LEAST])
-        if not meets.all():
-            rows[CENTRE + 1, ~meets.take(pairs[1])] = np.inf
-        self.data[fresh] = rows.T
+        self._centre, self._meets = self._centres()
+        self.waiting = np.flatnonzero(self._changed.take(self.tuples).any(axis=0))
 
-        cells = np.zeros((len(self.variable), table.COLUMNS))
-        cells[:, :2] = elementwise.apply("sub", self.sides, centres).T
+    def enclose(self, most: int) -> int:
+        """Returns how many tuples were enclosed."""
+        fresh, self.waiting = self.waiting[:most], self.waiting[most:]
+        tuples = self.tuples.take(fresh, axis=1)
+        terms = self.variable.take(tuples[-1]) - self.trees
+        rows = self.terms.enclose(terms, tuples, self.sides, self._centre)
+        np.maximum(rows[LEAST], self.data[fresh, LEAST], out=rows[LEAST])
+        if not self._meets.all():
+            rows[CENTRE + 1, ~self._meets.take(tuples[-1])] = np.inf
+        self.data[fresh] = rows.T
+        return len(fresh)
+
+    def bound(self) -> None:
+        """Bound the trees and the tuples anew, and drop the tuples ruled out."""
         counts = np.arange(len(self.parents) + 1)
         starts = (
             self.variable.searchsorted(counts),
-            self.variable.take(self.pairs[1]).searchsorted(counts),
+            self.variable.take(self.tuples[-1]).searchsorted(counts),
         )
-        through, choice = np.empty(len(self.data)), np.empty_like(self.parents)
-        self.through, self.blame = through, np.empty((2, len(through)))
-        forest = (self.parents, *starts, self.pairs, self.data)
-        min_sum(*forest, cells, through, self.blame, choice)
-
-        self.lower = np.maximum(self.lower, cells[: self.trees, table.BELOW])
-        better = cells[: self.trees, table.ATTAINED] < self.upper
-        if better.any():
-            self.upper = np.minimum(self.upper, cells[: self.trees, table.ATTAINED])
+        self.through, self.blame = np.empty(len(self.data)), np.empty(self.tuples.shape)
+        (lower, upper), choice = self._min_sum(starts)
+        self.lower = np.maximum(self.lower, lower)
+        if (better := upper < self.upper).any():
+            self.upper = np.minimum(self.upper, upper)
             moved = better.take(self.tree_of)
-            self.best[:, moved] = centres[:, choice[moved]]
-        self._prune(forest)
-        return len(fresh)
+            self.best[:, moved] = self._centre[:, choice[moved]]
+        self._prune(starts)
 
-    def pair_trees(self) -> np.ndarray:
-        return self.tree_of.take(self.variable).take(self.pairs[1])
+    def tuple_trees(self) -> np.ndarray:
+        return self.tree_of.take(self.variable).take(self.tuples[-1])
 
     def in_order(self, ends: np.ndarray) -> np.ndarray:
         """From a column for each place, to one for each of the problem's variables."""
@@ -121,13 +132,15 @@ class Cells:
         self.sides, self.variable = cuts, self.variable.take(source)
         self._changed = self._changed.take(source) | (count > 1)
 
-        across, along = parts.take(self.pairs)
-        copies = across * along
+        counts = parts.take(self.tuples)
+        copies = counts.prod(axis=0)
         source = np.repeat(np.arange(len(copies)), copies)
         step = np.arange(len(source)) - (copies.cumsum() - copies).take(source)
-        self.pairs = first.take(self.pairs).take(source, axis=1) + np.divmod(
-            step, along.take(source)
-        )
+        self.tuples = first.take(self.tuples).take(source, axis=1)
+        for slot in range(self.width, 0, -1):
+            step, digit = np.divmod(step, counts[slot].take(source))
+            self.tuples[slot] += digit
+        self.tuples[0] += step
         self.data = self.data.take(source, axis=0)
 
     def _centres(self) -> tuple[np.ndarray, np.ndarray]:
@@ -143,26 +156,58 @@ class Cells:
         centres = np.minimum(np.maximum(nearest, lo), hi)
         return centres, (centres[1] >= first) & (centres[0] <= last)
 
-    def _prune(self, forest: tuple[np.ndarray, ...]) -> None:
-        """Drop the pairs above their tree's upper bound, and those that cannot be stationary.
+    def _min_sum(self, starts: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """Bounds on each tree's minimum, and the cells whose centres give the upper ones."""
+        offsets = elementwise.apply("sub", self.sides, self._centre).T
+        choice, count = np.zeros_like(self.parents), len(self.data)
+        results = self.through, self.blame, choice
+        if self.width == 1:
+            cells = np.zeros((len(self.variable), table.COLUMNS))
+            cells[:, :2] = offsets
+            min_sum(self.parents, *starts, self.tuples, self.data, cells, *results)
+            return cells[: self.trees, [table.BELOW, table.ATTAINED]].T, choice
+        bounds = np.full((2, self.trees), np.inf)
+        given = self.parents, *self._slots, starts[1], self.tuples, self.data, offsets.copy()
+        work = np.zeros((count, bags.FIXED + bags.PER_SLOT * len(self.tuples)))
+        seats, groups = np.full(2 * count, -1), np.empty(count, dtype=np.int64)
+        bags.bag_min_sum(*given, work, seats, groups, bounds, *results)
+        choice = self.tuples[-1].take(choice) if count else choice
+        choice[: self.trees] = np.arange(self.trees)
+        return bounds, choice
+
+    def _stationary(
+        self, starts: tuple[np.ndarray, np.ndarray], faces: np.ndarray, live: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Clear entries of `live`. Returns the cells on which the sum rises, and where it falls."""
+        if self.width == 1:
+            slopes = np.zeros((len(self.variable), stationary.COLUMNS))
+            forest = self.parents, *starts, self.tuples, self.data
+            stationary_pairs(*forest, self._only_child, faces, live, slopes)
+            own, children = slopes[:, stationary.OWN :], slopes[:, stationary.CHILDREN :]
+            return own[:, 0] > -children[:, 0], own[:, 1] < -children[:, 1]
+        totals, hulls = np.zeros((2, len(self.variable), 2))
+        bags.stationary_rows(starts[1], self.tuples, self.data, faces, live, totals, hulls)
+        return totals[:, 0] > 0, totals[:, 1] < 0
+
+    def _prune(self, starts: tuple[np.ndarray, np.ndarray]) -> None:
+        """Drop the tuples above their tree's upper bound, and those that cannot be stationary.
 
         A cell on which the whole sum is monotone is then on a face, and is flattened onto it.
         """
         (lo, hi), (first, last) = self.sides, self.inner.take(self.variable, axis=1)
-        live = self.through <= np.minimum(self.upper, np.finfo(float).max).take(self.pair_trees())
-        slopes = np.zeros((len(lo), stationary.COLUMNS))
+        live = self.through <= np.minimum(self.upper, np.finfo(float).max).take(self.tuple_trees())
         faces = np.array([lo <= first, hi >= last])
-        stationary_pairs(*forest, self._only_child, faces, live, slopes)
-        own, children = slopes[:, stationary.OWN :], slopes[:, stationary.CHILDREN :]
-        rising, falling = own[:, 0] > -children[:, 0], own[:, 1] < -children[:, 1]
+        rising, falling = self._stationary(starts, faces, live)
         to_last, to_first = falling & faces[1] & (lo < last), rising & faces[0] & (hi > first)
         sides = np.where([to_last, to_first], [last, first], self.sides)
 
+        alive = np.zeros(len(lo), dtype=bool)
+        alive[self.tuples[-1, live]] = alive[: self.trees] = True
+        if self.width > 1:  # the kernel for pairs has done this
+            live &= alive.take(self.tuples).all(axis=0)
         (kept,) = live.nonzero()
         self.data, self.through = self.data.take(kept, axis=0), self.through.take(kept)
-        pairs, self.blame = self.pairs.take(kept, axis=1), self.blame.take(kept, axis=1)
-        alive = np.zeros(len(lo), dtype=bool)
-        alive[pairs[1]] = alive[: self.trees] = True
-        self.pairs = (alive.cumsum() - 1).take(pairs)
+        self.blame = self.blame.take(kept, axis=1)
+        self.tuples = (alive.cumsum() - 1).take(self.tuples.take(kept, axis=1))
         self._changed = (sides != self.sides).any(axis=0)[alive]
         self.sides, self.variable = sides.compress(alive, axis=1), self.variable[alive]

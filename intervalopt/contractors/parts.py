@@ -22,6 +22,7 @@ from .batch import Batch, Search
 # Rounds of the parts' searches in one of ours, unless they take this many boxes sooner.
 _TURNS, _BOXES = 24, 4000
 _PASSES = 3
+_FEWEST_VARIABLES = 4  # below this, one search is quicker than setting up several
 # Once the gap could close, each search may have this many more rounds to tidy its cover.
 _TIDY_TURNS = 24
 _MOST_BOXES = 256
@@ -58,7 +59,8 @@ class _Parts:
     @classmethod
     def start(cls, batch: Batch) -> "_Parts | None":
         formula = batch.formula
-        if formula.variables < 3 or not batch.is_open_root:
+        can_search = batch.allowance and batch.allowance.search
+        if formula.variables < _FEWEST_VARIABLES or not can_search or not batch.is_open_root:
             return None
 
         def sign_of(constant: int) -> int | None:
@@ -100,7 +102,7 @@ class _Parts:
 
     def _take_turns(self, batch: Batch) -> int:
         allowance, parts = batch.allowance, self.separation.parts
-        assert allowance is not None
+        assert allowance is not None and allowance.search is not None
         free = allowance.nbytes - sum(search.nbytes for search in self.searches.values())
         for turn in range(_TURNS):
             boxes = allowance.boxes - batch.extra_boxes
@@ -108,8 +110,8 @@ class _Parts:
                 return turn
             j = self.queue.popleft()
             if j not in self.searches:
-                part = parts[self.part_of[j]]
-                self.searches[j] = allowance.search(part, int(self.signs[j]), 0.25 / len(parts))
+                part, sign = parts[self.part_of[j]], int(self.signs[j])
+                self.searches[j] = allowance.search(part, sign, 0.25 / len(parts), False)
             search = self.searches[j]
             free += search.nbytes
             if search.advance(batch, boxes, free):

@@ -48,6 +48,9 @@ _outdone.__name__ = cutoff.__name__
 
 
 class Minimum:
+    # How deeply it may nest searches for parts. Each product within a product doubles them.
+    levels = 4
+
     def __init__(
         self, model: Model, strategy: Strategy, settings: Settings, local: Adviser | None
     ) -> None:
@@ -97,15 +100,16 @@ class Minimum:
         batch = Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
         settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
         batch.local = self.local
+        search = self._search_part if self.levels else None
         batch.allowance = Allowance(
-            settings.threshold, settings.xtol, boxes, settings.memory_limit, self._search_part
+            settings.threshold, settings.xtol, boxes, settings.memory_limit, search
         )
         return batch
 
-    def _search_part(self, part: Part, sign: int, share: float) -> Search:
+    def _search_part(self, part: Part, sign: int, share: float, plain: bool) -> Search:
         from .part_search import PartSearch  # which is built on this class
 
-        return PartSearch(self, part, sign, share)
+        return PartSearch(self, part, sign, share, plain)
 
     def enough(self, batch: Batch) -> np.ndarray:
         if self._narrowing:

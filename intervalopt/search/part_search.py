@@ -39,11 +39,12 @@ class _Resumable(Minimum):
 class PartSearch:
     """Minimises `sign` times a part, by the strategy of `whole` and to a share of its tolerances.
 
-    It is the `Search` of `contractors.batch`, and has a line in the whole run's statistics.
+    It is the `Search` of `contractors.batch`. Unless plain, it has a line in the statistics.
     """
 
-    def __init__(self, whole: Minimum, part: Part, sign: int, share: float) -> None:
+    def __init__(self, whole: Minimum, part: Part, sign: int, share: float, plain: bool) -> None:
         self._whole, self._status = whole, Status.LIMIT
+        self._levels = 0 if plain else whole.levels - 1
         formula, region, chosen = whole.model.formula, whole.model.region, part.variables
         root = part.root if sign > 0 else formula.graph.apply("neg", part.root)
         every = list(whole.model.positions)
@@ -60,7 +61,7 @@ class PartSearch:
         )
         if len(names) > _NAMES_SHOWN:
             names[_NAMES_SHOWN - 2 : -1] = ["..."]
-        self._label = f"part ({', '.join(names)})"
+        self._label = None if plain else f"part ({', '.join(names)})"
         self._begin(whole.settings.atol * share, whole.settings.rtol * share)
 
     def _begin(self, atol: float, rtol: float) -> None:
@@ -68,6 +69,7 @@ class PartSearch:
         seconds = whole.settings.time_limit - whole.state.seconds
         settings = replace(whole.settings, atol=atol, rtol=rtol, time_limit=seconds, tree_limit=0)
         self._goal = _Resumable(self._model, whole.recipe, settings, whole.local)
+        self._goal.levels = self._levels
 
     @property
     def lower(self) -> float:
@@ -92,12 +94,13 @@ class PartSearch:
         batch.extra_boxes += state.processed - processed
         spent = state.evaluations - evaluations
         batch.evaluations.update({kind: spent[kind] for kind in ("value", "gradient", "hessian")})
-        statistics, seconds = self._whole.state.statistics, clock() - start
-        entry = statistics[self._label]
-        entry.calls += 1
-        entry.boxes += state.processed - processed
-        entry.seconds += seconds
-        statistics["independent_parts"].seconds -= seconds  # the rule's own will include them
+        if self._label:
+            statistics, seconds = self._whole.state.statistics, clock() - start
+            entry = statistics[self._label]
+            entry.calls += 1
+            entry.boxes += state.processed - processed
+            entry.seconds += seconds
+            statistics["independent_parts"].seconds -= seconds  # the rule's own will include them
         return stop == _PAUSE
 
     def restart(self, atol: float) -> bool:

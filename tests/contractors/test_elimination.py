@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -11,9 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import Strategy, maximize, minimize, problems
-from intervalopt.contractors import elimination, hull_consistency, monotonicity
+from intervalopt.contractors import bags, elimination, hull_consistency, monotonicity
 from intervalopt.contractors import min_sum as table
 from intervalopt.contractors.cells import Cells
+from intervalopt.contractors.parts import independent_parts
 from intervalopt.contractors.region import Region
 from intervalopt.extensions.constants import Constants
 from intervalopt.extensions.terms import Terms
@@ -24,9 +26,12 @@ from tests import known, oracle
 from tests.search import soundness
 from tests.search.test_tree import check_accounts, check_explanations
 
-PLAIN = Strategy([rule for rule in Strategy().contractors if rule is not elimination])
+STRUCTURAL = elimination, independent_parts
+PLAIN = Strategy([rule for rule in Strategy().contractors if rule not in STRUCTURAL])
 ENDS = [Fraction(end) for end in ("-3", "-2", "-1", "-0.7", "0", "0.1", "0.5", "1", "2", "7/3")]
 WAVES = "sin(5*x + y) + cos(3*y*z) + x/7 + sin(4*z)"
+FORESTS = ["chain", "any", "star", "separable"]
+CYCLES = ["ring", "triples", "tangle", "quadruples"]
 CUBE = dict.fromkeys("xyz", (-2, 3))
 
 
@@ -58,10 +63,33 @@ class Case(oracle.Case):
         return [*(tuple(map(choose, sides)) for _ in range(30)), *filter(None, [self.planted])]
 
 
+def links(draw, shape, count):
+    """The variables of each term. The i-th term begins with variable i."""
+    for i in range(count):
+        start = i - i % 3
+        yield (
+            i,
+            *{
+                "chain": [max(i - 1, 0)],
+                "star": [0],
+                "separable": [i],
+                "any": [draw(st.integers(0, i))],
+                "ring": [(i + 1) % count],
+                "triples": [max(i - 1, 0), max(i - 2, 0)],
+                "tangle": [max(i - 1, 0), draw(st.integers(0, i))],
+                "quadruples": [max(i - k, 0) for k in (1, 2, 3)],
+                "blocks": [start, max(i - 1, start)],
+            }[shape],
+        )
+
+
 @st.composite
-def forests(draw, smooth=False):
-    """Separable sums, chains, stars and other forests. Half have a planted minimiser."""
-    count = draw(st.integers(3, 5))
+def structured(draw, shapes, smooth=False):
+    """Sums of terms on the variables that `links` names. Half have a planted minimiser."""
+    shape = draw(st.sampled_from(shapes))
+    count = draw(
+        st.integers(3, 5) if shape in FORESTS else st.integers(5 + 2 * (shape == "quadruples"), 7)
+    )
     ends = st.lists(
         st.sampled_from(ENDS), min_size=2, max_size=2, unique=draw(st.integers(0, 4)) > 0
     )
@@ -69,21 +97,23 @@ def forests(draw, smooth=False):
     shares = st.sampled_from([Fraction(3, 10), Fraction(5, 7), Fraction(1, 2), 0, 1])
     point = tuple(lo + (hi - lo) * draw(shares) for lo, hi in ranges)
     order, planted = draw(st.permutations(range(count))), draw(st.booleans())
-    shape = draw(st.sampled_from(["chain", "any", "star", "separable"]))
     terms = draw(st.lists(oracle.formulas(2, smooth, leaves=3), min_size=1, max_size=2))
     tree = "0.1"
-    for place, i in enumerate(order):
-        above = {"chain": max(place - 1, 0), "star": 0, "separable": place}.get(shape)
-        j = order[draw(st.integers(0, place)) if above is None else above]
+    for places in links(draw, shape, count):
+        i, j, *others = (order[place] for place in places)
         term = renamed(draw(st.sampled_from(terms)), [i, j])
         if planted:
             offset = ("+", ("-", i, str(point[i])), ("*", "0.5", ("-", j, str(point[j]))))
+            for k in others:
+                offset = ("+", offset, ("*", "0.25", ("-", k, str(point[k]))))
             distance = ("^", offset, 2) if smooth or draw(st.booleans()) else ("abs", offset)
             # The last two cancel, but keep the natural bound from closing the gap.
             slope = ("-", ("*", i, ("+", j, "1")), ("+", ("*", i, j), i))
             term = ("+", ("*", distance, ("+", "1.5", ("sin", term))), slope)
         else:
             wave = ("sin", ("+", ("*", "3", i), j))
+            for k in others:
+                wave = ("*", wave, ("cos", k))
             term = ("*", draw(st.sampled_from(["1", "-0.7", "3", "0"])), ("+", term, wave))
         tree = ("+", tree, term)
     is_planted = planted and oracle.value_or_none(tree, point) is not None
@@ -96,18 +126,32 @@ def agree(first, second):
     return not (first.minimum & second.minimum).is_empty
 
 
+@pytest.fixture
+def no_race(monkeypatch):
+    monkeypatch.setattr(sys.modules[elimination.__module__], "_HEAD_START", -math.inf)
+
+
+def parts_of(result):
+    return [name for name in result.statistics if name.startswith("part (")]
+
+
 def took_part(result):
-    """Whether it enclosed pairs, which count as boxes, in its first round of work."""
-    boxes = result.history.boxes
-    return "elimination" in result.statistics and len(boxes) > 1 and boxes[1] - boxes[0] > 1
+    """Whether it enclosed tuples, which count as boxes, in its first round."""
+    return "elimination" in result.statistics and result.history.boxes[0] > 1
 
 
 @pytest.mark.parametrize("smooth", [True, False])
-def test_random_forests(smooth):
+@pytest.mark.parametrize(
+    ("shapes", "examples", "limits"),
+    [(FORESTS, 50, [6000, 2500, 40]), (CYCLES, 30, [30_000, 6000]), (["blocks"], 20, [6000, 40])],
+    ids=["forests", "cycles", "blocks"],
+)
+@pytest.mark.usefixtures("no_race")
+def test_random_sums(shapes, examples, limits, smooth):
     reached = []
 
-    @settings(max_examples=50)
-    @given(forests(smooth), st.sampled_from([6000, 2500, 40]), st.sampled_from([None, 1e-4]))
+    @settings(max_examples=examples)
+    @given(structured(shapes, smooth), st.sampled_from(limits), st.sampled_from([None, 1e-4]))
     def run(case, limit, xtol):
         def stop_soon(result):
             if len(result.history.boxes) > 12:
@@ -118,7 +162,7 @@ def test_random_forests(smooth):
         assert result.nit <= limit
         soundness.check(case, result, xtol)
         assert agree(result, minimize(case.text, case.bounds, strategy=PLAIN, box_limit=150))
-        reached.append(took_part(result))
+        reached.append(took_part(result) or bool(parts_of(result)))
 
     run()
     assert sum(reached) > len(reached) / 3
@@ -146,8 +190,9 @@ def test_random_forests(smooth):
         ("1e-320*x*y", (-2, 2)),
     ],
 )
-def test_awkward_chains_agree_with_the_plain_search(term, side):
-    names = ["a", "b", "c"]
+@pytest.mark.parametrize("names", ["abc", "abcdga"])
+@pytest.mark.usefixtures("no_race")
+def test_awkward_chains_and_rings_agree_with_the_plain_search(term, side, names):
     links = [
         term.replace("exp", "EXP").replace("x", x).replace("y", y).replace("EXP", "exp")
         for x, y in itertools.pairwise(names)
@@ -173,7 +218,9 @@ def test_a_centre_just_outside_the_bounds_or_the_domain_gives_no_upper_bound(tex
     one_tenth = Region(outer, outer[::-1], np.array([True]), outer[1])
     cells = Cells(structure, Terms(Constants(graph), structure), one_tenth)
     with np.errstate(all="ignore"):
-        cells.refine(np.array([1, 4]))
+        cells.cut(np.array([1, 4]))
+        cells.enclose(4)
+        cells.bound()
     assert float(cells.upper[0]) >= least
 
 
@@ -227,6 +274,103 @@ def test_min_sum_against_brute_force(seed):
     if at_centres:
         best = min(at_centres.values())
         assert at_centres[tuple(choice)] == best <= cells[0, table.ATTAINED] < best + 1e-9
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**32))
+def test_bags_against_brute_force(seed):
+    """As above, on a random decomposition; and the test for stationary rows."""
+    rng, count = np.random.default_rng(seed), 7
+    text = " + ".join(
+        "*".join(f"x{j}" for j in {i, *rng.integers(max(i - 3, 0), i + 1, 2)}) for i in range(count)
+    )
+    graph, outer = Graph(), np.array([[-4.0] * count, [4.0] * count])
+    text += " + x0*x1*x2 + " + " + ".join(f"x{i}*x{i + 1}" for i in range(count - 1))
+    structure = forest(graph, parse(graph, text, [f"x{i}" for i in range(count)]), count)
+    region = Region(outer, outer, np.zeros(count, dtype=bool), outer[0])
+    cells = Cells(structure, Terms(Constants(graph), structure), region)
+    cells.cut(np.array([1, *rng.integers(1, 3, count)]))
+    tuples = cells.tuples = cells.tuples.compress(rng.random(len(cells.data)) < 0.9, axis=1)
+    radius, centre = rng.integers(2), rng.integers(-9, 10, tuples.shape[1]).astype(float)
+    slopes = rng.integers(-2, 3, tuples.shape) * (tuples > 0)
+    least = centre - radius * abs(slopes).sum(axis=0)
+    cells.data = np.array([least, centre, centre, *slopes.repeat(2, axis=0)]).T.copy()
+    cells.sides = cells._centre + np.outer([-radius, radius], cells.variable > 0)
+    cells.through, cells.blame = np.empty(len(centre)), np.empty(tuples.shape)
+    starts = cells.variable[tuples[-1]].searchsorted(np.arange(count + 2))
+    with np.errstate(all="ignore"):
+        (lower, upper), choice = cells._min_sum((None, starts))
+    faces, live = rng.random((2, len(cells.variable))) < 0.6, np.ones(len(centre), dtype=bool)
+    faces[:, 0] = True
+    bags.stationary_rows(starts, tuples, cells.data, faces, live, *np.zeros((2, len(faces.T), 2)))
+
+    truth, at_centres = np.full(len(centre), math.inf), {}
+    for chosen in itertools.product(*(np.flatnonzero(cells.variable == v) for v in range(8))):
+        (rows,) = np.isin(tuples, chosen).all(axis=0).nonzero()
+        if len(rows) == count:
+            total = np.bincount(tuples[:, rows].ravel(), slopes[:, rows].ravel(), len(faces.T))
+            at_centres[chosen] = centre[rows].sum()
+            truth[rows] = np.minimum(truth[rows], at_centres[chosen] - radius * abs(total).sum())
+            if (((total <= 0) | faces[0]) & ((total >= 0) | faces[1])).all():
+                assert live[rows].all()
+    assert (cells.through <= truth).all() and lower[0] <= truth.min(initial=math.inf)
+    assert radius or cells.through == pytest.approx(truth)
+    if at_centres:
+        assert at_centres[tuple(choice)] == min(at_centres.values()) == upper[0]
+
+
+@pytest.mark.parametrize(
+    ("term", "count"),
+    [("sin(3*{0} + {1})*{1} + {0}/5", 6), ("sin(2*{0} + {1}*{2}) + ({0} - 0.3)^2/5", 5)],
+)
+@pytest.mark.usefixtures("no_race")
+def test_rings_and_triples_are_certified_as_by_the_plain_search(term, count):
+    names = [f"x{i}" for i in range(count)]
+    terms = count if "{2}" not in term else count - 2
+    text = " + ".join(term.format(*(names * 2)[i:]) for i in range(terms))
+    bounds = dict.fromkeys(names, (-2, 3))
+    result, plain = (minimize(text, bounds, strategy=s, xtol=1e-5) for s in ("auto", PLAIN))
+    assert took_part(result) and result.status == plain.status == "certified"
+    assert same_minimisers(result, plain)
+
+
+def same_minimisers(result, plain):
+    def meets(first, second):
+        return not any((first.box[name] & second.box[name]).is_empty for name in first.box)
+
+    return (
+        agree(result, plain)
+        and len(result.minimizers) == len(plain.minimizers)
+        and all(any(meets(a, b) for b in result.minimizers) for a in plain.minimizers)
+    )
+
+
+@pytest.mark.parametrize("xtol", [None, 1e-6])
+def test_the_plain_search_wins_the_race_on_a_convex_sum(xtol):
+    text = " + ".join(f"(x{i} + x{i + 1} - x{i + 2} + x{i + 3} - 1)^2 + x{i}^2" for i in range(9))
+    text, bounds = text + " + x9^2 + x10^2 + x11^2", {f"x{i}": (-5, 5) for i in range(12)}
+    result, plain = (minimize(text, bounds, strategy=s, xtol=xtol) for s in ("auto", PLAIN))
+    assert took_part(result) and result.status == "certified" and result.nit < 5 * plain.nit
+    assert same_minimisers(result, plain)
+    check_accounts(result)
+
+
+@settings(max_examples=20)
+@given(structured(CYCLES, smooth=True), st.sampled_from([3, 300, 4000]))
+def test_random_races(case, limit):
+    result = minimize(case.text, case.bounds, box_limit=limit)
+    assert result.nit <= limit
+    soundness.check(case, result)
+
+
+def test_a_long_ring_of_valleys_is_certified_in_short_rounds():
+    """Its minimiser has equal coordinates, and its first best path is not stationary."""
+    term = "100*(x{1} - x{0}^2)^2 + (1 - x{0})^2 + sin(3*x{0})"
+    text = " + ".join(term.format(i, (i + 1) % 30) for i in range(30))
+    result = minimize(text, {f"x{i}": (-5, 10) for i in range(30)}, atol=1e-6, box_limit=3_000_000)
+    diagonal = minimize(f"30*({term.format(0, 0)})", {"x0": (-5, 10)})
+    assert result.status == "certified" and agree(result, diagonal)
+    assert np.diff(result.history.boxes).max() <= 2**16 + 1
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from symbolic import Graph, parse
@@ -69,7 +69,7 @@ def sums(draw):
     shapes = st.sampled_from(draw(st.lists(st.sampled_from(SHAPES), min_size=1, max_size=2)))
     joins = st.sampled_from(JOINS[:1] * 6 + JOINS)
     for i, name in enumerate(names):
-        other = names[draw(st.integers(0, i))]
+        other = names[draw(st.integers(0, i))] if i else draw(st.sampled_from([name, names[-1]]))
         term = draw(shapes).format(name, other, draw(st.sampled_from(["2", "0.5", "(-1)"])))
         text = draw(joins).format(text, term)
     return text
@@ -79,11 +79,14 @@ def sums(draw):
 @given(sums(), st.lists(st.integers(-3, 3), min_size=5, max_size=5))
 def test_terms_and_patterns_keep_the_value_and_the_domain(text, point):
     graph, root, found = read(text)
+    assume(found)
     assert sorted(found.variables) == list(range(5))
     terms = []
+    bags = {v: [*others, v] for v, others in zip(found.variables, found.separators, strict=True)}
     for place, (own, parent) in enumerate(zip(found.variables, found.parents, strict=True)):
         assert parent == -1 or parent in found.variables[:place]
-        terms.append(value(graph, found.terms[place], {own: point[own], parent: point[parent]}))
+        assert set(found.separators[place]) <= {-1, *bags.get(parent, [])}
+        terms.append(value(graph, found.terms[place], {v: point[v] for v in bags[own]}))
     parts = [*terms, value(graph, found.constant, {})]
     assert value(graph, root, point) == (None if None in parts else sum(parts))
 
@@ -91,16 +94,24 @@ def test_terms_and_patterns_keep_the_value_and_the_domain(text, point):
     assert sorted(member for group in groups for member in group.members) == list(range(5))
     for group in groups:
         for column, member in enumerate(group.members):
-            pair = [point[found.parents[member]], point[found.variables[member]]]
+            bag = [point[v] for v in bags[found.variables[member]]]
             constants = [value(graph, row[column], {}) for row in group.constants]
-            assert value(graph, group.root, pair + constants) == terms[member]
+            assert value(graph, group.root, bag + constants) == terms[member]
 
 
 @pytest.mark.parametrize(
     "text", ["a*b*c", "a*b + b*c + c*a", "a*b + b*c + c*d + d*a + e", "sin(a + b + c)"]
 )
-def test_cycles_and_wide_terms_are_refused(text):
+def test_a_bag_that_is_nearly_a_whole_tree_is_refused(text):
     assert read(text)[2] is None
+
+
+@pytest.mark.parametrize(
+    ("text", "width"),
+    [("a*b + c*b + b*d", 1), ("a*b + b*c + c*d + d*e + e*a", 2), ("a*b*c + b*c*d + c*d*e", 2)],
+)
+def test_widths(text, width):
+    assert read(text)[2].width == width
 
 
 def test_terms_share_a_pattern_unless_an_exponent_differs():
