@@ -20,6 +20,7 @@ from .monotonicity import monotonicity
 from .nested import nested
 from .newton import newton
 from .nonconvexity import nonconvexity
+from .parts import independent_parts
 from .squares import completed_square
 from .tables import tabulated
 
@@ -35,6 +36,7 @@ __all__ = [
     "elimination",
     "gradient_consistency",
     "hull_consistency",
+    "independent_parts",
     "linear_inequality",
     "local_search",
     "mean_value",

@@ -22,6 +22,7 @@ _BUILT_IN = {
     "nonconvexity": "#aa4499",
     "newton": "#332288",
     "nested": "#999933",
+    "independent_parts": "#225522",
     "elimination": "#004488",
     "completed_square": "#663333",
     "tabulated": "#ccddaa",
