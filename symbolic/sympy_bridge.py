@@ -45,11 +45,20 @@ def is_sympy(value: object) -> bool:
 
 def from_sympy(graph: Graph, expression: Any, names: Sequence[str]) -> int:
     """Add a SymPy expression to the graph. Its symbols are matched to `names` by name."""
+    return _convert(graph, expression, names, condition=False)
+
+
+def condition_from_sympy(graph: Graph, relation: Any, names: Sequence[str]) -> int:
+    """Like `from_sympy`, for a relation or a combination of relations."""
+    return _convert(graph, relation, names, condition=True)
+
+
+def _convert(graph: Graph, expression: Any, names: Sequence[str], condition: bool) -> int:
     if not is_sympy(expression):
         raise InputError(f"expected a SymPy expression, not {type(expression).__name__}")
     if expression.is_Poly:
         expression = expression.as_expr()
-    _check_role(expression, condition=False)
+    _check_role(expression, condition)
     variables = index_names(names, typed=False)
     symbols: dict[int, Any] = {}
     # Keyed by identity, since SymPy's hashing and equality recurse.

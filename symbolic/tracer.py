@@ -14,6 +14,7 @@ from symbolic.limits import TRACE_LIMIT
 from symbolic.names import index_names
 from symbolic.traced import (
     ACTIVE,
+    Condition,
     Recording,
     Traced,
     node_of,
@@ -61,17 +62,37 @@ def trace_all(
     args: Sequence[Any] = (),
 ) -> list[int]:
     """Like `trace`, for a function that may return an array, or lists of numbers and arrays."""
+    recording, result = _call(graph, function, names, vector, args)
+    return [_node(recording, value) for value in _flattened(result)]
+
+
+def trace_conditions(
+    graph: Graph,
+    function: Callable[..., Any],
+    names: Sequence[str],
+    *,
+    vector: bool,
+    args: Sequence[Any] = (),
+) -> list[int]:
+    """Like `trace_all`, for a function that returns comparisons."""
+    recording, result = _call(graph, function, names, vector, args)
+    values = _flattened(result)
+    if not values or any(type(v) is not Condition or v.recording is not recording for v in values):
+        raise InputError("the function must return a comparison of its variables, as x**2 <= 1")
+    return [value.node for value in values]
+
+
+def _flattened(result: Any) -> list[Any]:
     import numpy as np
 
-    recording, result = _call(graph, function, names, vector, args)
-    nodes, pending = [], [result]
+    values, pending = [], [result]
     while pending:
         value = pending.pop()
         if isinstance(value, np.ndarray | list | tuple):
             pending += reversed(list(value.flat) if isinstance(value, np.ndarray) else value)
         else:
-            nodes.append(_node(recording, value))
-    return nodes
+            values.append(value)
+    return values
 
 
 def _node(recording: Recording, result: Any) -> int:

@@ -9,10 +9,8 @@ from symbolic import InputError
 
 from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
-from ..extensions.formula import Formula
 from ..local.advice import automatic
 from ..search.searched import Status
-from .bounds import region_of
 from .boxes import BoxReader
 from .reading import Reader, title_of, unpack
 from .results import Result
@@ -132,7 +130,6 @@ def enclose_range(
     """
     # Imported late, so that one evaluation does not wait for the solver's kernels.
     from ..search.minimum import Minimum
-    from ..search.model import Model
     from ..search.recipes import read_strategy
     from ..search.settings import Settings
     from .running import run
@@ -143,12 +140,10 @@ def enclose_range(
     whole = replace(whole, memory_limit=whole.memory_limit // 2)
     f, bounds = unpack(f, bounds)
     reader = Reader(bounds, args)
-    region, root = region_of(reader.constants, reader.bounds), reader.formula(f)
+    root = reader.formula(f)
 
     def search(sign: int, **limits: Any) -> Result:
-        node = root if sign > 0 else reader.graph.apply("neg", root)
-        formula = Formula(reader.constants, node, len(reader.positions))
-        model = Model(formula, region, reader.positions, sign, title_of(f))
+        model = reader.model(root, title_of(f), sign)
         return run(
             Minimum(model, read_strategy("auto"), replace(whole, **limits), automatic), progress
         )

@@ -1,9 +1,11 @@
 """Read formulas and their bounds into one graph."""
 
+from functools import cached_property
 from typing import Any
 
 import symbolic
 
+from ..contractors.region import Region
 from ..extensions.constants import Constants
 from ..extensions.formula import Formula
 from ..problem import Problem
@@ -25,6 +27,16 @@ class Reader:
         names, _, vector = self.bounds
         return symbolic.read_formula(self.graph, given, names, vector=vector, args=self.args)
 
+    @cached_property
+    def region(self) -> Region:
+        return region_of(self.constants, self.bounds)
+
+    def model(self, root: int, title: str, sign: int = 1) -> Model[Formula]:
+        """For minimising `sign` times a node."""
+        root = root if sign > 0 else self.graph.apply("neg", root)
+        formula = Formula(self.constants, root, len(self.positions))
+        return Model(formula, self.region, self.positions, sign, title, self.bounds.ends)
+
 
 def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
     """The objective and bounds of a call that may have been given a `Problem`."""
@@ -36,11 +48,7 @@ def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
 def read_model(objective: Any, bounds: Any, args: Any = (), sign: int = 1) -> Model:
     objective, bounds = unpack(objective, bounds)
     reader = Reader(bounds, args)
-    region = region_of(reader.constants, reader.bounds)
-    root = reader.formula(objective)
-    root = root if sign > 0 else reader.graph.apply("neg", root)
-    formula = Formula(reader.constants, root, len(reader.positions))
-    return Model(formula, region, reader.positions, sign, title_of(objective))
+    return reader.model(reader.formula(objective), title_of(objective), sign)
 
 
 def title_of(given: Any) -> str:

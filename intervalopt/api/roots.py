@@ -9,7 +9,6 @@ from ..extensions.formula import System
 from ..search.model import Model
 from ..search.roots import Roots
 from ..search.settings import Settings
-from .bounds import region_of
 from .reading import Reader, title_of
 from .results import RootResult
 from .running import run
@@ -37,11 +36,8 @@ def roots(
     """
     settings = Settings.read(**locals())
     reader = Reader(bounds, args)
-    region = region_of(reader.constants, reader.bounds)
-    names, _, vector = reader.bounds
+    names, ends, vector = reader.bounds
     nodes = symbolic.read_equations(reader.graph, equations, names, vector=vector, args=reader.args)
     system = System(reader.constants, nodes, len(names))
-    return run(
-        Roots(Model(system, region, reader.positions, title=title_of(equations)), settings),
-        progress,
-    )
+    model = Model(system, reader.region, reader.positions, 1, title_of(equations), ends)
+    return run(Roots(model, settings), progress)

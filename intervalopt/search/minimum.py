@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -23,7 +24,6 @@ from .model import Model
 from .narrowing import Narrowing
 from .nodes import Nodes
 from .polish import Polisher
-from .result import Result
 from .searched import Status
 from .settings import Settings
 from .state import State
@@ -35,6 +35,8 @@ _PATIENCE = 30
 # The gap can close before any box is narrow. Without xtol, a cover of up to this many boxes
 # still gets a few rounds, which is all that isolated minimisers usually need.
 _TIDY_BOXES, _TIDY_ROUNDS = 1024, 8
+
+B = TypeVar("B", bound=Batch)
 
 _MET: Stop = Status.CERTIFIED, "the tolerance is met"
 
@@ -84,6 +86,10 @@ class Minimum:
     def upper(self) -> float:
         return self.best.upper
 
+    def threshold(self, upper: float) -> float:
+        """A box with at least this lower bound no longer holds the gap open."""
+        return self.settings.threshold(upper)
+
     def offer(self, point: np.ndarray) -> None:
         """Try the nearest point of the region for an upper bound."""
         check_environment()
@@ -94,16 +100,18 @@ class Minimum:
     def ceiling(self) -> float:
         if self._narrowing or self._closed is not None:
             return self.upper
-        return math.nextafter(self.settings.threshold(self.upper), -math.inf)
+        return math.nextafter(self.threshold(self.upper), -math.inf)
 
     def batch(self, nodes: Nodes) -> Batch:
-        batch = Batch(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
+        return self._equipped(Batch, nodes)
+
+    def _equipped(self, kind: type[B], nodes: Nodes) -> B:
+        batch = kind(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
         settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
         batch.local = self.local
         search = self._search_part if self.levels else None
-        batch.allowance = Allowance(
-            settings.threshold, settings.xtol, boxes, settings.memory_limit, search
-        )
+        nbytes = settings.memory_limit
+        batch.allowance = Allowance(self.threshold, settings.xtol, boxes, nbytes, search)
         return batch
 
     def _search_part(self, part: Part, sign: int, share: float, plain: bool) -> Search:
@@ -116,7 +124,7 @@ class Minimum:
             width = self._narrowing.width
         else:
             width = math.inf if self._closed is None else SMALL
-        return np.where(batch.lower >= self.settings.threshold(batch.upper), width, -1.0)
+        return np.where(batch.lower >= self.threshold(batch.upper), width, -1.0)
 
     def learn(self, batches: Sequence[Batch]) -> None:
         self.best = min((batch.best for batch in batches), key=lambda best: best.upper)
@@ -129,7 +137,7 @@ class Minimum:
         state = self.state
         if self.lower == math.inf:  # no box is left
             return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
-        if self._closed is None and self.lower < self.settings.threshold(self.upper):
+        if self._closed is None and self.lower < self.threshold(self.upper):
             if not self._out_of_hope():
                 return None
             if not self.settings.accepts(self.lower, self.upper):
@@ -158,18 +166,18 @@ class Minimum:
         if not len(state.frontier) or lowest > self.ceiling():
             return True
         noise = best.lower - 2 * (best.upper - best.lower) if best.lower > -math.inf else math.inf
-        if state.floor >= self.settings.threshold(best.upper) and lowest < noise:
+        if state.floor >= self.threshold(best.upper) and lowest < noise:
             self._hopeless = None
         elif self._hopeless is None:
             self._hopeless = state.rounds
         since = self._hopeless
         return since is not None and state.rounds > since + max(_PATIENCE, since // 2)
 
-    def so_far(self) -> Result:
+    def so_far(self) -> Any:
         status = Status.INFEASIBLE if self.lower == math.inf else Status.LIMIT
         return verdict.result_of(self, status, "running", min(self.lower, self.upper))
 
-    def result(self, status: Status, message: str) -> Result:
+    def result(self, status: Status, message: str) -> Any:
         lower = min(self.state.frontier.lowest, self.state.floor)
         if lower > self.upper:
             raise RuntimeError("a contractor broke its law: it discarded the global minimum")

@@ -1,6 +1,6 @@
 """A problem in the form that the search takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -25,6 +25,8 @@ class Model(Generic[F]):
     sign: int = 1
     # How the user wrote it, for people to read.
     title: str = ""
+    # Each variable's exact ends: constant nodes of the formula's graph, or floats if infinite.
+    bounds: Sequence[tuple[int | float, int | float]] = ()
 
     def box(self, ends: np.ndarray) -> Box:
         return Box(self.positions, ends)

@@ -20,6 +20,10 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible"
     LIMIT = "limit"
     STALLED = "stalled"
+    # Of a claim.
+    PROVED = "proved"
+    REFUTED = "refuted"
+    UNKNOWN = "unknown"
 
     def __repr__(self) -> str:
         return repr(self.value)

@@ -1,0 +1,136 @@
+"""The goal of settling whether a formula is positive, or not negative, on its domain."""
+
+import math
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arithmetic.box import Box
+from ..contractors.batch import Batch
+from ..contractors.contact import Point, simplest_point, zone
+from ..contractors.region import FAR
+from ..contractors.sign import SignBatch, contact, in_zones, weak_monotonicity
+from ..local.advice import automatic
+from . import verdict
+from .loop import Stop
+from .merging import merge_stream
+from .minimum import Minimum
+from .model import Model
+from .nodes import Nodes, joined
+from .proof_result import ProofResult
+from .searched import Status
+from .settings import Settings
+from .strategy import Strategy
+
+# Without a limit, a search gives up with this many open boxes once a value is this near zero.
+_CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
+# The most points tried for a zone: in a round, at the end, and in all once they are zero.
+_EACH_ROUND, _AT_THE_END, _MOST_CONTACTS = 2, 200, 200
+_CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
+
+
+class Claim(Minimum):
+    """A search for the minimum that ends as soon as the sign is known."""
+
+    def __init__(self, model: Model, strict: bool, settings: Settings) -> None:
+        rules = (contact, *Strategy().contractors, weak_monotonicity)
+        super().__init__(model, Strategy(rules), settings, automatic)
+        self.recipe = Strategy()
+        self.strict = strict
+        self.zones: list[np.ndarray] = []
+        self.counterexample: np.ndarray | None = None
+        self._tried: set[Point] = set()
+        self._contacts = 0
+
+    @property
+    def upper(self) -> float:
+        return min(self.best.upper, 0.0)
+
+    def threshold(self, upper: float) -> float:
+        return math.ulp(0.0) if self.strict else 0.0
+
+    def batch(self, nodes: Nodes) -> Batch:
+        batch = self._equipped(SignBatch, nodes)
+        batch.strict, batch.zones = self.strict, tuple(self.zones)
+        return batch
+
+    def enough(self, batch: Batch) -> np.ndarray:
+        return np.full(len(batch), -1.0)
+
+    def learn(self, batches: Sequence[Batch]) -> None:
+        super().learn(batches)
+        if self.best.upper < self.threshold(0.0):
+            self.counterexample = self.best.ends
+        elif (batch := batches[0]) and self.state.rounds > 1:
+            self._try_points(batch.ends[:, :, batch.lower.argsort()[:_EACH_ROUND]])
+
+    def conclusion(self) -> Stop | None:
+        state, stop = self.state, None
+        if self.counterexample is None and self.lower < self.threshold(0.0):
+            unlimited = self.settings.time_limit == math.inf
+            unlimited &= self.settings.box_limit == sys.maxsize
+            if unlimited and len(state.frontier) > _CONTINUUM and self.best.upper < _NEAR_ZERO:
+                return Status.STALLED, _CROWDED
+            if not self._out_of_hope():
+                return None
+            self._try_points(self.left().ends[:, :, :_AT_THE_END])
+            if (left := self.left()).size:
+                stop = Status.STALLED, self._obstacle(left)
+        if self.counterexample is not None:
+            return Status.REFUTED, "it is false at the counterexample"
+        return stop or (Status.PROVED, "the claim is defined and true at every point")
+
+    def left(self) -> Nodes:
+        """The boxes that are still in doubt, the worst first."""
+        nodes = joined(list(self.state.cover(self.ceiling())))
+        nodes = nodes.take(~in_zones(nodes.ends, self.zones))
+        return nodes.take(np.lexsort((-nodes.depth, nodes.lower)))
+
+    def _try_points(self, boxes: np.ndarray) -> None:
+        """Seek an exact point in each box that breaks the claim, or has a zone around it."""
+        formula, region = self.model.formula, self.model.region
+        for ends in boxes.transpose(2, 0, 1):
+            if self._contacts >= _MOST_CONTACTS or in_zones(ends[:, :, None], self.zones)[0]:
+                continue
+            point = simplest_point(formula, region, self.model.bounds, ends)
+            if point in self._tried:
+                continue
+            around = point.ends(formula)
+            if formula.value(around[:, :, None])[0, 0, 0] > 0:
+                continue
+            self._tried.add(point)
+            self._contacts += 1
+            if (value := point.value(formula)) is None or value.is_empty:
+                continue
+            if value.hi < 0 or (self.strict and value.hi == 0):
+                self.counterexample = around
+                return
+            if (found := zone(formula, region, point, self.strict)) is not None:
+                self.zones.append(found)
+
+    def so_far(self) -> ProofResult:
+        return self.result(Status.LIMIT, "running")
+
+    def result(self, status: Status, message: str) -> ProofResult:
+        model, found = self.model, self.counterexample
+        status = status if status in (Status.PROVED, Status.REFUTED) else Status.UNKNOWN
+
+        def describe() -> tuple[list[Box], str]:
+            if status is not Status.UNKNOWN:
+                return [], message
+            cover = self.state.cover(self.ceiling())
+            merged, _ = merge_stream(n.ends[:, :, ~in_zones(n.ends, self.zones)] for n in cover)
+            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], message
+
+        return ProofResult(
+            **self.state.summary(model, status, self.lower, self.upper),
+            counterexample=None if found is None else model.box(found),
+            _describe=describe,
+        )
+
+    def _obstacle(self, left: Nodes) -> str:
+        if left.lower[0] > -_NEAR_ZERO and np.abs(left.ends[:, :, 0]).max() < FAR:
+            where = self.model.place(left.ends[:, :, 0])
+            return f"near {where} it holds with equality, or too narrowly to tell"
+        return verdict.obstacle(self.model, [left])

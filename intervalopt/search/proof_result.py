@@ -1,0 +1,30 @@
+"""What the search for a proof found."""
+
+from dataclasses import dataclass
+
+from ..arithmetic.box import Box
+from .searched import Searched, Status
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ProofResult(Searched):
+    """True only if the claim is proved. `counterexample` is a point, or a box as thin as floats
+    allow, that holds a point within the bounds at which the claim is false or undefined.
+    """
+
+    counterexample: Box | None
+
+    @property
+    def boxes(self) -> list[Box]:
+        """What is left in doubt. If an `unknown` claim fails at all, it fails in one of these."""
+        return self._description[0]
+
+    @property
+    def success(self) -> bool:
+        return self.status is Status.PROVED
+
+    def __bool__(self) -> bool:
+        return self.success
+
+    def __repr__(self) -> str:
+        return f"ProofResult(status={self.status!r}, counterexample={self.counterexample})"

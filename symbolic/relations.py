@@ -1,0 +1,74 @@
+"""Comparisons in any of the accepted forms, each as a node whose sign is stated."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from symbolic.errors import InputError
+from symbolic.graph import Graph
+from symbolic.parser import parse_condition
+from symbolic.sympy_bridge import condition_from_sympy, is_sympy
+from symbolic.tracer import trace_conditions
+
+
+class Relation(NamedTuple):
+    """`slack` is defined, and compares with zero as `symbol` says: ">", ">=" or "=="."""
+
+    slack: int
+    symbol: str
+
+
+def read_relations(
+    graph: Graph, given: Any, names: Sequence[str], *, vector: bool, args: Sequence[Any] = ()
+) -> list[Relation]:
+    """The links of a comparison or a chain, as text, SymPy, or a function that returns some."""
+    if isinstance(given, str):
+        found = [parse_condition(graph, given, names)]
+    elif is_sympy(given):
+        found = [condition_from_sympy(graph, given, names)]
+    elif callable(given):
+        found = trace_conditions(graph, given, names, vector=vector, args=args)
+    elif isinstance(given, bool):
+        raise InputError(
+            f"Python has reduced the comparison to {given}; write it as text, or with sympy.Eq"
+        )
+    else:
+        raise InputError(
+            "a comparison must be text such as 'x <= 1', a SymPy relation or a Python function, "
+            f"not {type(given).__name__}"
+        )
+    return [relation for condition in found for relation in relations_of(graph, condition)]
+
+
+def relations_of(graph: Graph, condition: int) -> list[Relation]:
+    """Relations that all hold exactly where the condition is defined and true."""
+    relations, pending = [], [condition]
+    left, right = graph.left, graph.right
+    while pending:
+        node, symbol = pending.pop(), None
+        if graph.ops[node] == "const":
+            relations.append(Relation(graph.constant(graph.data[node] - 1), ">="))
+            continue
+        if pair := _conjuncts(graph, node):
+            first, second = pair
+            mirrored = (left[first], right[first]) == (right[second], left[second])
+            if not (mirrored and graph.ops[first] == graph.ops[second] == "le"):
+                pending += second, first
+                continue
+            node, symbol = second, "=="
+        symbol = symbol or (">" if graph.ops[node] == "lt" else ">=")
+        relations.append(Relation(graph.apply("sub", right[node], left[node]), symbol))
+    return relations
+
+
+def _conjuncts(graph: Graph, node: int) -> tuple[int, int] | None:
+    """The operands, if the node is what `conditions.both` makes."""
+    ops, left, right = graph.ops, graph.left, graph.right
+    if ops[node] != "lt" or ops[right[node]] != "join":
+        return None
+    taken, other = left[right[node]], right[right[node]]
+    if left[node] != graph.constant(Fraction(1, 2)) or right[other] != graph.constant(0):
+        return None
+    second = right[taken]
+    is_condition = ops[second] in ("lt", "le") or second in (graph.constant(0), graph.constant(1))
+    return (left[taken], second) if is_condition else None
