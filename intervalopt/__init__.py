@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
-    from .api.results import Result, RootResult
+    from .api.prove import prove
+    from .api.results import ProofResult, Result, RootResult
     from .api.roots import roots
     from .arithmetic.array import IntervalArray
     from .arithmetic.interval import Interval, precision
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.linear": "solve_linear",
-    "api.results": "Result RootResult",
+    "api.results": "ProofResult Result RootResult",
+    "api.prove": "prove",
     "api.roots": "roots",
     "api.optimize": "minimize maximize",
     "arithmetic.array": "IntervalArray",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..search import result, root_result
+from ..search import proof_result, result, root_result
 
 if TYPE_CHECKING:
     from ..report.files import AnyPath
@@ -56,10 +56,27 @@ class RootResult(_Presentable, root_result.RootResult):
         return describe(self)
 
 
-def public(found: result.Result | root_result.RootResult) -> Result | RootResult:
+class ProofResult(proof_result.ProofResult):
+    """True only if the claim is proved. `counterexample` is a point, or a box as thin as floats
+    allow, that holds a point within the bounds at which the claim is false or undefined.
+    """
+
+    def __str__(self) -> str:
+        from ..report.proofs import describe
+
+        return describe(self)
+
+
+_PUBLIC: dict[type, Any] = {
+    result.Result: Result,
+    root_result.RootResult: RootResult,
+    proof_result.ProofResult: ProofResult,
+}
+
+
+def public(found: Any) -> Any:
     """The same result in its public class. What it has left to compute stays so."""
-    kind: Any = Result if isinstance(found, result.Result) else RootResult
-    converted = object.__new__(kind)
+    converted = object.__new__(_PUBLIC[type(found)])
     vars(converted).update(vars(found))
     return converted
 

@@ -5,6 +5,7 @@ from enum import IntEnum
 
 class Exit(IntEnum):
     PROVED = 0
+    REFUTED = 1  # or a certificate rejected
     BAD_INPUT = 2
     NO_CONCLUSION = 3
     INTERNAL_ERROR = 4

@@ -16,9 +16,9 @@ _MAX_INPUT_BYTES = 2**27
 _FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+\.\..+|-?[\d.]+ ?[-–−] ?-?[\d.]+")
 
 
-def add_operands(parser: Parser) -> None:
+def add_operands(parser: Parser, what: str = "formula") -> None:
     parser.add_argument(
-        "formula", metavar="FORMULA", help='the formula, in quotes; "-" reads standard input'
+        "formula", metavar=what.upper(), help=f'the {what}, in quotes; "-" reads standard input'
     )
     parser.add_argument(
         "bounds",

@@ -70,28 +70,35 @@ def zone(formula: Formula, region: Region, point: Point, strict: bool) -> np.nda
     ends, outer = point.ends(formula), region.outer[:, :, None]
     scale = np.minimum(outer[1] - outer[0], 16 * (1 + np.abs(ends[0, :, None])))
     boxes = np.clip(ends[:, :, None] + np.array([-scale, scale]) * _REACHES, *outer)
+    ways = [
+        () if fixed else tuple(way for way in (1, -1) if way != face)
+        for face, fixed in zip(point.faces, region.fixed[:, 0], strict=True)
+    ]
     try:
-        proved = _Signs(formula, region, point).holds(formula.root, boxes, 0, strict)
+        proved = _Signs(formula, point).holds(formula.root, _Around(boxes, ways, 0), strict)
     except InputError:
         return None
     return boxes[:, :, proved.argmax()] if proved.any() else None
 
 
+class _Around(NamedTuple):
+    """Boxes around the point, and for each variable the directions in which they go on from it."""
+
+    boxes: np.ndarray
+    ways: list[tuple[int, ...]]
+    order: int  # of the derivative in question
+
+
 class _Signs:
-    def __init__(self, formula: Formula, region: Region, point: Point) -> None:
+    def __init__(self, formula: Formula, point: Point) -> None:
         self.graph, self.constants, self.count = formula.graph, formula.constants, formula.variables
         self.point, self.ends = point, point.ends(formula)
-        # For each variable, the directions in which the region goes on from the point.
-        self.ways = [
-            [] if fixed else [way for way in (1, -1) if way != face]
-            for face, fixed in zip(point.faces, region.fixed[:, 0], strict=True)
-        ]
         self.steps = 0
 
-    def holds(self, node: int, boxes: np.ndarray, order: int, strict: bool = False) -> np.ndarray:
-        """The boxes on which the node, a derivative of this order, is proved not negative."""
+    def holds(self, node: int, around: _Around, strict: bool = False) -> np.ndarray:
+        """The boxes on which the node is proved not negative."""
         self.steps += 1
-        formula = self._formula(node)
+        formula, boxes = self._formula(node), around.boxes
         lower = formula.value(boxes)[0, 0]
         proved = lower > 0 if strict else lower >= 0
         if proved[0] or not self._holds_at_point(formula, strict):
@@ -102,13 +109,13 @@ class _Signs:
         for i in _variables(formula):
             if self.steps > _MOST_STEPS:
                 break
-            found = self._least_at_point(formula, regularity, boxes, i, order)
+            found = self._least_at_point(formula, regularity, around, i)
             if found.any():
                 rest = substituted(self.graph, node, {i: self.point.nodes[i]})
-                found &= self.holds(rest, boxes, order, strict)
+                found &= self.holds(rest, around, strict)
                 if found.any():
                     return proved | found
-        return proved | self._convex(formula, regularity, boxes)
+        return proved | self._convex(formula, regularity, around)
 
     def _formula(self, node: int) -> Formula:
         return Formula(self.constants, node, self.count)
@@ -122,16 +129,18 @@ class _Signs:
         return slope if way > 0 else self.graph.apply("neg", slope)
 
     def _least_at_point(
-        self, formula: Formula, regularity: Regularity, boxes: np.ndarray, i: int, order: int
+        self, formula: Formula, regularity: Regularity, around: _Around, i: int
     ) -> np.ndarray:
         """The hypotheses of rule 2. Only a smooth formula has higher derivatives."""
-        found = regularity.continuous | (not self.ways[i])
+        boxes, ways, order = around
+        found = regularity.continuous | (not ways[i])
         smooth = regularity.smooth[i] & (order < _HIGHEST_DERIVATIVE)
-        for way in self.ways[i]:
+        for way in ways[i]:
             half = boxes.copy()
             half[int(way < 0), i] = self.ends[int(way < 0), i]
             slope = self._slope(formula, i, way)
-            rising = smooth & self.holds(slope, half, order + 1) if smooth.any() else smooth
+            inner = _Around(half, [*ways[:i], (way,), *ways[i + 1 :]], order + 1)
+            rising = smooth & self.holds(slope, inner) if smooth.any() else smooth
             if not regularity.smooth[i].all():
                 direct = self._formula(slope).value(half)[0, 0] >= 0
                 rising = rising | (
@@ -157,13 +166,14 @@ class _Signs:
                 few &= monotone | _regularity(self._formula(node), boxes).lipschitz[i]
         return few
 
-    def _convex(self, formula: Formula, regularity: Regularity, boxes: np.ndarray) -> np.ndarray:
+    def _convex(self, formula: Formula, regularity: Regularity, around: _Around) -> np.ndarray:
         """Rule 3."""
-        moving = [i for i in _variables(formula) if self.ways[i]]
+        boxes, ways, _ = around
+        moving = [i for i in _variables(formula) if ways[i]]
         convex = np.zeros(boxes.shape[2], dtype=bool)
         if len(moving) < 2 or self.steps > _MOST_STEPS or (hessian := formula.hessian) is None:
             return convex
-        slopes = (self._slope(formula, i, way) for i in moving for way in self.ways[i])
+        slopes = (self._slope(formula, i, way) for i in moving for way in ways[i])
         if all(self._holds_at_point(self._formula(s)) for s in slopes):
             rows = np.zeros(boxes.shape[1:], dtype=bool)
             rows[moving] = True

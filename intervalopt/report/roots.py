@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def describe(result: RootResult) -> str:
-    listing = text.boxes("root", result.roots, result.names, "root")
+    listing = text.boxes("root", result.roots, "root")
     return text.paragraphs([f"{result.status}: {result.message}"], listing, text.cost(result))
 
 

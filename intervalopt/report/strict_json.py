@@ -26,7 +26,7 @@ def dumps(result: Result) -> str:
         "sense": result.sense,
         goal(result): _interval(result.optimum),
         f"{result.sense}rs": boxes(result.optimizers),
-        "witness": None if result.witness is None else _box(result.witness),
+        "witness": None if result.witness is None else box(result.witness),
         "names": list(result.names),
         "x": None if result.x is None else result.x.tolist(),
         "fun": _outward(float(result.fun), 1 if result.sense == "minimize" else -1),
@@ -37,15 +37,15 @@ def dumps(result: Result) -> str:
 
 
 def boxes(found: Iterable[Any]) -> list[dict[str, Any]]:
-    return [{"box": _box(entry.box), "unique": bool(entry.unique)} for entry in found]
+    return [{"box": box(entry.box), "unique": bool(entry.unique)} for entry in found]
 
 
 def _interval(interval: Interval) -> tuple[str, str] | None:
     return None if interval.is_empty else interval.to_decimals()
 
 
-def _box(box: Mapping[str, Interval]) -> dict[str, tuple[str, str] | None]:
-    return {name: _interval(side) for name, side in box.items()}
+def box(sides: Mapping[str, Interval]) -> dict[str, tuple[str, str] | None]:
+    return {name: _interval(side) for name, side in sides.items()}
 
 
 def _outward(bound: float, side: int) -> float | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def describe(result: Result) -> str:
     else:
         answer = f"{goal(result)} in {bracket(result.optimum)}"
     kind = "minimiser" if result.sense == "minimize" else "maximiser"
-    listing = boxes(f"global {kind}", result.optimizers, result.names, f"local {kind}")
+    listing = boxes(f"global {kind}", result.optimizers, f"local {kind}")
     verdict = [answer, f"{result.status}: {result.message}"]
     return paragraphs(verdict, listing, _witness(result), cost(result))
 
@@ -45,16 +45,19 @@ def bracket(interval: Interval, digits: int = 17) -> str:
     return f"[{lo}, {hi}]"
 
 
-def boxes(covered: str, found: Sequence[Any], names: Sequence[str], proved: str) -> list[str]:
+def boxes(covered: str, found: Sequence[Any], proved: str) -> list[str]:
     """List boxes that cover every `covered`, of which the unique ones hold one `proved`."""
     if not found:
         return []
     lines = [f"Every {covered} lies in {_count(len(found))}:"]
     for number, entry in enumerate(found[:MAX_BOXES], 1):
         lines.append(f"  box {number}" + (f" (holds exactly one {proved})" if entry.unique else ""))
-        ranges = list(entry.box.values())
-        lines += _variables(names, ranges, lambda side: f"in {bracket(side)}", "    ")
-    return lines + _omitted(len(found) - MAX_BOXES, "  ")
+        lines += sides(entry.box, "    ")
+    return lines + omitted(len(found) - MAX_BOXES, "  ")
+
+
+def sides(box: Mapping[str, Interval], indent: str) -> list[str]:
+    return _variables(list(box), list(box.values()), lambda side: f"in {bracket(side)}", indent)
 
 
 def _witness(result: Result) -> list[str]:
@@ -71,10 +74,10 @@ def _variables(
     shown = list(zip(names[:MAX_VARIABLES], values, strict=False))
     width = max((len(name) for name, _ in shown), default=0)
     rows = [f"{indent}{name:<{width}} {show(value)}" for name, value in shown]
-    return rows + _omitted(len(names) - MAX_VARIABLES, indent)
+    return rows + omitted(len(names) - MAX_VARIABLES, indent)
 
 
-def _omitted(count: int, indent: str) -> list[str]:
+def omitted(count: int, indent: str) -> list[str]:
     return [f"{indent}... and {count:,} more (--json lists all)"] if count > 0 else []
 
 

@@ -25,8 +25,9 @@ from .strategy import Strategy
 
 # Without a limit, a search gives up with this many open boxes once a value is this near zero.
 _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
-# The most points tried for a zone: in a round, at the end, and in all once they are zero.
-_EACH_ROUND, _AT_THE_END, _MOST_CONTACTS = 2, 200, 200
+# The most points at which a zone is sought.
+_MOST_CONTACTS = 200
+_REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 _CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 
 
@@ -63,7 +64,11 @@ class Claim(Minimum):
         if self.best.upper < self.threshold(0.0):
             self.counterexample = self.best.ends
         elif (batch := batches[0]) and self.state.rounds > 1:
-            self._try_points(batch.ends[:, :, batch.lower.argsort()[:_EACH_ROUND]])
+            worst = batch.ends[:, :, [batch.lower.argmin()]]
+            # The contact is often beside the worst box, so it is widened too.
+            reach = _REACHES * (1 + np.minimum(np.abs(worst).min(axis=0), FAR))
+            outer = self.model.region.outer[:, :, None]
+            self._try_points(np.clip(worst + np.array([-reach, reach]), *outer))
 
     def conclusion(self) -> Stop | None:
         state, stop = self.state, None
@@ -74,7 +79,7 @@ class Claim(Minimum):
                 return Status.STALLED, _CROWDED
             if not self._out_of_hope():
                 return None
-            self._try_points(self.left().ends[:, :, :_AT_THE_END])
+            self._try_points(self.left().ends[:, :, :_MOST_CONTACTS])
             if (left := self.left()).size:
                 stop = Status.STALLED, self._obstacle(left)
         if self.counterexample is not None:
@@ -96,10 +101,10 @@ class Claim(Minimum):
             point = simplest_point(formula, region, self.model.bounds, ends)
             if point in self._tried:
                 continue
+            self._tried.add(point)
             around = point.ends(formula)
             if formula.value(around[:, :, None])[0, 0, 0] > 0:
                 continue
-            self._tried.add(point)
             self._contacts += 1
             if (value := point.value(formula)) is None or value.is_empty:
                 continue
@@ -130,7 +135,8 @@ class Claim(Minimum):
         )
 
     def _obstacle(self, left: Nodes) -> str:
-        if left.lower[0] > -_NEAR_ZERO and np.abs(left.ends[:, :, 0]).max() < FAR:
+        worst = self.batch(left.take(np.arange(1)))
+        if worst.regularity.continuous[0] and np.abs(worst.ends).max() < FAR:
             where = self.model.place(left.ends[:, :, 0])
             return f"near {where} it holds with equality, or too narrowly to tell"
         return verdict.obstacle(self.model, [left])

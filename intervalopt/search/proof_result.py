@@ -8,10 +8,6 @@ from .searched import Searched, Status
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ProofResult(Searched):
-    """True only if the claim is proved. `counterexample` is a point, or a box as thin as floats
-    allow, that holds a point within the bounds at which the claim is false or undefined.
-    """
-
     counterexample: Box | None
 
     @property

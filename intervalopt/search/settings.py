@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -75,6 +75,12 @@ class Settings:
             workers=workers,
             callback=get("callback"),
         )
+
+    def less(self, seconds: float, boxes: int) -> "Settings":
+        """With what is left of the limits after an earlier search."""
+        boxes = 0 if self.box_limit == sys.maxsize else min(boxes, self.box_limit)
+        time_limit = max(self.time_limit - seconds, 0.0)
+        return replace(self, time_limit=time_limit, box_limit=self.box_limit - boxes)
 
     def threshold(self, upper: float) -> float:
         """A lower bound from here on is near enough to `upper`. It errs on the high side."""

@@ -1,0 +1,118 @@
+"""`prove`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from symbolic import InputError
+from symbolic.domain import requirements
+from symbolic.relations import Relation, read_relations
+
+from ..extensions.formula import Functions
+from ..extensions.lowering import Lowering
+from ..extensions.program import Program
+from ..extensions.regularity import Regularity
+from ..search.claim import Claim
+from ..search.searched import Status
+from ..search.settings import Settings
+from .reading import Reader, title_of
+from .results import ProofResult
+from .running import run
+
+
+class _Task(NamedTuple):
+    relation: Relation
+    # For messages: what the search is about, and what a counterexample shows.
+    subject: str
+    failure: str
+
+
+def prove(
+    claim: Any,
+    bounds: Any,
+    *,
+    args: Any = (),
+    time_limit: float | None = None,
+    box_limit: int | None = None,
+    memory_limit: int | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+    callback: Callable[[ProofResult], object] | None = None,
+    tree_limit: int | None = None,
+) -> ProofResult:
+    """Prove that an inequality is defined and true at every point of a box, or refute it.
+
+    `claim` compares formulas by <, <=, > or >=, or is a chain such as "0 <= f <= 1". It is text, a
+    SymPy relation, or a Python function that returns one or more comparisons. The result is true
+    only if its status is "proved". The other options are those of `minimize`.
+    """
+    settings = Settings.read(**locals())
+    reader = Reader(bounds, args)
+    names, _, vector = reader.bounds
+    relations = read_relations(reader.graph, claim, names, vector=vector, args=reader.args)
+    if any(relation.symbol == "==" for relation in relations):
+        raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
+
+    results: list[ProofResult] = []
+    for task in _tasks(reader, relations):
+        model = reader.model(task.relation.slack, title_of(claim))
+        left = settings.less(sum(r.seconds for r in results), sum(r.nit for r in results))
+        found = run(Claim(model, task.relation.symbol == ">", left), progress)
+        results.append(_explained(found, task))
+        if found.status is Status.REFUTED or found.message in _STOPPED:
+            break
+    return _combined(results)
+
+
+_STOPPED = ("interrupted", "stopped by the callback")
+
+
+def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[_Task]:
+    """That each comparison's formulas are defined, and then that it holds."""
+    operation = Lowering(reader.constants, Program()).operation
+    for number, relation in enumerate(relations, 1):
+        name = "the claim" if len(relations) == 1 else f"comparison {number} of the claim"
+        if not _on_region(reader, [relation.slack])[1].defined[0]:
+            needs = requirements(reader.graph, relation.slack, lambda n: operation(n) == "pown")
+            lowers, _ = _on_region(reader, [need.slack for need in needs])
+            for need, lower in zip(needs, lowers, strict=True):
+                if not (lower > 0 or (lower == 0 and need.symbol == ">=")):
+                    yield _Task(need, f"that {name} is defined", f"{name} is undefined")
+        yield _Task(relation, name, f"{name} is false")
+
+
+def _on_region(reader: Reader, nodes: list[int]) -> tuple[np.ndarray, Regularity]:
+    """The nodes' lower bounds, by one evaluation."""
+    count = len(reader.positions)
+    swept = Functions(reader.constants, nodes, count).value(reader.region.outer[:, :, None])
+    return swept[0, :-1, 0], Regularity(swept[:, -1].view(np.int64), count)
+
+
+def _explained(found: ProofResult, task: _Task) -> ProofResult:
+    def describe() -> tuple[list[Any], str]:
+        if found.status is Status.REFUTED:
+            return [], f"{task.failure} at the counterexample"
+        if found.status is Status.UNKNOWN:
+            return found.boxes, f"cannot settle {task.subject}: {found.message}"
+        return [], found.message
+
+    return replace(found, _describe=describe)
+
+
+def _combined(results: list[ProofResult]) -> ProofResult:
+    """The search that decides the status, with the costs of all and the boxes that any left."""
+    order = [Status.REFUTED, Status.UNKNOWN, Status.PROVED]
+    status = min((found.status for found in results), key=order.index)
+    alike = [found for found in results if found.status is status]
+    chosen = alike[-1 if status is Status.PROVED else 0]
+    costs: dict[str, Any] = {
+        key: sum(getattr(found, key) for found in results)
+        for key in ("nfev", "njev", "nit", "open_boxes", "seconds")
+    }
+    return replace(
+        chosen,
+        **costs,
+        _describe=lambda: ([box for found in alike for box in found.boxes], chosen.message),
+    )

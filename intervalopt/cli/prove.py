@@ -1,0 +1,47 @@
+"""The `prove` command."""
+
+import argparse
+
+import intervalopt
+
+from .exits import Exit
+from .operands import add_operands, read_bounds, read_formula
+from .options import add_search_options, search_options
+
+_SUMMARY = "prove an inequality on a box, or find a counterexample"
+_EPILOG = """\
+examples:
+  intervalopt prove "sin(x) <= x" x=0:2
+  intervalopt prove "-1 <= x*cos(y) <= 1" x=-1:1 y=0:pi --json
+
+exit status:
+  0  proved: defined and true at every point of the box
+  1  refuted
+  2  bad input
+  3  unknown
+  4  internal error
+"""
+_EXITS = {"proved": Exit.PROVED, "refuted": Exit.REFUTED, "unknown": Exit.NO_CONCLUSION}
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "prove",
+        help=_SUMMARY,
+        usage="%(prog)s CLAIM NAME=LO:HI ... [options]",
+        description=_SUMMARY.capitalize() + ".",
+        epilog=_EPILOG,
+    )
+    add_operands(parser, "claim")
+    add_search_options(parser, without=("atol", "rtol", "xtol", "tree_limit"))
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> Exit:
+    claim, bounds = read_formula(arguments.formula), read_bounds(arguments.bounds)
+
+    from intervalopt.report import proofs
+
+    result = intervalopt.prove(claim, bounds, tree_limit=0, **search_options(arguments))
+    print(proofs.dumps(result) if arguments.json else proofs.describe(result), flush=True)
+    return _EXITS[result.status]

@@ -1,0 +1,40 @@
+"""The outcome of `prove`, as text and as JSON."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING
+
+from . import strict_json, text
+
+if TYPE_CHECKING:
+    from intervalopt.search.proof_result import ProofResult
+
+
+def describe(result: ProofResult) -> str:
+    listing: list[str] = []
+    if result.counterexample is not None:
+        listing = ["Counterexample:", *text.sides(result.counterexample, "  ")]
+    elif result.boxes:
+        listing = ["If it fails, it fails in one of these boxes:"]
+        for number, box in enumerate(result.boxes[: text.MAX_BOXES], 1):
+            listing += [f"  box {number}", *text.sides(box, "    ")]
+        listing += text.omitted(len(result.boxes) - text.MAX_BOXES, "  ")
+    return text.paragraphs([f"{result.status}: {result.message}"], listing, text.cost(result))
+
+
+def dumps(result: ProofResult) -> str:
+    """One line of JSON, under the names of `ProofResult`."""
+    found = result.counterexample
+    fields = {
+        "status": str(result.status),
+        "success": result.success,
+        "message": result.message,
+        "counterexample": None if found is None else strict_json.box(found),
+        "boxes": [strict_json.box(box) for box in result.boxes],
+        "names": list(result.names),
+        **{
+            name: getattr(result, name) for name in ("nfev", "njev", "nit", "open_boxes", "seconds")
+        },
+    }
+    return json.dumps(fields, allow_nan=False)
