@@ -27,7 +27,7 @@ from .region import Region
 
 # The boxes X that are tried together, by their reach as a share of the region's width.
 _REACHES = 4.0 ** -np.arange(20)
-_HIGHEST_DERIVATIVE, _MOST_STEPS = 9, 300
+_HIGHEST_DERIVATIVE, _MOST_STEPS = 9, 100
 
 
 class Point(NamedTuple):
@@ -93,15 +93,16 @@ class _Signs:
     def __init__(self, formula: Formula, point: Point) -> None:
         self.graph, self.constants, self.count = formula.graph, formula.constants, formula.variables
         self.point, self.ends = point, point.ends(formula)
-        self.steps = 0
+        # Higher derivatives grow fast, and count as several steps.
+        self.steps, self.step_size = 0, 10 + len(formula.value)
 
     def holds(self, node: int, around: _Around, strict: bool = False) -> np.ndarray:
         """The boxes on which the node is proved not negative."""
-        self.steps += 1
         formula, boxes = self._formula(node), around.boxes
+        self.steps += 1 + len(formula.value) // self.step_size
         lower = formula.value(boxes)[0, 0]
         proved = lower > 0 if strict else lower >= 0
-        if proved[0] or not self._holds_at_point(formula, strict):
+        if proved[0] or self.steps > _MOST_STEPS or not self._holds_at_point(formula, strict):
             return proved
         if not self.graph.varies[node]:
             return np.ones_like(proved)

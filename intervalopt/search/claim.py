@@ -25,8 +25,8 @@ from .strategy import Strategy
 
 # Without a limit, a search gives up with this many open boxes once a value is this near zero.
 _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
-# The most points at which a zone is sought.
-_MOST_CONTACTS = 200
+# The most points at which a zone is sought. A failure is slower, and counts as several.
+_MOST_CONTACTS, _FAILURE = 400, 20
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 _CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 
@@ -113,6 +113,8 @@ class Claim(Minimum):
                 return
             if (found := zone(formula, region, point, self.strict)) is not None:
                 self.zones.append(found)
+            else:
+                self._contacts += _FAILURE
 
     def so_far(self) -> ProofResult:
         return self.result(Status.LIMIT, "running")
