@@ -26,6 +26,7 @@ _FEWEST_VARIABLES = 4  # below this, one search is quicker than setting up sever
 # Once the gap could close, each search may have this many more rounds to tidy its cover.
 _TIDY_TURNS = 24
 _MOST_BOXES = 256
+_NAMES_SHOWN = 6
 
 
 def independent_parts(batch: Batch) -> None:
@@ -39,6 +40,24 @@ def independent_parts(batch: Batch) -> None:
         batch.memory[independent_parts] = _Parts.start(batch)
     if (work := batch.memory[independent_parts]) and not work.advance(batch):
         batch.memory[independent_parts] = None
+
+
+def separation_on(batch: Batch) -> Separation | None:
+    """The parts of the formula, from a batch that began as the whole region."""
+    formula = batch.formula
+
+    def sign_of(constant: int) -> int | None:
+        ends = formula.constants.floats(constant)
+        return None if ends is None else (ends[0] > 0) - (ends[1] < 0)
+
+    return separate(formula.graph, formula.root, sign_of, bool(batch.regularity.defined[0]))
+
+
+def label(names: list[str]) -> str:
+    """What the user is shown for the part with these variables."""
+    if len(names) > _NAMES_SHOWN:
+        names = [*names[: _NAMES_SHOWN - 2], "...", names[-1]]
+    return f"part ({', '.join(names)})"
 
 
 class _Parts:
@@ -62,12 +81,7 @@ class _Parts:
         can_search = batch.allowance and batch.allowance.search
         if formula.variables < _FEWEST_VARIABLES or not can_search or not batch.is_open_root:
             return None
-
-        def sign_of(constant: int) -> int | None:
-            ends = formula.constants.floats(constant)
-            return None if ends is None else (ends[0] > 0) - (ends[1] < 0)
-
-        found = separate(formula.graph, formula.root, sign_of, bool(batch.regularity.defined[0]))
+        found = separation_on(batch)
         return cls(batch, found) if found else None
 
     def advance(self, batch: Batch) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arithmetic.box import Box
 from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
+from ..contractors.parts import independent_parts, label, separation_on
 from ..contractors.witness import Witness
 from ..extensions.formula import Formula
 from .model import Model
@@ -136,7 +137,27 @@ def _message(
         i = int(((point < ending.left[0]) | (point > ending.left[1])).argmax())
         sides = Interval(*ending.ends[:, i]), Interval(*ending.left[:, i])
         what = f"{trace.names[i]} was narrowed from {sides[0]:.6} to {sides[1]:.6}"
-    return f"Removed by {rule} at {place}: {what}, {_reason(trace, model, ending, numbers)}."
+    reason = _part_at_fault(trace, model, ending, point) or _reason(trace, model, ending, numbers)
+    return f"Removed by {rule} at {place}: {what}, {reason}."
+
+
+def _part_at_fault(trace: Trace, model: Model, ending: _Ending, point: np.ndarray) -> str | None:
+    """The reason, if `independent_parts` left no box with the point's values for one part."""
+    if ending.fate != independent_parts.__name__ or not isinstance(model.formula, Formula):
+        return None
+    if ending.left is not None:
+        left = ending.left[:, :, None]
+    elif ending.in_gap:
+        left = trace.box[:, :, trace.parent == ending.node]
+    else:
+        return None
+    whole = model.region.outer[:, :, None].copy()
+    separation = separation_on(Batch(model.formula, model.region, whole, np.zeros(1), Witness()))
+    for part in sorted(separation.parts, key=lambda part: part.variables) if separation else []:
+        if not _holds(left[:, part.variables], point[part.variables]).any():
+            name = label([trace.names[i] for i in part.variables])
+            return f"since the {name} is not at an extreme there that can give the optimum"
+    return None
 
 
 def _reason(trace: Trace, model: Model, ending: _Ending, numbers: dict[str, Interval]) -> str:

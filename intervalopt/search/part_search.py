@@ -8,6 +8,7 @@ import numpy as np
 from symbolic.separation import Part
 
 from ..contractors.batch import Batch
+from ..contractors.parts import label
 from ..contractors.region import Region
 from ..contractors.witness import Witness
 from ..extensions.formula import Formula
@@ -17,9 +18,9 @@ from .merging import merge_stream
 from .minimum import Minimum
 from .model import Model
 from .searched import Status
+from .strategy import Strategy
 
 _PAUSE: Stop = Status.LIMIT, "paused"
-_NAMES_SHOWN = 6
 
 
 class _Resumable(Minimum):
@@ -36,6 +37,25 @@ class _Resumable(Minimum):
         return status, message
 
 
+def _is_general(piece: Any) -> bool:
+    """Whether a piece of a strategy is the library's, and so holds for every formula."""
+    module = getattr(piece, "__module__", None) or ""
+    is_ours = module.startswith("intervalopt.") and not hasattr(piece, "__wrapped__")
+    return is_ours and all(map(_is_general, getattr(piece, "rules", ())))
+
+
+def _for_any_formula(strategy: Strategy) -> Strategy:
+    """Without the user's own pieces, which may rest on the whole formula and its variables."""
+    default = Strategy()
+    return replace(
+        strategy,
+        contractors=tuple(filter(_is_general, strategy.contractors)),
+        on_creation=tuple(filter(_is_general, strategy.on_creation)),
+        select=strategy.select if _is_general(strategy.select) else default.select,
+        split=strategy.split if _is_general(strategy.split) else default.split,
+    )
+
+
 class PartSearch:
     """Minimises `sign` times a part, by the strategy of `whole` and to a share of its tolerances.
 
@@ -47,6 +67,8 @@ class PartSearch:
         self._levels = 0 if plain else whole.levels - 1
         formula, region, chosen = whole.model.formula, whole.model.region, part.variables
         root = part.root if sign > 0 else formula.graph.apply("neg", part.root)
+        is_whole = root == formula.root and len(chosen) == formula.variables
+        self._recipe = whole.recipe if is_whole else _for_any_formula(whole.recipe)
         every = list(whole.model.positions)
         names = [every[i] for i in chosen]
         self._model = Model(
@@ -59,16 +81,14 @@ class PartSearch:
             ),
             {name: i for i, name in enumerate(names)},
         )
-        if len(names) > _NAMES_SHOWN:
-            names[_NAMES_SHOWN - 2 : -1] = ["..."]
-        self._label = None if plain else f"part ({', '.join(names)})"
+        self._label = None if plain else label(names)
         self._begin(whole.settings.atol * share, whole.settings.rtol * share)
 
     def _begin(self, atol: float, rtol: float) -> None:
         whole = self._whole
         seconds = whole.settings.time_limit - whole.state.seconds
         settings = replace(whole.settings, atol=atol, rtol=rtol, time_limit=seconds, tree_limit=0)
-        self._goal = _Resumable(self._model, whole.recipe, settings, whole.local)
+        self._goal = _Resumable(self._model, self._recipe, settings, whole.local)
         self._goal.levels = self._levels
 
     @property

@@ -3,6 +3,7 @@
 import math
 import signal
 from fractions import Fraction
+from functools import wraps
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import Strategy, maximize, minimize
+from intervalopt.contractors import WhilePaying, newton
 from intervalopt.report import run_file
 from tests import oracle
 from tests.contractors.test_elimination import (
@@ -183,13 +185,44 @@ def test_every_stop_is_true(problem, limit):
     check(minimize(*problem(4), callback=check, **{"box_limit": 5000} | limit))
 
 
-def test_ctrl_c_within_a_part_stops_the_whole_search():
-    def interrupt(batch):
-        if batch.formula.variables == 3 and not sent:
-            sent.append(signal.raise_signal(signal.SIGINT))
+@pytest.mark.parametrize("wrap", [lambda rule: rule, WhilePaying, wraps(newton)])
+@pytest.mark.parametrize("where", ["contractors", "on_creation"])
+def test_a_rule_for_the_whole_problem_is_kept_from_its_parts(wrap, where):
+    def floor(batch):
+        """True of the whole, but each part goes below zero and has three variables."""
+        batch.bound(np.zeros_like(batch.lo[5]))
 
-    sent, default = [], Strategy()
-    result = minimize(*blocks(30), strategy=Strategy([*default.contractors, interrupt]))
+    def by_last(boxes, count):
+        return np.argsort(boxes.lo[5])[:count]
+
+    text, bounds = blocks(2)
+    rules = {where: [*getattr(Strategy(), where), wrap(floor)]}
+    result = minimize(f"10 + {text}", bounds, strategy=Strategy(select=by_last, **rules))
+    assert parts_of(result) and result.status == "certified"
+    assert not (result.minimum & 10 + 2 * minimize(*blocks(1)).minimum).is_empty
+
+
+def test_explain_names_the_part_at_fault():
+    def message(result, **moved):
+        point = {name: side.mid for name, side in result.minimizers[0].box.items()}
+        return result.explain(point | moved).message
+
+    result = minimize(*blocks(2))
+    assert "part (x0, x1, x2)" in message(result, x1=3)
+    assert "part (x3, x4, x5)" in message(result, x4=3)
+    # Here y lies between its two best values, in a gap.
+    result = minimize("(2 + sin(3*x) + x/5)*(y^4 - 2*y^2 + 2)*(3 + z*z - z)", CUBE | FIXED)
+    assert "part (y)" in message(result, y=0) and "gap" in message(result, y=0)
+
+
+def test_ctrl_c_within_a_part_stops_the_whole_search():
+    def interrupt(_, start, **options):
+        if len(start) == 3 and not sent:
+            sent.append(signal.raise_signal(signal.SIGINT))
+        return start
+
+    sent = []
+    result = minimize(*blocks(30), local=interrupt)
     assert result.message.startswith("interrupted") and len(parts_of(result)) < 30
 
 
