@@ -23,8 +23,8 @@ from .batch import Batch, Search
 _TURNS, _BOXES = 24, 4000
 _PASSES = 3
 _FEWEST_VARIABLES = 4  # below this, one search is quicker than setting up several
-# Once the gap could close, each search may have this many more rounds to tidy its cover.
-_TIDY_TURNS = 24
+# Once the gap could close, each search may have this many more small rounds to tidy its cover.
+_TIDY_TURNS, _BOXES_PER_TURN = 24, 500
 _MOST_BOXES = 256
 _NAMES_SHOWN = 6
 
@@ -103,7 +103,7 @@ class _Parts:
             self._tighten(needed, (batch.upper - threshold) / (batch.upper - lower[0]))
         # A closed gap would end the whole search, so the bound waits a little for the covers.
         is_early = lower[0] >= threshold and allowance.xtol is None
-        self.tidy_turns -= turns * is_early
+        self.tidy_turns -= (turns + batch.extra_boxes // _BOXES_PER_TURN) * is_early
         if self.queue and turns and self.tidy_turns > 0:
             if not is_early:
                 batch.bound(lower)
