@@ -1,6 +1,7 @@
 """`minimize` and `maximize`."""
 
 from collections.abc import Callable, Sequence
+from os import PathLike
 from typing import Any
 
 from ..arithmetic.box import read_point
@@ -9,7 +10,8 @@ from ..search.minimum import Minimum
 from ..search.recipes import read_strategy
 from ..search.settings import Settings
 from ..search.strategy import Strategy
-from .reading import read_model
+from .certificates import certified, read_destination
+from .reading import read_model, unpack
 from .results import Result
 from .running import run
 
@@ -32,6 +34,7 @@ def minimize(
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
     tree_limit: int | None = None,
+    certificate: str | PathLike[str] | None = None,
 ) -> Result:
     """Enclose the global minimum of a formula over a box, and cover every minimiser.
 
@@ -66,6 +69,9 @@ def minimize(
         Called between batches with the result so far. It may raise StopIteration.
     tree_limit
         The most nodes that `tree` records (100,000 by default).
+    certificate
+        A file for a proof of the enclosure, which `intervalopt check` verifies. If none can be
+        made there is a warning, and the result's `certificate` is None.
     """
     return _optimize(1, **locals())
 
@@ -88,6 +94,7 @@ def maximize(
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
     tree_limit: int | None = None,
+    certificate: str | PathLike[str] | None = None,
 ) -> Result:
     """Like `minimize`. The result has `maximum` and `maximizers`, and `fun` is a lower bound."""
     return _optimize(-1, **locals())
@@ -102,11 +109,13 @@ def _optimize(
     local: Any,
     x0: Any,
     progress: bool,
+    certificate: Any,
     **options: Any,
 ) -> Result:
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser, model = read_local(local), read_model(objective, bounds, args, sign)
+    path = read_destination(certificate)
     goal = Minimum(model, strategy, settings, adviser)
     if x0 is not None:
         goal.offer(read_point(x0, list(model.positions), "x0"))
-    return run(goal, progress)
+    return certified(run(goal, progress), path, unpack(objective, bounds)[0], settings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..extensions.regularity import Regularity
 from ..search.claim import Claim
 from ..search.searched import Status
 from ..search.settings import Settings
+from .certificates import certified, read_destination
 from .reading import Reader, title_of
 from .results import ProofResult
 from .running import run
@@ -41,6 +43,7 @@ def prove(
     progress: bool = False,
     callback: Callable[[ProofResult], object] | None = None,
     tree_limit: int | None = None,
+    certificate: str | PathLike[str] | None = None,
 ) -> ProofResult:
     """Prove that an inequality is defined and true at every point of a box, or refute it.
 
@@ -55,6 +58,7 @@ def prove(
     if any(relation.symbol == "==" for relation in relations):
         raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
 
+    path = read_destination(certificate)
     results: list[ProofResult] = []
     for task in _tasks(reader, relations):
         model = reader.model(task.relation.slack, title_of(claim))
@@ -63,7 +67,7 @@ def prove(
         results.append(_explained(found, task))
         if found.status is Status.REFUTED or found.message in _STOPPED:
             break
-    return _combined(results)
+    return certified(_combined(results), path, claim, settings, relations)
 
 
 _STOPPED = ("interrupted", "stopped by the callback")

@@ -5,6 +5,7 @@ from functools import partial
 
 import intervalopt
 
+from .check import add_certificate_option, exit_status, solve
 from .exits import Exit
 from .operands import add_operands, read_bounds, read_formula
 from .options import add_search_options, number, search_options
@@ -55,6 +56,7 @@ def register(commands: argparse._SubParsersAction) -> None:
             help="a good point to try first, in the order of the bounds",
         )
         add_output_options(parser)
+        add_certificate_option(parser)
         parser.set_defaults(run=partial(_run, sense))
 
 
@@ -73,6 +75,6 @@ def _run(sense: str, arguments: argparse.Namespace) -> Exit:
         options["local"] = None if arguments.local.lower() == "none" else arguments.local
     if arguments.x0 is not None:
         options["x0"] = arguments.x0
-    result = getattr(intervalopt, sense)(formula, bounds, **options)
+    result = solve(getattr(intervalopt, sense), arguments, formula, bounds, **options)
     answer = strict_json.dumps(result) if arguments.json else text.describe(result)
-    return deliver(result, answer, paths, arguments)
+    return exit_status(deliver(result, answer, paths, arguments), result, arguments)

@@ -39,8 +39,8 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
             files.check_writable(path)
         except InputError as error:
             raise InputError(f"--{option}: {error}") from None
-        for other, taken in paths.items():
-            if os.path.realpath(taken) == os.path.realpath(path):
+        for other, taken in (paths | {"certificate": vars(arguments).get("certificate")}).items():
+            if taken and os.path.realpath(os.path.expanduser(taken)) == os.path.realpath(path):
                 raise InputError(f"--{other} and --{option} name the same file")
         paths[option] = path
     return paths

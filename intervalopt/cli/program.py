@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 from symbolic.errors import InputError
 
-from . import enclose, optimize, prove, report, roots
+from . import check, enclose, optimize, prove, report, roots
 from .exits import Exit
 from .parser import CommandParser, Parser
 
 # Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
-_COMMAND_MODULES = [optimize, enclose, roots, prove, report]
+_COMMAND_MODULES = [optimize, enclose, roots, prove, check, report]
 
 _EPILOG = """\
 example:

@@ -4,6 +4,7 @@ import argparse
 
 import intervalopt
 
+from .check import add_certificate_option, exit_status, solve
 from .exits import Exit
 from .operands import add_operands, read_bounds, read_formula
 from .options import add_search_options, search_options
@@ -34,6 +35,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     add_operands(parser, "claim")
     add_search_options(parser, without=("atol", "rtol", "xtol", "tree_limit"))
+    add_certificate_option(parser)
     parser.set_defaults(run=_run)
 
 
@@ -42,6 +44,7 @@ def _run(arguments: argparse.Namespace) -> Exit:
 
     from intervalopt.report import proofs
 
-    result = intervalopt.prove(claim, bounds, tree_limit=0, **search_options(arguments))
+    options = search_options(arguments)
+    result = solve(intervalopt.prove, arguments, claim, bounds, tree_limit=0, **options)
     print(proofs.dumps(result) if arguments.json else proofs.describe(result), flush=True)
-    return _EXITS[result.status]
+    return exit_status(_EXITS[result.status], result, arguments)

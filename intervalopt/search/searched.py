@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..arithmetic.box import read_point
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from .explanation import Explanation
     from .model import Model
     from .statistics import History, RuleStatistics
@@ -48,6 +50,8 @@ class Searched:
     # Merging the boxes and building the tree are left until they are asked for.
     _describe: Callable[[], tuple[list[Any], str]] = field(repr=False)
     _gather: Callable[[], Record] = field(repr=False)
+    # The file of the certificate that was asked for, if one could be made.
+    certificate: "Path | None" = field(default=None, kw_only=True)
 
     @cached_property
     def _description(self) -> tuple[list[Any], str]:

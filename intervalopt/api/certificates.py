@@ -1,0 +1,66 @@
+"""The `certificate` option of `minimize`, `maximize` and `prove`."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from symbolic import InputError
+from symbolic.relations import Relation
+
+from ..search.interrupts import deferred_interrupt
+from ..search.settings import Settings
+
+
+def read_destination(given: Any) -> Path | None:
+    """Called before the search, so that a wrong path costs no time."""
+    if given is None:
+        return None
+    from ..report import files
+
+    try:
+        path = files.read_path(given)
+        files.check_writable(path)
+    except InputError as error:
+        raise InputError(f"certificate: {error}") from None
+    return path
+
+
+def certified(
+    result: Any,
+    path: Path | None,
+    given: Any,
+    settings: Settings,
+    relations: Sequence[Relation] = (),
+) -> Any:
+    """The result with its `certificate` set, or unchanged and with a warning if there is none.
+
+    `given` is the formula, or the claim that has the `relations`, as the user gave it.
+    """
+    if path is None:
+        return result
+    from ..proof import checker, writer
+    from ..proof.budget import Budget, NoCertificate
+
+    deadline = perf_counter() + settings.time_limit - result.seconds
+    try:
+        with deferred_interrupt() as interrupt:
+            if "interrupted" in result.message:
+                interrupt.set()
+            budget = Budget(deadline, interrupt, writer.MAX_STEPS)
+            budget.heed()
+            if relations:
+                fields = writer.of_claim(result, given, relations, budget)
+            else:
+                fields = writer.of_optimum(result, given, settings, budget)
+            writer.write(fields, path, budget)
+    except (checker.Refused, checker.Rejected) as error:
+        cause = f"the checker would not accept it: {error}"
+    except (NoCertificate, InputError) as error:
+        cause = str(error)
+    else:
+        return replace(result, certificate=path)
+    warnings.warn(f"no certificate was written: {cause}", stacklevel=3 if relations else 4)
+    return result

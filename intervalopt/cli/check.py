@@ -1,0 +1,81 @@
+"""The `check` command, and the `--certificate` option of the commands that search."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from symbolic.errors import InputError
+
+from .exits import Exit
+from .parser import Parser
+
+_SUMMARY = "verify a certificate, and print what it proves"
+_EPILOG = """\
+examples:
+  intervalopt prove "sin(x) <= x" x=0:2 --certificate sine.json
+  intervalopt check sine.json
+
+exit status:
+  0  the printed statement is proved
+  1  the proof is rejected, at the step named
+  2  the file is unreadable, malformed or past a limit
+  4  internal error
+"""
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "check",
+        help=_SUMMARY,
+        usage="%(prog)s FILE",
+        description=_SUMMARY.capitalize() + ".",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("file", metavar="FILE", help="a file written by --certificate")
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> Exit:
+    from intervalopt.proof import checker
+    from intervalopt.report.files import read_path
+
+    try:
+        statement = checker.verify(checker.load(read_path(arguments.file)))
+    except checker.Refused as error:
+        raise InputError(str(error)) from None
+    except checker.Rejected as error:
+        print(f"rejected: {error}")
+        return Exit.REFUTED
+    print(f"verified: {statement}")
+    return Exit.PROVED
+
+
+def add_certificate_option(parser: Parser) -> None:
+    parser.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help="write a proof for 'intervalopt check' (gzip if FILE ends in .gz); "
+        "if none can be made, the exit status is 3",
+    )
+
+
+def solve(
+    solver: Callable[..., Any], arguments: argparse.Namespace, *given: Any, **options: Any
+) -> Any:
+    """Call a solver with the option. Why it wrote no certificate goes to standard error."""
+    if arguments.certificate is None:
+        return solver(*given, **options)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        result = solver(*given, certificate=arguments.certificate, **options)
+    for warning in caught if sys.stderr is not None else ():
+        print(f"intervalopt: {warning.message}", file=sys.stderr)
+    return result
+
+
+def exit_status(status: Exit, result: Any, arguments: argparse.Namespace) -> Exit:
+    """Success needs the certificate that was asked for."""
+    lacking = arguments.certificate is not None and result.certificate is None
+    return Exit.NO_CONCLUSION if lacking and status is Exit.PROVED else status

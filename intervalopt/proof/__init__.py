@@ -1,0 +1,1 @@
+"""Certificates: the search for a proof, its file, and the checker that trusts neither."""

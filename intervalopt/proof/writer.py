@@ -1,0 +1,124 @@
+"""Make the certificate of a result, have the checker accept it, and write it."""
+
+import gzip
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context, Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from symbolic.relations import Relation
+
+from ..report.files import replacing
+from ..search.proof_result import ProofResult
+from ..search.result import Result
+from ..search.searched import Status
+from ..search.settings import Settings
+from . import checker
+from .budget import Budget, NoCertificate, NoProof
+from .mirror import floats, fraction
+from .parts import Prover
+from .statement import Statement
+
+MAX_STEPS = 200_000
+# The result's own bound gets this share of the steps, if the tolerance allows a weaker one.
+_FIRST_TRY = 0.1
+_UPWARD = Context(17, ROUND_CEILING)
+
+
+def of_optimum(result: Result, given: Any, settings: Settings, budget: Budget) -> dict[str, Any]:
+    """The work is done for the minimum of `sign` times the formula."""
+    statement, sign = Statement(result._model), result._model.sign
+    formula, scope = statement.state_formula(given), statement.scope
+    if result.optimum.is_empty:
+        lower = upper = Decimal("inf")
+    else:
+        lower, upper = map(Decimal, (result.optimum if sign > 0 else -result.optimum).to_decimals())
+
+    witness = {}
+    if result.witness is not None and upper.is_finite():
+        witness = {"witness": statement.point(result.witness)}
+        [(value, _)] = scope.formulas.evaluate((formula,), scope.point(witness["witness"]))
+        if value is None or floats(value[1])[1] == float("inf"):
+            raise NoCertificate("the checker cannot evaluate the formula at the best point")
+        if fraction(value[1]) > fraction(checker.decimal(_text(upper))[0]):
+            upper = _UPWARD.next_plus(_rounded_up(fraction(value[1])))
+
+    prover = Prover(scope)
+
+    def prove(bound: Decimal, budget: Budget) -> list[str]:
+        end = (checker.INFINITE.get(_text(bound)) or checker.decimal(_text(bound)))[1]
+        return prover.prove(checker.Goal(formula, scope.box, end), budget)
+
+    steps = None
+    if result.status is Status.CERTIFIED:
+        weakest = _weakest_bound(upper, settings)
+        if weakest < lower:
+            with suppress(NoProof):
+                steps = prove(lower, replace(budget, steps=int(budget.steps * _FIRST_TRY)))
+            lower = lower if steps else weakest
+        elif not _within(lower, upper, settings):
+            raise NoCertificate("the tolerance is finer than the 17 digits of a certificate")
+    steps = steps or prove(lower, budget)
+    ends = (lower, upper) if sign > 0 else (upper.copy_negate(), lower.copy_negate())
+    enclosure = {"minimum" if sign > 0 else "maximum": list(map(_text, ends))}
+    return statement.fields | enclosure | witness | {"proof": steps}
+
+
+def of_claim(
+    result: ProofResult, given: Any, relations: Sequence[Relation], budget: Budget
+) -> dict[str, Any]:
+    if result.status is Status.UNKNOWN:
+        raise NoCertificate("the claim is not settled")
+    statement = Statement(result._model)
+    if result.counterexample is not None:
+        statement.state_claim("refuted", given, relations)
+        return statement.fields | {"witness": statement.point(result.counterexample)}
+    statement.state_claim("claim", given, relations)
+    prover, steps = Prover(statement.scope), list[str]()
+    for goal in statement.scope.claim(statement.fields["claim"]):
+        steps += prover.prove(goal, replace(budget, steps=budget.steps - len(steps)))
+    return statement.fields | {"proof": steps}
+
+
+def write(fields: dict[str, Any], path: Path, budget: Budget) -> None:
+    """Only a certificate that the checker accepts is written."""
+    file = {"format": checker.FORMAT, "version": checker.VERSION, **fields}
+    data = _layout(file).encode()
+    if len(data) > checker.MAX_BYTES:
+        raise NoCertificate(f"it would hold more than {checker.MAX_BYTES:,} bytes")
+    checker.verify(json.loads(data), budget.heed)
+    with replacing(path) as stream:
+        stream.write(gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
+
+
+def _layout(file: dict[str, Any]) -> str:
+    """JSON with a line for each key, and for each step."""
+    lines = [
+        f' "{key}": ' + json.dumps(value, ensure_ascii=False, indent=2 if key == "proof" else None)
+        for key, value in file.items()
+    ]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _text(bound: Decimal) -> str:
+    return "0" if bound == 0 else str(bound).lower().replace("infinity", "inf")
+
+
+def _rounded_up(value: Fraction) -> Decimal:
+    return _UPWARD.divide(value.numerator, value.denominator)
+
+
+def _weakest_bound(upper: Decimal, settings: Settings) -> Decimal:
+    """Nearly the least lower bound that meets the tolerances."""
+    top, rtol = Fraction(upper), Fraction(settings.rtol)
+    gap = max(Fraction(settings.atol), abs(top) * rtol / (1 + rtol))
+    return _rounded_up(top - gap * Fraction(999, 1000))
+
+
+def _within(lower: Decimal, upper: Decimal, settings: Settings) -> bool:
+    lo, hi = Fraction(lower), Fraction(upper)
+    return hi - lo <= max(Fraction(settings.atol), Fraction(settings.rtol) * max(lo, -hi, 0))
