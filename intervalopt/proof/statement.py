@@ -50,7 +50,7 @@ class Statement:
     def state_claim(self, key: str, given: Any, relations: Sequence[Relation]) -> None:
         if self._as_written(key, given, "comparisons"):
             return
-        graph, sides = self.graph, []
+        graph, sides = self.graph, list[int]()
         for slack, _ in relations:
             is_difference = graph.ops[slack] == "sub"
             sides += (

@@ -221,7 +221,7 @@ class Tree:
     ) -> tuple[np.ndarray, np.ndarray]:
         children = self._new_ids(len(ids))
         for k, (parent, child) in enumerate(zip(ids.tolist(), children.tolist(), strict=True)):
-            steps = []
+            steps: list[str] = []
             for i in (rising[:, k] | falling[:, k]).nonzero()[0]:
                 steps += f"face {self.names[i]} {'lower' if rising[i, k] else 'upper'}", "natural"
             self.found[parent] = steps, [child]

@@ -121,4 +121,6 @@ def _weakest_bound(upper: Decimal, settings: Settings) -> Decimal:
 
 def _within(lower: Decimal, upper: Decimal, settings: Settings) -> bool:
     lo, hi = Fraction(lower), Fraction(upper)
-    return hi - lo <= max(Fraction(settings.atol), Fraction(settings.rtol) * max(lo, -hi, 0))
+    return hi - lo <= max(
+        Fraction(settings.atol), Fraction(settings.rtol) * max(lo, -hi, Fraction(0))
+    )

@@ -1,0 +1,54 @@
+"""The sizes of certificates, and the times to make and to check them."""
+
+import argparse
+import gzip
+import json
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from time import process_time
+from typing import Any
+
+from intervalopt import InputError, minimize, problems, prove
+from intervalopt.proof import checker
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.certificates", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="default: classic ones and siam4")
+    parser.add_argument("--claims", metavar="FILE", help="a JSON list of {name, claim, bounds}")
+    arguments = parser.parse_args(argv)
+    try:
+        chosen = [problems.get(name) for name in arguments.names]
+        claims = json.loads(Path(arguments.claims).read_text()) if arguments.claims else []
+    except (InputError, OSError, ValueError) as error:
+        parser.error(str(error))
+    chosen = chosen or [*problems.classic(), problems.get("siam4")]
+    runs: dict[str, Callable[..., Any]] = {p.name: partial(minimize, p) for p in chosen}
+    runs |= {case["name"]: partial(prove, case["claim"], case["bounds"]) for case in claims}
+
+    print("| Problem | Steps | Bytes | With gzip | Solve and write (s) | Check (s) |")
+    print("|---|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "certificate.json"
+        minimize(problems.get("camel6"), certificate=path)  # warms up
+        for name, run in runs.items():
+            print(f"| {name} | {_measure(run, path)} |", flush=True)
+
+
+def _measure(run: Callable[..., Any], path: Path) -> str:
+    checker.at.cache_clear()
+    start = process_time()
+    if run(certificate=path, workers=1).certificate is None:
+        return "none | | | |"
+    written = process_time()
+    checker.at.cache_clear()
+    checker.verify(file := checker.load(path))
+    checked, data = process_time(), path.read_bytes()
+    sizes = f"{len(file.get('proof', [])):,} | {len(data):,} | {len(gzip.compress(data)):,}"
+    return f"{sizes} | {written - start:.2f} | {checked - written:.2f}"
+
+
+if __name__ == "__main__":
+    main()
