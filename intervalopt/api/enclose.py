@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symbolic import InputError
 
@@ -14,6 +14,9 @@ from ..search.searched import Status
 from .boxes import BoxReader
 from .reading import Reader, title_of, unpack
 from .results import Result
+
+if TYPE_CHECKING:
+    from ..search.settings import Tolerance
 
 
 def enclose(
@@ -114,11 +117,12 @@ def enclose_range(
     bounds: Any = None,
     *,
     args: Sequence[Any] = (),
-    atol: float | None = None,
-    rtol: float | None = None,
+    atol: "Tolerance | None" = None,
+    rtol: "Tolerance | None" = None,
     time_limit: float | None = None,
     box_limit: int | None = None,
     memory_limit: int | None = None,
+    precision: int | None = None,
     workers: int | None = None,
     progress: bool = False,
 ) -> RangeResult:
@@ -129,13 +133,12 @@ def enclose_range(
     `box_limit`, and the second what is left. Each may take half of `memory_limit`.
     """
     # Imported late, so that one evaluation does not wait for the solver's kernels.
-    from ..search.minimum import Minimum
     from ..search.recipes import read_strategy
     from ..search.settings import Settings
-    from .running import run
+    from .running import minimum_goal, run
 
     limits = {"time_limit": time_limit, "box_limit": box_limit, "memory_limit": memory_limit}
-    whole = Settings.read(atol=atol, rtol=rtol, workers=workers, **limits)
+    whole = Settings.read(atol=atol, rtol=rtol, precision=precision, workers=workers, **limits)
     # The first search's boxes are still held while the second runs.
     whole = replace(whole, memory_limit=whole.memory_limit // 2)
     f, bounds = unpack(f, bounds)
@@ -144,9 +147,8 @@ def enclose_range(
 
     def search(sign: int, **limits: Any) -> Result:
         model = reader.model(root, title_of(f), sign)
-        return run(
-            Minimum(model, read_strategy("auto"), replace(whole, **limits), automatic), progress
-        )
+        goal = minimum_goal(model, read_strategy("auto"), replace(whole, **limits), automatic)
+        return run(goal, progress)
 
     low = search(1, time_limit=whole.time_limit / 2, box_limit=(whole.box_limit + 1) // 2)
     high = search(

@@ -6,14 +6,13 @@ from typing import Any
 
 from ..arithmetic.box import read_point
 from ..local.advice import read_local
-from ..search.minimum import Minimum
 from ..search.recipes import read_strategy
-from ..search.settings import Settings
+from ..search.settings import Settings, Tolerance
 from ..search.strategy import Strategy
 from .certificates import certified, read_destination
 from .reading import read_model, unpack
 from .results import Result
-from .running import run
+from .running import minimum_goal, run
 
 
 def minimize(
@@ -21,15 +20,16 @@ def minimize(
     bounds: Any = None,
     *,
     args: Sequence[Any] = (),
-    atol: float | None = None,
-    rtol: float | None = None,
-    xtol: float | None = None,
+    atol: Tolerance | None = None,
+    rtol: Tolerance | None = None,
+    xtol: Tolerance | None = None,
     time_limit: float | None = None,
     box_limit: int | None = None,
     memory_limit: int | None = None,
     strategy: str | Strategy = "auto",
     local: str | Callable[..., Any] | None = "auto",
     x0: Any = None,
+    precision: int | None = None,
     workers: int | None = None,
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
@@ -49,7 +49,8 @@ def minimize(
         Further arguments for a Python function.
     atol, rtol
         Stop once the enclosure is no wider than max(atol, rtol times its smallest magnitude).
-        Both are 1e-8 if neither is given; otherwise the missing one is 0.
+        Both are 1e-8 if neither is given; otherwise the missing one is 0. Any tolerance may be
+        text such as "1e-100", a Fraction, a Decimal or an mpf; the precision rises to meet it.
     xtol
         Go on until every box of `minimizers` is this narrow as well.
     time_limit, box_limit, memory_limit
@@ -61,6 +62,9 @@ def minimize(
         function in the form of SciPy's custom methods, or None. It cannot make the result false.
     x0
         A good point to try first: a list in the order of `bounds`, or a mapping from name.
+    precision
+        Search on `Interval` with this many bits, in one thread, and not in floats. It is slow, and
+        an independent check. `strategy` and `local` then play no part.
     workers
         Threads; by default one for each core.
     progress
@@ -81,15 +85,16 @@ def maximize(
     bounds: Any = None,
     *,
     args: Sequence[Any] = (),
-    atol: float | None = None,
-    rtol: float | None = None,
-    xtol: float | None = None,
+    atol: Tolerance | None = None,
+    rtol: Tolerance | None = None,
+    xtol: Tolerance | None = None,
     time_limit: float | None = None,
     box_limit: int | None = None,
     memory_limit: int | None = None,
     strategy: str | Strategy = "auto",
     local: str | Callable[..., Any] | None = "auto",
     x0: Any = None,
+    precision: int | None = None,
     workers: int | None = None,
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
@@ -115,7 +120,7 @@ def _optimize(
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser, model = read_local(local), read_model(objective, bounds, args, sign)
     path = read_destination(certificate)
-    goal = Minimum(model, strategy, settings, adviser)
+    goal = minimum_goal(model, strategy, settings, adviser)
     if x0 is not None:
         goal.offer(read_point(x0, list(model.positions), "x0"))
     return certified(run(goal, progress), path, unpack(objective, bounds)[0], settings)

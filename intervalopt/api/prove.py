@@ -16,6 +16,7 @@ from ..extensions.lowering import Lowering
 from ..extensions.program import Program
 from ..extensions.regularity import Regularity
 from ..search.claim import Claim
+from ..search.model import Model
 from ..search.searched import Status
 from ..search.settings import Settings
 from .certificates import certified, read_destination
@@ -39,6 +40,7 @@ def prove(
     time_limit: float | None = None,
     box_limit: int | None = None,
     memory_limit: int | None = None,
+    precision: int | None = None,
     workers: int | None = None,
     progress: bool = False,
     callback: Callable[[ProofResult], object] | None = None,
@@ -63,7 +65,7 @@ def prove(
     for task in _tasks(reader, relations):
         model = reader.model(task.relation.slack, title_of(claim))
         left = settings.less(sum(r.seconds for r in results), sum(r.nit for r in results))
-        found = run(Claim(model, task.relation.symbol == ">", left), progress)
+        found = run(_goal(model, task.relation.symbol == ">", left), progress)
         results.append(_explained(found, task))
         if found.status is Status.REFUTED or found.message in _STOPPED:
             break
@@ -71,6 +73,14 @@ def prove(
 
 
 _STOPPED = ("interrupted", "stopped by the callback")
+
+
+def _goal(model: Model, strict: bool, settings: Settings) -> Any:
+    if settings.precision is None:
+        return Claim(model, strict, settings)
+    from ..search.precise.claim import PreciseClaim
+
+    return PreciseClaim(model, strict, settings)
 
 
 def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[_Task]:

@@ -8,7 +8,7 @@ import symbolic
 from ..extensions.formula import System
 from ..search.model import Model
 from ..search.roots import Roots
-from ..search.settings import Settings
+from ..search.settings import Settings, Tolerance
 from .reading import Reader, title_of
 from .results import RootResult
 from .running import run
@@ -19,10 +19,11 @@ def roots(
     bounds: Any,
     *,
     args: Any = (),
-    xtol: float | None = None,
+    xtol: Tolerance | None = None,
     time_limit: float | None = None,
     box_limit: int | None = None,
     memory_limit: int | None = None,
+    precision: int | None = None,
     workers: int | None = None,
     progress: bool = False,
     callback: Callable[[RootResult], object] | None = None,
@@ -40,4 +41,9 @@ def roots(
     nodes = symbolic.read_equations(reader.graph, equations, names, vector=vector, args=reader.args)
     system = System(reader.constants, nodes, len(names))
     model = Model(system, reader.region, reader.positions, 1, title_of(equations), ends)
-    return run(Roots(model, settings), progress)
+    if settings.precision is None:
+        return run(Roots(model, settings), progress)
+    from ..search.precise.roots import PreciseRoots
+
+    goal: Any = PreciseRoots(model, settings)
+    return run(goal, progress)

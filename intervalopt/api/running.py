@@ -3,8 +3,23 @@
 from contextlib import ExitStack
 from typing import Any
 
+from ..local.advice import Adviser
 from ..search.loop import Goal, search
+from ..search.minimum import Minimum
+from ..search.model import Model
+from ..search.settings import Settings
+from ..search.strategy import Strategy
 from .results import public
+
+
+def minimum_goal(
+    model: Model, strategy: Strategy, settings: Settings, local: Adviser | None
+) -> Any:
+    if settings.precision is None:
+        return Minimum(model, strategy, settings, local)
+    from ..search.precise.minimum import PreciseMinimum
+
+    return PreciseMinimum(model, settings)
 
 
 def run(goal: Goal, progress: bool) -> Any:
@@ -20,4 +35,10 @@ def run(goal: Goal, progress: bool) -> Any:
             from ..report.progress import live_line
 
             watchers.append(stack.enter_context(live_line()))
-        return public(search(goal, watch if watchers else None))
+        return public(search(goal, watch if watchers else None, _escalate))
+
+
+def _escalate(goal: Goal, message: str) -> Any:
+    from ..search.precise.escalation import escalate  # which few searches need
+
+    return escalate(goal, message)

@@ -17,7 +17,10 @@ class Box(Mapping[str, Interval]):
     __slots__ = ("_ends", "_positions")
 
     def __init__(self, positions: Mapping[str, int], ends: np.ndarray) -> None:
-        """`ends` has shape (2, variables). Boxes of one problem share their `positions`."""
+        """`ends` has shape (2, variables), and holds floats or `mpf` objects.
+
+        Boxes of one problem share their `positions`.
+        """
         self._positions = positions
         self._ends = ends
 

@@ -10,7 +10,7 @@ from symbolic.errors import InputError
 
 from .exits import Exit
 from .operands import add_operands, read_bounds, read_formula
-from .options import add_search_options, count, search_options
+from .options import add_search_options, search_options
 
 _EPILOG = """\
 examples:
@@ -44,7 +44,6 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "--mixed", action="store_true", default=None, help="use Hansen's mixed arguments"
     )
-    parser.add_argument("--precision", type=count, metavar="BITS", help="default: 53")
     add_search_options(parser, without=("tree_limit",))
     for action in parser._actions:
         if action.dest == "xtol":  # refused below: a range has no boxes
@@ -55,18 +54,22 @@ def register(commands: argparse._SubParsersAction) -> None:
 def _run(arguments: argparse.Namespace) -> Exit:
     formula, bounds = read_formula(arguments.formula), read_bounds(arguments.bounds)
     options = search_options(arguments)
+    digits = None
     bits = 53 if arguments.precision is None else arguments.precision
     if "xtol" in options:
         raise InputError("a range has no boxes for --xtol to narrow; give --atol or --rtol")
     if "atol" in options or "rtol" in options:
-        for name in ("form", "mixed", "precision"):
+        for name in ("form", "mixed"):
             if getattr(arguments, name) is not None:
                 raise InputError(f"--{name} is for one evaluation, but a tolerance starts a search")
         result = intervalopt.enclose_range(formula, bounds, **options)
+        from intervalopt.report.text import optimum_digits
+
         enclosure = result.range
+        digits = max(map(optimum_digits, (result.lowest, result.highest)))
         fields: dict[str, Any] = {"status": str(result.status), "message": result.message}
     else:
-        if unused := sorted(options.keys() - {"progress"}):
+        if unused := sorted(options.keys() - {"progress", "precision"}):
             flag = "--" + unused[0].replace("_", "-")
             raise InputError(f"{flag} is for a search, which needs --atol or --rtol")
         form = "best" if arguments.form is None else arguments.form.replace("-", "_")
@@ -74,9 +77,8 @@ def _run(arguments: argparse.Namespace) -> Exit:
             enclosure = intervalopt.enclose(formula, bounds, form, mixed=bool(arguments.mixed))
         fields = {"form": form, "precision": bits}
 
-    ends = (
-        None if enclosure.is_empty else enclosure.to_decimals(math.ceil(bits * math.log10(2)) + 1)
-    )
+    digits = digits or math.ceil(bits * math.log10(2)) + 1
+    ends = None if enclosure.is_empty else enclosure.to_decimals(digits)
     if arguments.json:
         print(json.dumps({"range": ends, **fields}))
     else:

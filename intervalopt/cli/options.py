@@ -19,6 +19,12 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"expected a number, got {text!r}") from None
 
 
+def tolerance(text: str) -> str:
+    """Left as text, since a float would turn 1e-1000 into zero."""
+    number(text)
+    return text
+
+
 def count(text: str) -> int:
     """A whole number, which may be written as 1e6."""
     value = number(text)
@@ -39,12 +45,13 @@ def size(text: str) -> int:
 
 # The solver's keyword: its reader, placeholder and help.
 _SEARCH_OPTIONS = {
-    "atol": (number, "GAP", "stop once the enclosure is this narrow"),
-    "rtol": (number, "GAP", "or this narrow relative to its value (both 1e-8 if neither is given)"),
-    "xtol": (number, "WIDTH", "go on until every box of the answer is this narrow too"),
+    "atol": (tolerance, "GAP", "stop once the enclosure is this narrow"),
+    "rtol": (tolerance, "GAP", "or this narrow relative to its value (both 1e-8 if neither is given)"),
+    "xtol": (tolerance, "WIDTH", "go on until every box of the answer is this narrow too"),
     "time_limit": (number, "SECONDS", "stop after this long"),
     "box_limit": (count, "COUNT", "stop after this many boxes"),
     "memory_limit": (size, "SIZE", "such as 500M or 2GiB (default: 2GiB)"),
+    "precision": (count, "BITS", "compute with this many bits, and not in floats (slow)"),
     "workers": (count, "COUNT", "threads (default: all cores)"),
     "tree_limit": (count, "COUNT", "the most nodes of the tree to record (default: 100000)"),
 }

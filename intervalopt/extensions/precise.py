@@ -3,11 +3,12 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+import symbolic
 from symbolic import Graph
 from symbolic.graph import UNARY
 
@@ -16,10 +17,15 @@ from ..arithmetic.binary64.operations import CODES, LOAD
 from ..arithmetic.interval import Interval
 from ..arithmetic.multiprecision.context import MAX_PRECISION, current_precision
 from .constants import BITS, Constants
+from .formula import Functions
+from .lowering import Lowering
+from .regularity import Regularity
 from .staging import StagedProgram
 
 _NAMES = {code: name for name, code in CODES.items()}
 _GUARD_BITS = 64
+# The Hessian is done without if it would add more nodes than this.
+_HESSIAN_NODES = 100_000
 
 
 class PreciseConstants(Constants):
@@ -101,27 +107,92 @@ class Interpreted:
             if value not in needed:
                 needed.add(value)
                 pending += self._operands(value)
-        self._order = sorted(needed)
+        self._known = {value: Interval(*self._constants[~value]) for value in needed if value < 0}
+        self._steps = []
+        for value in sorted(needed - self._known.keys()):
+            code, a, b, integer = self._lines[value]
+            instruction = None if code == LOAD else _instruction(_NAMES[code], integer)
+            self._steps.append((value, instruction, a, b))
 
     def __call__(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        found: dict[int, Any] = {}
-        for value in self._order:
-            if value < 0:
-                found[value] = Interval(*self._constants[~value])
-                continue
-            code, a, b, integer = self._lines[value]
-            if code != LOAD:
-                found[value] = _instruction(_NAMES[code], integer)(found[a], found[b])
+        values, words = self.run(rows[:, 0].tolist())
+        return column(values), words
+
+    def run(self, rows: Sequence[Interval]) -> tuple[list[Interval], np.ndarray]:
+        found: dict[int, Any] = dict(self._known)
+        for value, instruction, a, b in self._steps:
+            if instruction:
+                found[value] = instruction(found[a], found[b])
             else:
-                found[value] = _end(found[self._opened[a // 2]], a % 2) if b else rows[a, 0]
+                found[value] = _end(found[self._opened[a // 2]], a % 2) if b else rows[a]
         *values, words = (found[value] for value in self._outputs)
-        return column(values), np.array(_words(words), dtype=np.int64)[:, None]
+        return values, np.array(_words(words), dtype=np.int64)[:, None]
 
     def _operands(self, value: int) -> list[int]:
         if value < 0:
             return []
         code, a, b, _ = self._lines[value]
         return [a, b] if code != LOAD else [self._opened[a // 2]] if b else []
+
+
+class PreciseFunctions:
+    """The `Interval` twin of `Functions`, with constants for the precision at which it is made.
+
+    A matrix is a list of rows, each from column to entry, without the entries that are always zero.
+    """
+
+    def __init__(self, functions: Functions) -> None:
+        self._graph, self._roots = functions.graph, functions.roots
+        self.variables = functions.variables
+        self.constants = PreciseConstants(self._graph)
+        self._program = StagedProgram()
+        self._lowering = Lowering(self.constants, self._program)
+        values = self._lowering.values(self._roots)
+        self._value = Interpreted(self._program, values, self._lowering.hazards(self._roots))
+
+    def value(self, box: Sequence[Interval]) -> tuple[list[Interval], Regularity]:
+        """The natural extensions, and all that the precise rules know of domain and smoothness."""
+        values, words = self._value.run(box)
+        return values, Regularity(words, self.variables)
+
+    def gradient(self, box: Sequence[Interval]) -> list[dict[int, Interval]]:
+        """A row for each function."""
+        return self._gradient(box)
+
+    def hessian(self, box: Sequence[Interval]) -> list[dict[int, Interval]] | None:
+        """Of the first function. None if it is too large to be worth having."""
+        return self._hessian(box) if self._hessian else None
+
+    @cached_property
+    def _slopes(self) -> list[list[int]]:
+        return [symbolic.gradient(self._graph, root, self.variables) for root in self._roots]
+
+    @cached_property
+    def _gradient(self) -> Callable[..., Any]:
+        entries = {(i, j): node for i, row in enumerate(self._slopes) for j, node in enumerate(row)}
+        return self._matrix(entries, len(self._roots))
+
+    @cached_property
+    def _hessian(self) -> Callable[..., Any] | None:
+        entries = symbolic.hessian(self._graph, self._slopes[0], _HESSIAN_NODES)
+        if entries is None:
+            return None
+        mirrored = {(j, i): node for (i, j), node in entries.items()}
+        return self._matrix(entries | mirrored, self.variables)
+
+    def _matrix(self, entries: dict[tuple[int, int], int], count: int) -> Callable[..., Any]:
+        zero = self._graph.constant(0)
+        entries = {place: node for place, node in entries.items() if node != zero}
+        values = self._lowering.values(list(entries.values()))
+        routine = Interpreted(self._program, values, self._program.constant(0.0, 0.0))
+
+        def evaluate(box: Sequence[Interval]) -> list[dict[int, Interval]]:
+            rows: list[dict[int, Interval]] = [{} for _ in range(count)]
+            for (i, j), entry in zip(entries, routine.run(box)[0], strict=True):
+                rows[i][j] = entry
+            return rows
+
+        return evaluate
 
 
 def column(values: Sequence[Interval]) -> np.ndarray:

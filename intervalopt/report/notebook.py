@@ -18,12 +18,13 @@ def render(result: Result | RootResult) -> str:
     else:
         goal, kind = text.goal(result), f"{result.sense[:3]}imiser"
         optimum = result.optimum
-        answer = f"no {goal}" if optimum.is_empty else f"{goal} in {text.bracket(optimum)}"
+        shown = text.bracket(optimum, text.optimum_digits(result))
+        answer = f"no {goal}" if optimum.is_empty else f"{goal} in {shown}"
         boxes = _boxes(result.optimizers, result.names, f"global {kind}", f"local {kind}")
     rules = _table(rule_table.HEADINGS, rule_table.rows(result.statistics))
     # The classes keep MathJax from reading $ and \( in the user's text.
     return (
-        '<div class="tex2jax_ignore mathjax_ignore">'
+        '<div class="tex2jax_ignore mathjax_ignore" style="overflow-wrap:anywhere">'
         f'<pre style="white-space:pre-wrap">{escape(title)}</pre>'
         f"<p><strong>{escape(answer)}</strong><br>"
         f"<strong>{result.status}</strong>: {escape(result.message)}</p>{boxes}"

@@ -14,7 +14,7 @@ from ..search.trace import KEPT, OPEN, SPLIT, Trace
 from .saved import SavedRun
 
 _Test = Callable[[Any], bool]
-_DECIMAL = re.compile(r"-?(inf|[0-9]{1,400}(\.[0-9]{1,400})?(e[-+]?[0-9]{1,4})?)")
+_DECIMAL = re.compile(r"-?(inf|[0-9]{1,80000}(\.[0-9]{1,80010})?(e[-+]?[0-9]{1,6})?)")
 
 
 def require(holds: Any, otherwise: str) -> None:

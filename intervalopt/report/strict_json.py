@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from .text import goal
+from .text import digits_for, goal, optimum_digits
 
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
@@ -24,7 +24,7 @@ def dumps(result: Result) -> str:
         "success": bool(result.success),
         "message": result.message,
         "sense": result.sense,
-        goal(result): _interval(result.optimum),
+        goal(result): _interval(result.optimum, optimum_digits(result)),
         f"{result.sense}rs": boxes(result.optimizers),
         "witness": None if result.witness is None else box(result.witness),
         "names": list(result.names),
@@ -40,8 +40,8 @@ def boxes(found: Iterable[Any]) -> list[dict[str, Any]]:
     return [{"box": box(entry.box), "unique": bool(entry.unique)} for entry in found]
 
 
-def _interval(interval: Interval) -> tuple[str, str] | None:
-    return None if interval.is_empty else interval.to_decimals()
+def _interval(interval: Interval, digits: int | None = None) -> tuple[str, str] | None:
+    return None if interval.is_empty else interval.to_decimals(digits or digits_for(interval))
 
 
 def box(sides: Mapping[str, Interval]) -> dict[str, tuple[str, str] | None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -13,6 +14,7 @@ T = TypeVar("T")
 
 MAX_BOXES = 20
 MAX_VARIABLES = 10
+_MAX_DIGITS = 80_000
 
 
 def describe(result: Result) -> str:
@@ -20,7 +22,7 @@ def describe(result: Result) -> str:
     if result.optimum.is_empty:
         answer = f"no {goal(result)}"
     else:
-        answer = f"{goal(result)} in {bracket(result.optimum)}"
+        answer = f"{goal(result)} in {bracket(result.optimum, optimum_digits(result))}"
     kind = "minimiser" if result.sense == "minimize" else "maximiser"
     listing = boxes(f"global {kind}", result.optimizers, f"local {kind}")
     verdict = [answer, f"{result.status}: {result.message}"]
@@ -40,8 +42,30 @@ def goal(result: Result) -> str:
     return "minimum" if result.sense == "minimize" else "maximum"
 
 
-def bracket(interval: Interval, digits: int = 17) -> str:
-    lo, hi = interval.to_decimals(digits)
+def digits_for(interval: Interval) -> int:
+    """17 for floats. Finer ends get enough that rounding outward adds at most 2% to the width."""
+    lo, hi = interval.lo, interval.hi
+    if (lo, hi) == interval.to_floats() or not interval.width < math.inf:
+        return 17
+    if lo == hi:
+        return _digits(lo.bc)
+    shared = interval.mag / interval.width
+    return _digits(shared.exp + shared.bc + 7)
+
+
+def optimum_digits(result: Result) -> int:
+    """An exact optimum has no width to go by, so the search's precision decides."""
+    optimum = result.optimum
+    exact = optimum.lo == optimum.hi and result.precision > 53
+    return _digits(result.precision) if exact else digits_for(optimum)
+
+
+def _digits(bits: int) -> int:
+    return min(max(math.ceil(bits * math.log10(2)) + 1, 17), _MAX_DIGITS)
+
+
+def bracket(interval: Interval, digits: int | None = None) -> str:
+    lo, hi = interval.to_decimals(digits or digits_for(interval))
     return f"[{lo}, {hi}]"
 
 
@@ -64,6 +88,8 @@ def _witness(result: Result) -> list[str]:
     if result.x is None:
         return []
     rows = _variables(result.names, result.x.tolist(), lambda value: f"= {value!r}", "  ")
+    if result.precision != 53 and result.witness is not None:
+        rows = sides(result.witness, "  ")
     side = "upper" if result.sense == "minimize" else "lower"
     return [f"The {side} bound was proved at:", *rows]
 

@@ -28,7 +28,7 @@ _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
 # The most points at which a zone is sought. A failure is slower, and counts as several.
 _MOST_CONTACTS, _FAILURE = 400, 20
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
-_CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
+CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 
 
 class Claim(Minimum):
@@ -76,7 +76,7 @@ class Claim(Minimum):
             unlimited = self.settings.time_limit == math.inf
             unlimited &= self.settings.box_limit == sys.maxsize
             if unlimited and len(state.frontier) > _CONTINUUM and self.best.upper < _NEAR_ZERO:
-                return Status.STALLED, _CROWDED
+                return Status.STALLED, CROWDED
             if not self._out_of_hope():
                 return None
             self._try_points(self.left().ends[:, :, :_MOST_CONTACTS])

@@ -56,18 +56,29 @@ class Goal(Protocol):
     def result(self, status: Status, message: str) -> Any: ...
 
 
-def search(goal: Goal, watch: Callable[[Any], object] | None = None) -> Any:
-    """Run to a conclusion or a limit. `watch` sees the result so far, between rounds."""
+def search(
+    goal: Goal,
+    watch: Callable[[Any], object] | None = None,
+    escalate: Callable[[Goal, str], Goal | None] | None = None,
+) -> Any:
+    """Run to a conclusion or a limit. `watch` sees the result so far, between rounds.
+
+    `escalate` is shown a goal that has stalled, and why. It may give another to go on with.
+    """
     check_environment()
     with deferred_interrupt() as interrupt, ThreadPoolExecutor(goal.settings.workers) as pool:
 
         def hurry() -> bool:
             return interrupt.is_set() or goal.state.seconds >= goal.settings.time_limit
 
-        stop = None
-        while not (stop := goal.conclusion() or stop or _limit(goal, interrupt.is_set())):
-            _round(goal, pool, hurry)
-            stop = _show(goal, watch) if watch else None
+        asked = None
+        while True:
+            while not (stop := goal.conclusion() or asked or _limit(goal, interrupt.is_set())):
+                _round(goal, pool, hurry)
+                asked = _show(goal, watch) if watch else None
+            if not (stop[0] is Status.STALLED and escalate and (finer := escalate(goal, stop[1]))):
+                break
+            goal = finer
     return goal.result(*stop)
 
 
@@ -96,7 +107,7 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     batches, recorded = [_batch(goal, part) for part in parts], state.tree.limit
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
-        return step(batch, part, strategy, goal.enough, wanted, hurry, recorded)
+        return step(batch, part, strategy, goal.enough, wanted, hurry, recorded, state.ledger)
 
     def on_creation(created: Nodes) -> Outcome:
         batches.append(_batch(goal, created))

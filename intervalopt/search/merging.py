@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.binary64 import elementwise
+from ..arithmetic.interval import Interval, precision
 
 MAX_GROUPS = 1000
 
@@ -22,7 +23,7 @@ def merge(ends: np.ndarray, most: int = MAX_GROUPS) -> Merged:
     """Hulls of groups of boxes, at most `most`, which planes across the axes separate."""
     if ends.shape[2] <= 1:
         return Merged(ends, np.zeros(ends.shape[2], dtype=np.int64), False)
-    groups, coarse = _separate(ends, most)
+    groups, coarse = _separate(_ranks(ends) if ends.dtype == object else ends, most)
     return Merged(hulls(ends, groups), groups, coarse)
 
 
@@ -42,6 +43,11 @@ def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[n
             count, coarse = held[0].shape[2], True
     merged = merge(np.concatenate(held, axis=2), most)
     return merged.ends, coarse or merged.coarse
+
+
+def _ranks(ends: np.ndarray) -> np.ndarray:
+    """Floats that are in the same order as multiprecision ends."""
+    return np.unique(ends.ravel(), return_inverse=True)[1].reshape(ends.shape).astype(float)
 
 
 def _separate(ends: np.ndarray, most: int) -> tuple[np.ndarray, bool]:
@@ -84,7 +90,7 @@ def _grid_cells(ends: np.ndarray, bits: int) -> np.ndarray:
 
 def hulls(ends: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """The least box around each group."""
-    outer = np.empty((2, ends.shape[1], groups.max() + 1))
+    outer = np.empty((2, ends.shape[1], groups.max() + 1), dtype=ends.dtype)
     outer[0], outer[1] = np.inf, -np.inf
     for i in range(ends.shape[1]):
         np.minimum.at(outer[0, i], groups, ends[0, i])
@@ -94,4 +100,8 @@ def hulls(ends: np.ndarray, groups: np.ndarray) -> np.ndarray:
 
 def too_wide(ends: np.ndarray, width: float) -> np.ndarray:
     """Whether each box has a side wider than `width`, decided exactly."""
+    if ends.dtype == object:
+        with precision(53):  # which is all that `width` has
+            widths = np.frompyfunc(lambda lo, hi: Interval(lo, hi).width, 2, 1)(*ends)
+        return (widths > width).any(axis=0)
     return (elementwise.apply("sub", ends, ends)[1] > width).any(axis=0)

@@ -29,6 +29,7 @@ class Result(Searched):
     x: np.ndarray | None
     fun: float
     nhev: int
+    precision: int = 53  # the bits with which the search ended
 
     @property
     def optimizers(self) -> list[Optimizer]:

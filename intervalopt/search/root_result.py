@@ -18,6 +18,8 @@ class Root:
 class RootResult(Searched):
     """Whatever the status, the boxes of `roots` cover every root within the bounds."""
 
+    precision: int = 53  # the bits with which the search ended
+
     @property
     def roots(self) -> list[Root]:
         return self._description[0]

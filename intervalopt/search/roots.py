@@ -23,7 +23,7 @@ from .state import State
 from .strategy import Strategy
 
 # Without xtol, the width at which a box is first put to the proof.
-_FIRST_WIDTH = 1e-7
+FIRST_WIDTH = 1e-7
 MAX_ROOTS = 100_000
 
 
@@ -38,7 +38,7 @@ class Roots:
         self.strategy = Strategy((no_zero, hull_consistency, mean_value, newton))
         self.state = State(model.region.outer, settings)
         self._prove = partial(isolate_roots, model.formula, model.region)
-        width = _FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
+        width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
         self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
 
     @property
@@ -73,6 +73,19 @@ class Roots:
         if self.settings.xtol is not None:
             settled = settled & ~too_wide(answer.ends, self.settings.xtol)
         return ~settled[answer.places]
+
+    def needs_finer_numbers(self, merged: np.ndarray) -> bool:
+        """Whether a root is proved, in a box that is too wide for xtol."""
+        ends, unique = self._prove(merged)
+        xtol = self.settings.xtol
+        return xtol is not None and bool((unique & too_wide(ends, xtol)).any())
+
+    def has_smooth_doubt(self, merged: np.ndarray) -> bool:
+        """Whether a box is unsettled though the equations are smooth on it."""
+        batch = EquationBatch(
+            self.model.formula, self.model.region, merged, np.zeros(merged.shape[2])
+        )
+        return bool((self._unsettled(merged) & batch.regularity.smooth.all(axis=0)).any())
 
     def _obstacle(self, ends: np.ndarray, crowded: bool) -> str:
         system, where = self.model.formula, self.model.place(ends)

@@ -5,16 +5,27 @@ import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
+
+from mpmath import mpf
+from mpmath.libmp import to_rational
 
 from symbolic import InputError
+
+from ..arithmetic.multiprecision.context import MAX_PRECISION
+from ..arithmetic.multiprecision.conversion import to_exact
+from ..arithmetic.multiprecision.endpoints import is_infinite, is_negative
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MEMORY = 2**31
 DEFAULT_TREE = 100_000
 MAX_WORKERS = 1024
+MIN_SEARCH_PRECISION = 24
+
+Tolerance = float | str | Fraction | Decimal | mpf
 
 
 def _amount(name: str, value: Any, default: float, least: int = 0) -> float:
@@ -38,6 +49,50 @@ def _count(name: str, value: Any, default: int, least: int = 0) -> int:
     return int(amount)
 
 
+def _tolerance(name: str, value: Any, default: float) -> Fraction:
+    """A number or text, exactly. One that is beyond the floats counts as the largest of them."""
+    if not isinstance(value, str | Decimal | mpf | Fraction):
+        return Fraction(min(_amount(name, value, default), sys.float_info.max))
+    try:
+        exact = to_exact(value)
+    except InputError as error:
+        raise InputError(f"{name} must be a number: {error}") from None
+    if not isinstance(exact, Fraction):
+        if is_infinite(exact):
+            return _tolerance(name, -math.inf if is_negative(exact) else math.inf, default)
+        exact = Fraction(*map(int, to_rational(exact)))
+    if exact < 0:
+        shown = value if isinstance(value, str | Decimal) else "a negative number"
+        raise InputError(f"{name} must be at least 0, not {shown}")
+    if _bits(exact) > MAX_PRECISION - 128:
+        raise InputError(f"{name} is finer than the highest precision, {MAX_PRECISION:,} bits")
+    return min(exact, Fraction(sys.float_info.max))
+
+
+def _bits(tolerance: Fraction) -> int:
+    """Roughly how many binary places come before the first that is not zero."""
+    return tolerance.denominator.bit_length() - tolerance.numerator.bit_length()
+
+
+def _precision(value: Any) -> int | None:
+    bits = _count("precision", value, MIN_SEARCH_PRECISION, least=MIN_SEARCH_PRECISION)
+    if bits > MAX_PRECISION:
+        raise InputError(f"precision must be at most {MAX_PRECISION} bits, not {value}")
+    return None if value is None else bits
+
+
+class Tolerances(NamedTuple):
+    """As they were given. In floats, the finest of them round down to zero."""
+
+    atol: Fraction
+    rtol: Fraction
+    xtol: Fraction | None
+
+    @property
+    def bits(self) -> int:
+        return max(0, *(_bits(tolerance) for tolerance in self if tolerance is not None))
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -53,6 +108,9 @@ class Settings:
     tree_limit: int
     workers: int
     callback: Callable[[Any], object] | None
+    exact: Tolerances
+    # The bits of a search that uses no floats at all.
+    precision: int | None
 
     @classmethod
     def read(cls, **given: Any) -> "Settings":
@@ -64,16 +122,23 @@ class Settings:
             raise InputError(f"workers must be at most {MAX_WORKERS}, not {get('workers')}")
         if get("callback") is not None and not callable(get("callback")):
             raise InputError(f"callback must be a function, not {type(get('callback')).__name__}")
+        exact = Tolerances(
+            _tolerance("atol", get("atol"), tolerance),
+            _tolerance("rtol", get("rtol"), tolerance),
+            None if get("xtol") is None else _tolerance("xtol", get("xtol"), 0.0),
+        )
         return cls(
-            atol=min(_amount("atol", get("atol"), tolerance), sys.float_info.max),
-            rtol=min(_amount("rtol", get("rtol"), tolerance), sys.float_info.max),
-            xtol=None if get("xtol") is None else _amount("xtol", get("xtol"), 0.0),
+            atol=min(_amount("atol", exact.atol, 0.0), sys.float_info.max),
+            rtol=min(_amount("rtol", exact.rtol, 0.0), sys.float_info.max),
+            xtol=None if exact.xtol is None else _amount("xtol", exact.xtol, 0.0),
             time_limit=_amount("time_limit", get("time_limit"), math.inf),
             box_limit=_count("box_limit", get("box_limit"), sys.maxsize),
             memory_limit=_count("memory_limit", get("memory_limit"), DEFAULT_MEMORY),
             tree_limit=_count("tree_limit", get("tree_limit"), DEFAULT_TREE),
             workers=workers,
             callback=get("callback"),
+            exact=exact,
+            precision=_precision(get("precision")),
         )
 
     def less(self, seconds: float, boxes: int) -> "Settings":

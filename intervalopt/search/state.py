@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .frontier import Frontier
-from .ledger import clock
+from .ledger import Ledger, clock
 from .model import Model
 from .nodes import Nodes, joined, no_nodes
 from .notes import Notes
@@ -28,6 +28,8 @@ from .tree import Event, TreeLog
 
 
 class State:
+    ledger = Ledger
+
     def __init__(self, outer: np.ndarray, settings: Settings) -> None:
         self.frontier = Frontier(outer.shape[1])
         # The tree may take a quarter of the memory.
@@ -162,6 +164,12 @@ class State:
             self._kept = [kept.take(~which)]
             self._recount()
 
+    def hand_over(self, upper: float) -> None:
+        """Close the accounts, since another search goes on from the boxes that are left."""
+        self.release_memory(upper)
+        for nodes in self.frontier.parts():
+            self._settle(KEPT, nodes, upper)
+
     def turn_deepest_first(self) -> None:
         with self._moving:
             self.frontier.turn_deepest_first()
@@ -197,15 +205,21 @@ class State:
         for nodes in parts:
             if (outdone := nodes.lower > upper).any():
                 statistics["cutoff"].removed += int(outdone.sum())
-                statistics["cutoff"].volume += volume(nodes.ends[:, :, outdone], self._outer)
+                statistics["cutoff"].volume += self._volume(nodes.ends[:, :, outdone])
+
+    def _volume(self, ends: np.ndarray) -> float:
+        return volume(ends, self._outer)
+
+    def _least(self, lower: np.ndarray) -> float:
+        return float(lower.min(initial=np.inf))
 
     def _set_aside(self, store: list[Nodes], nodes: Nodes | None, upper: float) -> None:
         if nodes and nodes.size:
             store.append(nodes)
             self.aside += nodes.size
-            self.floor = min(self.floor, float(nodes.lower.min()))
+            self.floor = min(self.floor, self._least(nodes.lower))
             self._settle(KEPT, nodes, upper)
 
     def _recount(self) -> None:
         lower = np.concatenate([self._kept[0].lower, self._stuck[0].lower])
-        self.aside, self.floor = len(lower), float(lower.min(initial=np.inf))
+        self.aside, self.floor = len(lower), self._least(lower)

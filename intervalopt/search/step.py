@@ -37,6 +37,7 @@ def step(
     wanted: int,
     hurry: Callable[[], bool],
     recorded: int,
+    ledger: type[Ledger] = Ledger,
 ) -> Outcome:
     """`enough` gives the width at which each box needs no more work, or -1 if there is none.
 
@@ -44,7 +45,7 @@ def step(
     The tree records the nodes numbered below `recorded`.
     """
     check_environment()
-    outcome = Outcome(batch, Ledger(batch, nodes, recorded))
+    outcome = Outcome(batch, ledger(batch, nodes, recorded))
     with np.errstate(all="ignore"):
         for rule in strategy.contractors:
             before = batch.ends

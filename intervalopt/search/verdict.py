@@ -74,9 +74,14 @@ def _worst(nodes: Nodes) -> Nodes:
     return nodes.take(np.lexsort((-nodes.depth, nodes.lower))[:1])
 
 
+def worst_of(cover: Iterable[Nodes]) -> Nodes:
+    """The box with the least lower bound, and among equals the deepest."""
+    return _worst(joined([_worst(nodes) for nodes in cover]))
+
+
 def obstacle(model: Model, cover: Iterable[Nodes]) -> str:
     """Why the box with the least lower bound keeps the gap open."""
-    worst = _worst(joined([_worst(nodes) for nodes in cover]))
+    worst = worst_of(cover)
     regularity = Batch(model.formula, model.region, worst.ends, worst.lower, Witness()).regularity
     where = model.place(worst.ends[:, :, 0])
     unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")

@@ -33,7 +33,7 @@ def test_no_values(run):
     [
         ("--form horner", "unknown form"),
         ("--precision 0", "precision must be"),
-        ("--atol 1 --precision 99", "--precision is for one evaluation"),
+        ("--atol 1 --form slope", "--form is for one evaluation"),
         ("--time-limit 1", "needs --atol"),
         ("--xtol 1", "--xtol"),
     ],

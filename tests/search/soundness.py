@@ -3,6 +3,8 @@
 import itertools
 from fractions import Fraction
 
+from mpmath.libmp import to_rational
+
 from tests import known, oracle
 
 
@@ -35,10 +37,8 @@ def _is_global(case, point, value, lower):
 
 
 def _check_witness(case, result):
-    sides = [side.to_floats() for side in result.witness.values()]
-    point = [
-        max(Fraction(lo), first) for (lo, _), (first, _) in zip(sides, case.ranges, strict=True)
-    ]
+    ends = [Fraction(*map(int, to_rational(side.lo._mpf_))) for side in result.witness.values()]
+    point = [max(lo, first) for lo, (first, _) in zip(ends, case.ranges, strict=True)]
     assert case.holds(point)
     assert known.has_point(result.witness, point)
     try:

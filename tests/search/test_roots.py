@@ -117,7 +117,7 @@ def test_awkward_equations_are_decided(equation, side, count):
         ("x^3", {}, "multiple root"),
         ("abs(x - 1)", {}, "not smooth"),
         ("sin(x)/x - 1", {}, "singularity"),
-        ("x^2 - 2", {"xtol": 1e-20}, "too coarse"),
+        ("x^2 - 2", {"xtol": 0}, "too coarse"),
     ],
 )
 def test_a_stall_says_why(equations, options, cause):

@@ -1,0 +1,179 @@
+"""A problem at one precision, and one box of it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from mpmath import inf, ldexp, mpf
+
+from ...arithmetic.interval import Interval, precision
+from ...extensions.formula import Functions
+from ...extensions.precise import PreciseFunctions
+from ...extensions.regularity import Regularity
+from ...linear.precise import Row
+
+Sides = list[Interval]
+
+
+def sides_of(ends: np.ndarray) -> Sides:
+    return [Interval(lo, hi) for lo, hi in ends.T]
+
+
+def ends_of(sides: Sequence[Interval]) -> np.ndarray:
+    """Of shape (2, variables), holding `mpf` objects."""
+    return np.array([[side.lo for side in sides], [side.hi for side in sides]], dtype=object)
+
+
+def is_bounded(side: Interval) -> bool:
+    return side.mag < inf
+
+
+class Level:
+    """A formula and its exact bounds, enclosed at `bits` bits.
+
+    As in `Region`, variable i has its true lower bound between outer[i].lo and first[i], and its
+    true upper bound between last[i] and outer[i].hi.
+    """
+
+    def __init__(self, formula: Functions, bounds: Sequence[tuple[Any, Any]], bits: int) -> None:
+        self.bits = bits
+        with precision(bits):
+            self.functions = PreciseFunctions(formula)
+        lows, highs = ([self._around(pair[end]) for pair in bounds] for end in (0, 1))
+        self.outer = [Interval(low[0], high[1]) for low, high in zip(lows, highs, strict=True)]
+        self.first, self.last = [low[1] for low in lows], [high[0] for high in highs]
+        # A node's number must not pass for a float.
+        self.fixed = [lo == hi and isinstance(lo, int) for lo, hi in bounds]
+
+    def _around(self, end: int | float) -> tuple[mpf, mpf]:
+        ends = (mpf(end),) * 2 if isinstance(end, float) else self.functions.constants.floats(end)
+        assert ends is not None  # it was proved defined when it was read, with no more bits
+        return ends
+
+    def touches(self, i: int, side: Interval) -> tuple[bool, bool]:
+        """Whether a side may reach the lower face, and the upper one."""
+        return side.lo <= self.first[i], side.hi >= self.last[i]
+
+    def meets(self, sides: Sides) -> bool:
+        """Whether a box is proved to hold a point of the region."""
+        return all(x.hi >= self.first[i] and x.lo <= self.last[i] for i, x in enumerate(sides))
+
+    def within(self, i: int, side: Interval) -> bool:
+        return self.first[i] <= side.lo and side.hi <= self.last[i]
+
+    def centre(self, i: int, side: Interval) -> Interval:
+        """A point of the side, within the bounds if possible. It is thin if they hold no point."""
+        return self._nearest(i, side, side.mid if is_bounded(side) else _outpost(side))
+
+    def simplest(self, i: int, side: Interval) -> Interval:
+        """Like `centre`, but where an exact answer is likeliest: zero, a face or a short number."""
+        if side.lo <= 0 <= side.hi:
+            return self._nearest(i, side, mpf(0))
+        for end in (self.first[i], self.last[i]):
+            if end in side:
+                return self._nearest(i, side, end)
+        centre = self.centre(i, side)
+        with precision(24):
+            around = centre + 0
+        short = [end for end in (around.lo, around.hi) if end in side]
+        return self._nearest(i, side, short[0]) if short else centre
+
+    def _nearest(self, i: int, side: Interval, point: mpf) -> Interval:
+        first, last = self.first[i], self.last[i]
+        nearest = Interval(min(max(point, first), last), max(min(point, last), first)) & side
+        return Interval(point) if nearest.is_empty else nearest
+
+    def cut(self, i: int, side: Interval) -> mpf | None:
+        """Where to divide a side; None if this precision cannot resolve it."""
+        if not is_bounded(side):
+            return _outpost(side) if side.mig < ldexp(1, min(self.bits, 1024)) else None
+        # Near zero the numbers never run out, so there is a least scale.
+        scale = max(side.mag, ldexp(min(self.outer[i].width, 1), -self.bits))
+        fine = side.width <= ldexp(scale, 1 - self.bits)
+        return None if fine or not side.lo < side.mid < side.hi else side.mid
+
+
+def _outpost(side: Interval) -> mpf:
+    """A point inside an unbounded side, which repeated cuts move ever faster."""
+    if side.lo < 0 < side.hi:
+        return mpf(0)
+    step = Interval((Interval(side.mig) ** 2 + 1).hi)
+    return (step if side.lo >= 0 else -step).lo
+
+
+class Cell:
+    """A box at work. An enclosure made before it was narrowed covers more, and so stays true."""
+
+    def __init__(self, level: Level, sides: Sides, lower: Any, evaluations: Counter[str]) -> None:
+        self.level, self.lower, self.evaluations = level, lower, evaluations
+        self.sides = self.given = sides
+        self.alive = True
+        # The widths of the enclosure at a point, and of the best one on the whole box.
+        self.noise, self.spread = mpf(0), inf
+        self._known: dict[tuple[Any, ...], Any] = {}
+
+    def narrow(self, i: int, allowed: Interval) -> None:
+        side = self.sides[i] & allowed
+        if side.is_empty:
+            self.alive = False
+        elif side != self.sides[i]:
+            self.sides = [*self.sides[:i], side, *self.sides[i + 1 :]]
+
+    def bound(self, enclosure: Interval) -> None:
+        if not enclosure.is_empty:
+            self.lower = max(self.lower, enclosure.lo)
+            self.spread = min(self.spread, enclosure.width)
+
+    def centre(self, along: Sequence[bool] | np.ndarray | None = None) -> Sides:
+        """The box's centre in the variables marked, and its whole sides in the others."""
+        return [
+            self.level.centre(i, side) if along is None or along[i] else side
+            for i, side in enumerate(self.sides)
+        ]
+
+    def offsets(self, centre: Sides, along: Sequence[bool] | np.ndarray) -> Row:
+        return {i: side - centre[i] for i, side in enumerate(self.sides) if along[i]}
+
+    def at(self, kind: str, sides: Sides) -> Any:
+        """The "value", "gradient" or "hessian" of `PreciseFunctions`, computed once."""
+        key = kind, *(side._bounds for side in sides)
+        if key not in self._known:
+            self.evaluations[kind] += 1
+            self._known[key] = getattr(self.level.functions, kind)(sides)
+        return self._known[key]
+
+    @cached_property
+    def _swept(self) -> tuple[Sides, Regularity]:
+        return self.at("value", self.sides)
+
+    @property
+    def values(self) -> Sides:
+        return self._swept[0]
+
+    @property
+    def regularity(self) -> Regularity:
+        return self._swept[1]
+
+    @cached_property
+    def gradient(self) -> list[Row]:
+        """A row for each function."""
+        return self.at("gradient", self.sides)
+
+    @cached_property
+    def hessian(self) -> list[Row] | None:
+        return self.at("hessian", self.sides)
+
+    @property
+    def movable(self) -> bool:
+        """Whether the formula attains its infimum on the box, which is then at a point that the
+        conditions for a minimiser can be asked of.
+        """
+        return bool(self.regularity.continuous[0]) and all(map(is_bounded, self.sides))
+
+    def slope(self, i: int) -> Interval:
+        """The first function's derivative along a variable; the whole line unless Lipschitz."""
+        slope = self.gradient[0].get(i, Interval(0))
+        usable = self.regularity.lipschitz[i, 0] and not slope.is_empty
+        return slope if usable else Interval.entire()

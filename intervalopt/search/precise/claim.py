@@ -1,0 +1,79 @@
+"""The precise goal of settling the sign of a formula. Its law is that of `contractors.sign`."""
+
+from typing import Any
+
+import numpy as np
+from mpmath import inf
+
+from ...arithmetic.box import Box
+from ...contractors.precise import rules
+from ...contractors.precise.batch import PreciseBatch
+from ...contractors.precise.cell import Cell
+from ..loop import Stop
+from ..merging import merge
+from ..model import Model
+from ..nodes import Nodes
+from ..proof_result import ProofResult
+from ..searched import Status
+from ..settings import Settings
+from ..verdict import worst_of
+from .goal import PreciseGoal, Start
+from .minimum import PreciseMinimum
+
+
+class PreciseClaim(PreciseGoal):
+    rules = (*PreciseMinimum.rules, rules.weak_monotonicity)
+    spare_bits = 1024
+    cap = 0
+
+    def __init__(
+        self, model: Model, strict: bool, settings: Settings, start: Start | None = None
+    ) -> None:
+        super().__init__(model, settings, start)
+        self.most_bits = settings.precision or self.spare_bits
+        self.strict = strict
+
+    def _holds(self, value: Any) -> Any:
+        return value > 0 if self.strict else value >= 0
+
+    def enough(self, batch: PreciseBatch) -> np.ndarray:
+        return np.where(self._holds(batch.lower), inf, -1)
+
+    def is_lost_in_noise(self, cell: Cell) -> bool:
+        return cell.noise * (16 if self.bits < self.most_bits else 1.25) > cell.spread
+
+    def left(self) -> Nodes:
+        """The boxes that are still in doubt."""
+        nodes = super().left()
+        return nodes.take(~self._holds(nodes.lower))
+
+    def conclusion(self) -> Stop | None:
+        if not self._holds(self.best.upper):
+            return Status.REFUTED, "it is false at the counterexample"
+        if self._holds(self.lower):
+            return Status.PROVED, "the claim is defined and true at every point"
+        if not (self._holds(self.state.frontier.lowest) or self.is_idle):
+            return None
+        worst = worst_of([self.left()]).ends[:, :, 0]
+        cause = self.stalled_by or self.irregularity(worst)
+        cause = cause or f"near {self.place(worst)} it holds with equality, or too narrowly to tell"
+        return Status.STALLED, f"{cause}, at {self.bits} bits"
+
+    def so_far(self) -> ProofResult:
+        return self.result(Status.LIMIT, "running")
+
+    def result(self, status: Status, message: str) -> ProofResult:
+        model, found = self.model, self.best.ends if status is Status.REFUTED else None
+        status = status if status in (Status.PROVED, Status.REFUTED) else Status.UNKNOWN
+
+        def describe() -> tuple[list[Box], str]:
+            if status is not Status.UNKNOWN:
+                return [], message
+            merged = merge(self.left().ends).ends
+            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], message
+
+        return ProofResult(
+            **self.state.summary(model, status, self.lower, self.upper),
+            counterexample=None if found is None else model.box(found),
+            _describe=describe,
+        )

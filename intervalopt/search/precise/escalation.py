@@ -1,0 +1,112 @@
+"""Whether more precision may help a search that has stalled in floats, and the goal that tries.
+
+The judgement affects only the time spent: the boxes handed over keep all that is sought.
+"""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+
+from ...arithmetic.interval import precision
+from ...contractors.precise.cell import Level, sides_of
+from ...contractors.witness import Witness
+from ..claim import CROWDED, Claim
+from ..merging import MAX_GROUPS, merge_stream
+from ..minimum import Minimum
+from ..model import Model
+from ..nodes import Nodes
+from ..roots import MAX_ROOTS, Roots
+from ..verdict import worst_of
+from .claim import PreciseClaim
+from .goal import FIRST_BITS, Start
+from .minimum import PreciseMinimum
+from .roots import PreciseRoots
+
+# A relative gap that floats leave at worst where the formula is tame, as at the edge of a root.
+_NEARLY_CLOSED = 1e-3
+# A merged box that is wider than this, for its size, is taken for a continuum.
+_CLUSTER = 0.05
+# The most boxes that are searched again without a tolerance that asks for it.
+_FEW = 200
+
+
+def escalate(goal: Any, message: str) -> Any:
+    """The precise goal that goes on from `goal`, or None."""
+    if isinstance(goal, Claim):
+        return _from_claim(goal, message)
+    if isinstance(goal, Minimum):
+        return _from_minimum(goal, message)
+    return _from_roots(goal, message) if isinstance(goal, Roots) else None
+
+
+def _from_minimum(goal: Minimum, message: str) -> PreciseMinimum | None:
+    exact, state, upper = goal.settings.exact, goal.state, goal.upper
+    if exact.xtol == 0:
+        return None
+    lower = min(state.frontier.lowest, state.floor)
+    ends, coarse = merge_stream(nodes.ends for nodes in state.cover(upper))
+    if goal.settings.accepts(lower, upper):
+        hopeful = not coarse and _are_clusters(ends)
+    else:
+        close = upper - lower < _NEARLY_CLOSED * max(abs(upper), 1)
+        hopeful = bool(exact.atol or exact.rtol) and (
+            close or _is_tame(goal.model, worst_of(state.cover(upper)))
+        )
+    if not hopeful:
+        return None
+    return PreciseMinimum(goal.model, goal.settings, _start(goal, ends, lower, goal.best, message))
+
+
+def _from_claim(goal: Claim, message: str) -> PreciseClaim | None:
+    if message == CROWDED:
+        return None
+    left = goal.left()
+    ends, _ = merge_stream([left.ends])
+    lower = float(left.lower.min())
+    close = lower > -_NEARLY_CLOSED
+    if ends.shape[2] > _FEW or not (close or _is_tame(goal.model, worst_of([left]))):
+        return None
+    start = _start(goal, ends, lower, goal.best, message)
+    return PreciseClaim(goal.model, goal.strict, goal.settings, start)
+
+
+def _from_roots(goal: Roots, message: str) -> PreciseRoots | None:
+    xtol = goal.settings.exact.xtol
+    if xtol == 0 or not goal.model.formula.is_square:
+        return None
+    most = MAX_GROUPS if len(goal.state.frontier) else MAX_ROOTS
+    ends, coarse = merge_stream((nodes.ends for nodes in goal.state.cover(math.inf)), most)
+    if coarse or not _are_clusters(ends):
+        return None
+    few = ends.shape[2] <= _FEW
+    if not (goal.needs_finer_numbers(ends) or (few and goal.has_smooth_doubt(ends))):
+        return None
+    return PreciseRoots(
+        goal.model, goal.settings, _start(goal, ends, -math.inf, Witness(), message)
+    )
+
+
+def _start(goal: Any, ends: np.ndarray, lower: float, best: Witness, message: str) -> Start:
+    goal.state.hand_over(goal.upper)
+    return Start(goal.state, ends, lower, best, message)
+
+
+def _are_clusters(ends: np.ndarray) -> bool:
+    if not np.isfinite(ends).all():
+        return False
+    return bool(
+        (ends[1] / 2 - ends[0] / 2 <= _CLUSTER / 2 * np.abs(ends).max(axis=0, initial=1)).all()
+    )
+
+
+def _is_tame(model: Model, worst: Nodes) -> bool:
+    """Whether a box has no pole, jump or overflow, other than one that rounding has made up."""
+    with precision(2 * FIRST_BITS):
+        level = Level(model.formula, model.bounds, 2 * FIRST_BITS)
+        given = sides_of(worst.ends[:, :, 0])
+        sides = [side & outer for side, outer in zip(given, level.outer, strict=True)]
+        (value,), regularity = level.functions.value(sides)
+    tame = regularity.continuous[0] and regularity.without_poles[0]
+    return bool(tame and value.mag < sys.float_info.max and np.abs(worst.ends).max() < 1e150)

@@ -1,0 +1,191 @@
+"""What the precise goals share: the precision, how it rises, how boxes split, when to give up."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from mpmath import inf, mpf
+
+from ...arithmetic.interval import Interval, precision
+from ...arithmetic.multiprecision.context import MAX_PRECISION
+from ...contractors.boxes import Contractor
+from ...contractors.precise.batch import PreciseBatch
+from ...contractors.precise.cell import Cell, Level, ends_of, sides_of
+from ...contractors.precise.proofs import Proof, isolate
+from ...contractors.region import FAR
+from ...contractors.witness import Witness
+from ..answers import Answer, prove_merged
+from ..merging import MAX_GROUPS, merge
+from ..model import Model
+from ..nodes import Nodes, joined
+from ..settings import Settings
+from ..state import State
+from ..strategy import Strategy
+from .state import PreciseState, float_ends
+
+FIRST_BITS = 128
+# A search gives up after this many boxes without progress, and so many more for each first box.
+_PATIENCE, _PATIENCE_PER_BOX = 1000, 30
+_TINY = 2.0**-26
+
+
+class Start(NamedTuple):
+    """What a search in floats has left: boxes that keep the infimum, and why it stalled."""
+
+    state: State
+    ends: np.ndarray
+    lower: float
+    best: Witness
+    message: str
+
+
+class PreciseGoal:
+    """Searches from `start` at rising precision, or else everywhere at `settings.precision`."""
+
+    cost = 10**6  # so that rounds are as small as they come
+    rules: Sequence[Contractor]
+    # The precision may rise to this, and four times the bits that the tolerances ask for.
+    spare_bits: int
+    cap: Any = inf
+
+    def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
+        self.model, self.settings = model, replace(settings, workers=1)
+        self.strategy = Strategy(self.rules, split=self._split, batch_size=4)
+        self.bits = settings.precision or FIRST_BITS
+        most = self.spare_bits + 4 * settings.exact.bits
+        self.most_bits = settings.precision or min(most, MAX_PRECISION)
+        self._levels: dict[int, Level] = {}
+        xtol = settings.exact.xtol
+        with precision(53):
+            self.xtol = xtol if xtol is None else mpf(inf) if xtol == inf else Interval(xtol).lo
+
+        ends = _exact(start.ends) if start else ends_of(self.level.outer)[:, :, None]
+        count = ends.shape[2]
+        self.lower: Any = start.lower if start else -math.inf
+        self.best = start.best if start else Witness()
+        self.stalled_by = start.message if start else None
+        lower, zeros = np.full(count, self.lower, dtype=object), np.zeros(count, dtype=np.int64)
+        boxes = Nodes(ends, lower, zeros, zeros - 1)
+        self.state = PreciseState(model.region.outer, settings, boxes, start and start.state)
+        self._weigh_boxes()
+        # What was left to do at the last progress, and the boxes that have counted since.
+        self._record: Any = inf
+        self._idle, self._patience = 0, _PATIENCE + _PATIENCE_PER_BOX * count
+
+    @property
+    def level(self) -> Level:
+        return self._level(self.bits)
+
+    def _level(self, bits: int) -> Level:
+        if bits not in self._levels:
+            self._levels[bits] = Level(self.model.formula, self.model.bounds, bits)
+        return self._levels[bits]
+
+    @property
+    def upper(self) -> Any:
+        return min(self.best.upper, self.cap)
+
+    def ceiling(self) -> Any:
+        return self.upper
+
+    def batch(self, nodes: Nodes) -> PreciseBatch:
+        batch = PreciseBatch(self.level, self.model.region, nodes.ends, nodes.lower, self.best)
+        batch.cap = self.cap
+        return batch
+
+    def learn(self, batches: Sequence[PreciseBatch]) -> None:
+        (batch,), state = batches, self.state
+        self.best = batch.best
+        if batch.blurred and self.bits < self.most_bits:
+            self.bits = min(2 * self.bits, self.most_bits)
+            self._weigh_boxes()
+            state.retry(self.upper)
+        self.lower = min(state.frontier.lowest, state.floor)
+        left = state.frontier.widest if state.frontier.deepest_first else self.gap()
+        if 0 < left < self._record / 2:
+            self._record, self._idle = left, 0
+        self._idle += self._counted(batch)
+
+    def gap(self) -> Any:
+        return mpf(self.upper) - mpf(self.lower) if abs(self.lower) < inf else inf
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether neither the gap nor the boxes have halved for a long time."""
+        return self._idle > self._patience
+
+    def narrowing_begins(self) -> None:
+        self._record, self._idle = inf, 0
+
+    def _counted(self, batch: PreciseBatch) -> int:
+        """A whole search may need any number of boxes of an ordinary size."""
+        lo, hi = batch.given
+        if self.stalled_by is not None:
+            return lo.shape[1]
+        size = np.maximum(np.minimum(abs(lo), abs(hi)), 1)
+        narrow = _TINY * (2**16 if self.state.frontier.deepest_first else 1)
+        far = ((lo > FAR) | (hi < -FAR)).any(axis=0)
+        return int((far | (hi - lo < narrow * size).all(axis=0)).sum())
+
+    def _weigh_boxes(self) -> None:
+        self.state.frontier.bytes_per_box = 1000 + len(self.model.positions) * (
+            400 + self.bits // 4
+        )
+
+    def is_lost_in_noise(self, cell: Cell) -> bool:
+        """Whether parts of a box would tell no more than it does, at this precision."""
+        return self.bits < self.most_bits and cell.noise * 16 > cell.spread
+
+    def _split(self, batch: Any, *_: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Bisect, but for a box that the rules are narrowing well, or that needs more precision."""
+        parts: list[np.ndarray] = []
+        parents: list[int] = []
+        with precision(self.bits):
+            for k, cell in enumerate(batch.cells):
+                sides, halves = cell.sides, [cell.sides]
+                cuts = [self.level.cut(i, side) for i, side in enumerate(sides)]
+                widths = {i: x.width for i, x in enumerate(sides) if cuts[i] is not None}
+                if not widths or self.is_lost_in_noise(cell):
+                    batch.blurred = True
+                elif 2 * max(widths.values()) >= max(side.width for side in cell.given):
+                    # Of several infinite sides, the one that has been cut least.
+                    i = max(widths, key=lambda j: (widths[j], -sides[j].mig))
+                    pieces = Interval(sides[i].lo, cuts[i]), Interval(cuts[i], sides[i].hi)
+                    halves = [[*sides[:i], piece, *sides[i + 1 :]] for piece in pieces]
+                parts += map(ends_of, halves)
+                parents += [k] * len(halves)
+        return np.stack(parts, axis=2), np.array(parents)
+
+    def left(self) -> Nodes:
+        return joined(list(self.state.cover(self.upper)))
+
+    def answer(self, proof: Proof, merged: np.ndarray | None = None) -> Answer:
+        """The boxes left, merged and put to the proof. Guard bits keep its boxes within xtol."""
+        if merged is None:
+            merged = merge(self.left().ends, MAX_GROUPS).ends
+        level = self._level(min(self.bits + 64, self.most_bits))
+        return prove_merged(merged, partial(isolate, proof, level), self.xtol)
+
+    def place(self, ends: np.ndarray) -> str:
+        return self.model.place(float_ends(ends))
+
+    def irregularity(self, ends: np.ndarray) -> str | None:
+        """What else than rounding may keep a box from being settled."""
+        where = self.place(ends)
+        with precision(self.bits):
+            _, regularity = self.level.functions.value(sides_of(ends))
+        if abs(ends).max() == inf:
+            return f"the formula cannot be bounded well enough towards {where}"
+        if not regularity.without_poles[0]:
+            return f"the formula has a pole or singularity near {where}"
+        if not regularity.defined[0]:
+            return f"the domain has an edge near {where}"
+        return None if regularity.continuous[0] else f"the formula jumps near {where}"
+
+
+def _exact(ends: np.ndarray) -> np.ndarray:
+    """Floats as `mpf` objects, whatever mpmath's own precision."""
+    return np.stack([ends_of(sides_of(box)) for box in ends.transpose(2, 0, 1)], axis=2)

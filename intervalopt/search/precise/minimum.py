@@ -1,0 +1,148 @@
+"""The precise goal of enclosing a global minimum."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from mpmath import inf
+
+from ...arithmetic.interval import Interval, precision
+from ...contractors.batch import SMALL
+from ...contractors.precise import rules
+from ...contractors.precise.batch import PreciseBatch
+from ...contractors.precise.cell import Cell, sides_of
+from ...contractors.precise.proofs import one_minimiser
+from ..loop import Stop
+from ..merging import MAX_GROUPS, too_wide
+from ..model import Model
+from ..narrowing import Narrowing
+from ..result import Optimizer, Result
+from ..searched import Status
+from ..settings import Settings
+from ..verdict import worst_of
+from .goal import PreciseGoal, Start
+from .state import as_float
+
+# Once the gap is closed, a cover of up to this many boxes still gets a few rounds.
+_TIDY_BOXES, _TIDY_ROUNDS = 64, 32
+
+_MET: Stop = Status.CERTIFIED, "the tolerance is met"
+
+
+class PreciseMinimum(PreciseGoal):
+    rules = (
+        rules.cutoff,
+        rules.trials,
+        rules.monotonicity,
+        rules.mean_value,
+        rules.taylor,
+        rules.newton,
+    )
+    spare_bits = 2048
+
+    def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
+        super().__init__(model, settings, start)
+        self._closed: int | None = None  # the round in which the gap closed
+        self._narrowing = None
+        if self.xtol is not None:
+            unsettled = partial(too_wide, width=self.xtol)
+            self._narrowing = Narrowing(self.state, self.xtol / 2, unsettled, MAX_GROUPS)
+
+    def offer(self, point: np.ndarray) -> None:
+        """Try the nearest point of the region for an upper bound."""
+        ends = self.model.region.nearest(point[:, None])
+        batch = PreciseBatch(self.level, self.model.region, ends, np.array([-inf]), self.best)
+        rules.trials(batch)
+        self.best = batch.best
+
+    def meets(self, lower: Any, upper: Any) -> bool:
+        """Whether [lower, upper] is within the tolerance, with room for rounding it to decimals."""
+        if lower >= upper or not -inf < lower < upper < inf:
+            return lower >= upper
+        exact, both = self.settings.exact, Interval(lower, upper)
+        with precision(64):
+            allowed = max(Interval(exact.atol).lo, (Interval(exact.rtol) * both.mig).lo)
+            return (Interval(both.width) * 1.0625).hi <= allowed
+
+    def enough(self, batch: PreciseBatch) -> np.ndarray:
+        width = self._narrowing.width if self._narrowing else SMALL
+        if not self._narrowing and len(self.state.frontier) > _TIDY_BOXES:
+            width = inf
+        near = [self.meets(lower, batch.upper) for lower in batch.lower]
+        return np.array([width if is_near else -1 for is_near in near], dtype=object)
+
+    def is_lost_in_noise(self, cell: Cell) -> bool:
+        if self.bits < self.most_bits:
+            return super().is_lost_in_noise(cell)
+        # Derivatives can still narrow a box whose values are all alike.
+        return self._closed is None and cell.noise * 1.25 > cell.spread and cell.lower > -inf
+
+    def conclusion(self) -> Stop | None:
+        state = self.state
+        if self.lower == inf:  # no box is left
+            return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
+        if self._closed is None:
+            if not self.meets(self.lower, self.upper):
+                spent = not len(state.frontier) or self.meets(state.frontier.lowest, self.upper)
+                return (Status.STALLED, self._obstacle()) if spent or self.is_idle else None
+            self._closed = state.rounds
+            self.narrowing_begins()
+        if not self._narrowing:
+            tidy = state.frontier.lowest > self.upper or not len(state.frontier)
+            late = state.rounds >= self._closed + _TIDY_ROUNDS
+            return _MET if tidy or late or len(state.frontier) > _TIDY_BOXES else None
+        ending = self._narrowing.ending(self.upper)
+        if ending is not None and ending.box is None:
+            return Status.CERTIFIED, "the tolerances are met"
+        if ending is None and not self.is_idle:
+            return None
+        where = self.place(self._worst() if ending is None or ending.box is None else ending.box)
+        why = f"form a continuum, or are too alike to tell apart at {self.bits} bits"
+        return Status.STALLED, f"xtol cannot be met: the best points near {where} {why}"
+
+    def _worst(self) -> np.ndarray:
+        return worst_of([self.left()]).ends[:, :, 0]
+
+    def _obstacle(self) -> str:
+        worst = self._worst()
+        if cause := self.irregularity(worst):
+            return cause
+        where = self.place(worst)
+        if self.is_idle:
+            return f"the gap has stopped closing near {where}: the formula is too flat or too rough"
+        return f"rounding errors near {where} are larger than the tolerance, at {self.bits} bits"
+
+    def so_far(self) -> Result:
+        return self.result(Status.INFEASIBLE if self.lower == inf else Status.LIMIT, "running")
+
+    def result(self, status: Status, message: str) -> Result:
+        model, best = self.model, self.best
+        if self.lower > self.upper:
+            raise RuntimeError("a contractor broke its law: it discarded the global minimum")
+        done = self._closed is not None and not self._narrowing
+        if status is Status.LIMIT and done and message != "running":
+            status, message = _MET
+        empty = status is Status.INFEASIBLE
+        optimum = Interval.empty() if empty else Interval(self.lower, best.upper)
+
+        def describe() -> tuple[list[Optimizer], str]:
+            found = self.answer(one_minimiser).in_order()
+            return [Optimizer(model.box(ends), unique) for ends, unique in found], message
+
+        return Result(
+            **self.state.summary(model, status, self.lower, best.upper),
+            sense="minimize" if model.sign > 0 else "maximize",
+            optimum=optimum if model.sign > 0 else -optimum,
+            witness=None if best.ends is None else model.box(best.ends),
+            x=None if best.ends is None else self._point(best.ends),
+            fun=model.sign * as_float(best.upper, 1) + 0.0,
+            nhev=self.state.evaluations["hessian"],
+            precision=self.bits,
+            _describe=describe,
+        )
+
+    def _point(self, witness: np.ndarray) -> np.ndarray:
+        """The nearest floats, within the bounds where those hold any."""
+        region, point = self.model.region, [float(side.mid) for side in sides_of(witness)]
+        ends = region.nearest(np.array(point)[:, None])[:, :, 0]
+        return np.where(ends[0] == ends[1], ends[0], region.nominal) + 0.0

@@ -1,0 +1,79 @@
+"""The precise goal of enclosing every root of a system."""
+
+import math
+from typing import Any
+
+import numpy as np
+from mpmath import mpf
+
+from ...contractors.precise import rules
+from ...contractors.precise.batch import PreciseBatch
+from ...contractors.precise.proofs import one_root
+from ..loop import Stop
+from ..merging import MAX_GROUPS, merge, too_wide
+from ..model import Model
+from ..narrowing import Narrowing
+from ..root_result import Root, RootResult
+from ..roots import FIRST_WIDTH, MAX_ROOTS
+from ..searched import Status
+from ..settings import Settings
+from .goal import PreciseGoal, Start
+
+
+class PreciseRoots(PreciseGoal):
+    rules = (rules.no_zero, rules.root_newton)
+    spare_bits = 256
+
+    def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
+        super().__init__(model, settings, start)
+        width: Any = mpf(FIRST_WIDTH) if self.xtol is None else self.xtol / 2
+        self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
+
+    def enough(self, batch: PreciseBatch) -> np.ndarray:
+        return np.full(len(batch), self._narrowing.width, dtype=object)
+
+    def is_lost_in_noise(self, cell: Any) -> bool:
+        return cell.noise * (16 if self.bits < self.most_bits else 1.25) > cell.spread
+
+    def conclusion(self) -> Stop | None:
+        state = self.state
+        if not len(state.frontier) and not state.aside:  # no box is left
+            return Status.INFEASIBLE, "there is no root within the bounds"
+        ending = self._narrowing.ending(math.inf)
+        if ending is None:
+            if not self.is_idle:
+                return None
+            return Status.STALLED, self._obstacle(self.left().ends[:, :, 0])
+        if ending.box is None:
+            return Status.CERTIFIED, "each box holds exactly one root, and there is no other"
+        return Status.STALLED, self._obstacle(ending.box)
+
+    def _unsettled(self, merged: np.ndarray) -> np.ndarray:
+        answer = self.answer(one_root, merged)
+        settled = answer.unique
+        if self.xtol is not None:
+            settled = settled & ~too_wide(answer.ends, self.xtol)
+        return ~settled[answer.places]
+
+    def _obstacle(self, ends: np.ndarray) -> str:
+        where, bits = self.place(ends), f"{self.bits} bits"
+        if self.stalled_by and not self.stalled_by.startswith("xtol"):
+            return f"{self.stalled_by}; {bits} did not settle it"
+        if not self.model.formula.is_square:
+            return f"a root near {where} cannot be proved, since the system is not square"
+        if self.answer(one_root, ends[:, :, None]).unique[0]:
+            return f"xtol cannot be met: {bits} are too coarse near {where}"
+        kinds = "a multiple root, a continuum, a near miss, or a root on a kink or a bound"
+        return self.irregularity(ends) or f"near {where} there may be {kinds}, at {bits}"
+
+    def so_far(self) -> RootResult:
+        return self.result(Status.LIMIT, "running")
+
+    def result(self, status: Status, message: str) -> RootResult:
+        def describe() -> tuple[list[Root], str]:
+            most = MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS
+            found = self.answer(one_root, merge(self.left().ends, most).ends).in_order()
+            return [Root(self.model.box(ends), unique) for ends, unique in found], message
+
+        summary = self.state.summary(self.model, status, -math.inf, math.inf)
+        return RootResult(**summary, precision=self.bits, _describe=describe)
