@@ -281,6 +281,8 @@ class Formulas:
     def make(self, op: str, *operands: int, datum: Any = None) -> int:
         if op == "mul" and operands[0] == operands[1]:
             return self.make("pown", operands[0], datum=2)
+        if op == "sub" and operands[0] == operands[1]:  # 0*a keeps the domain of a
+            return self.make("mul", self.zero, operands[0])
         self.charge(50)
         key = op, operands, datum
         if key not in self._index:

@@ -39,6 +39,7 @@ class Tree:
         self.names = list(map(list(scope.positions).__getitem__, self.variables))
         self.mirror = Mirror(scope.formulas, self.variables)
         self.outer = outer_ends(goal.box)
+        self.used = np.isin(self.variables, scope.formulas.used(goal.formula))[:, None]
         self.bound = floats(goal.bound)[1]
         self.value = self._tape([goal.formula])
         # For each box: its steps, and the boxes whose steps follow them.
@@ -231,7 +232,7 @@ class Tree:
         self, ids: np.ndarray, boxes: np.ndarray, merit: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         cuts = _cuts(boxes)
-        inside = (boxes[0] < cuts) & (cuts < boxes[1])
+        inside = (boxes[0] < cuts) & (cuts < boxes[1]) & self.used
         divisible = inside.any(axis=0)
         for k in (~divisible).nonzero()[0]:  # the checker has more digits
             if not self._accepts(self._goal_on(boxes[:, :, k]), "natural"):

@@ -53,6 +53,8 @@ def test_known_cases(case, path):
         ("sin(x) >= x - x^3/6", {"x": (0, 2)}),
         ("0 <= x*(1 - x) <= 0.25", {"x": (0, 1)}),
         ("exp(x) >= 1 + x", {"x": (None, None)}),
+        ("(x - x)*y >= 0", {"x": (-1, 1), "y": (-1, 1)}),
+        ("sqrt(x^2 - x + 0.2501) > 0", {"x": (0, 1), "y": (None, None), "z": (-1e6, 1e6)}),
         ("θ² ≥ 0", {"θ": (-1, "pi")}),
         (lambda x: np.sum(x**2) >= x[0] * x[1], [(-1, 1)] * 2),
         (sympy.Symbol("a b") < sympy.pi, {sympy.Symbol("a b"): (0, 3)}),
