@@ -104,7 +104,7 @@ def test_options_reach_the_solver(run, monkeypatch):
     monkeypatch.setattr(intervalopt, "minimize", spy)
     flags = "--rtol 1e-3 --box-limit 1e6 --memory-limit 1.5GiB --workers 1"
     assert run("minimize", "x", "x=1:2", *flags.split()).status == 0
-    expected = {"rtol": 1e-3, "box_limit": 10**6, "memory_limit": 3 * 2**29, "workers": 1}
+    expected = {"rtol": "1e-3", "box_limit": 10**6, "memory_limit": 3 * 2**29, "workers": 1}
     assert received == expected | {"progress": False}
 
 

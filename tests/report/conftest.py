@@ -26,6 +26,7 @@ def make_result():
             "fun": 0.25,
             "nfev": 3000,
             "njev": 2000,
+            "precision": 53,
             "nhev": 1000,
             "nit": 1234,
             "open_boxes": 5,

@@ -1,4 +1,5 @@
 import json
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 
 from intervalopt import InputError, enclose_range, maximize, minimize, prove, roots
 from intervalopt.report import run_file, strict_json
-from tests import oracle
+from tests import known, oracle
 from tests.search import soundness
 
 SIAM = (
@@ -103,6 +104,18 @@ def test_a_stop_in_the_precise_stage_is_true():
 def test_bad_input(options):
     with pytest.raises(InputError, match=next(iter(options))):
         minimize("x", {"x": (0, 1)}, **options)
+
+
+@settings(max_examples=40)
+@given(oracle.cases(smooth=True, max_variables=2))
+def test_no_root_is_lost(case):
+    point = case.points()[-1]
+    text = case.text
+    for name, value in zip(case.bounds, point, strict=True):
+        text = re.sub(rf"\b{name}\b", f"({value})", text)
+    equations = [f"{case.text} = {text}", *(f"y - x = {y - point[0]}" for y in point[1:])]
+    found = roots(equations, case.bounds, precision=64, box_limit=40)
+    assert any(known.has_point(root.box, point) for root in found.roots)
 
 
 @settings(max_examples=60)
