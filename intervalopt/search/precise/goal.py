@@ -50,6 +50,7 @@ class PreciseGoal:
     # The precision may rise to this, and four times the bits that the tolerances ask for.
     spare_bits: int
     cap: Any = inf
+    _least_progress: Any = 0  # below this, a smaller gap or width does not count as progress
 
     def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
         self.model, self.settings = model, replace(settings, workers=1)
@@ -105,7 +106,7 @@ class PreciseGoal:
             state.retry(self.upper)
         self.lower = min(state.frontier.lowest, state.floor)
         left = state.frontier.widest if state.frontier.deepest_first else self.gap()
-        if 0 < left < self._record / 2:
+        if self._least_progress < left < self._record / 2:
             self._record, self._idle = left, 0
         self._idle += self._counted(batch)
 

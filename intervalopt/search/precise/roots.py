@@ -1,6 +1,8 @@
 """The precise goal of enclosing every root of a system."""
 
 import math
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -25,7 +27,10 @@ class PreciseRoots(PreciseGoal):
     spare_bits = 256
 
     def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
-        super().__init__(model, settings, start)
+        only_xtol = settings.exact._replace(atol=Fraction(0), rtol=Fraction(0))
+        super().__init__(model, replace(settings, exact=only_xtol), start)
+        # Around a multiple root the boxes can narrow for ever, which nobody has asked for.
+        self._least_progress = FIRST_WIDTH if self.xtol is None else self.xtol
         width: Any = mpf(FIRST_WIDTH) if self.xtol is None else self.xtol / 2
         self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
 
