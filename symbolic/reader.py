@@ -5,6 +5,7 @@ from typing import Any
 
 from symbolic.errors import InputError
 from symbolic.exact import finite_number
+from symbolic.expression import Expression
 from symbolic.graph import Graph
 from symbolic.names import index_names
 from symbolic.parser import parse
@@ -24,6 +25,8 @@ def read_formula(
         return trace(graph, objective, names, vector=vector, args=args)
     if len(args):
         raise InputError("args are passed to a Python function, but the formula is not one")
+    if isinstance(objective, Expression):
+        return objective.copy_to(graph, names)
     if isinstance(objective, str):
         return parse(graph, objective, names)
     if is_sympy(objective):

@@ -5,6 +5,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from symbolic.errors import InputError
+from symbolic.exact import Rational
+from symbolic.expression import Expression
 from symbolic.graph import Graph
 from symbolic.parser import parse_condition
 from symbolic.sympy_bridge import condition_from_sympy, is_sympy
@@ -24,6 +26,8 @@ def read_relations(
     """The links of a comparison or a chain, as text, SymPy, or a function that returns some."""
     if isinstance(given, str):
         found = [parse_condition(graph, given, names)]
+    elif isinstance(given, Expression):
+        found = [given.copy_to(graph, names)]
     elif is_sympy(given):
         found = [condition_from_sympy(graph, given, names)]
     elif callable(given):
@@ -59,6 +63,20 @@ def relations_of(graph: Graph, condition: int) -> list[Relation]:
         symbol = symbol or (">" if graph.ops[node] == "lt" else ">=")
         relations.append(Relation(graph.apply("sub", right[node], left[node]), symbol))
     return relations
+
+
+def guards(graph: Graph, relations: Sequence[Relation], tolerance: Rational = 0) -> list[int]:
+    """Nodes that are all defined exactly where the relations hold, equalities to a tolerance."""
+    nodes = []
+    for slack, symbol in relations:
+        if symbol == "==":
+            sides = (graph.apply(op, graph.constant(tolerance), slack) for op in ("add", "sub"))
+            nodes += [graph.apply("sqrt", side) for side in sides]
+        elif symbol == ">":
+            nodes.append(graph.apply("pow", slack, graph.constant(Fraction(-1, 2))))
+        else:
+            nodes.append(graph.apply("sqrt", slack))
+    return nodes
 
 
 def _conjuncts(graph: Graph, node: int) -> tuple[int, int] | None:

@@ -80,11 +80,16 @@ class Batch(Boxes):
 
     @property
     def is_open_root(self) -> bool:
-        """Whether this is the first box of a search, and its gap is still open."""
-        if self.allowance is None or self.given.shape[2] != 1:
+        """Whether this is the first box of a search without constraints, and its gap is open."""
+        if self.allowance is None or self.given.shape[2] != 1 or self.formula.constraints:
             return False
         is_whole = (self.given[:, :, 0] == self.region.outer).all()
         return bool(is_whole and self.lower[0] < self.allowance.threshold(self.upper))
+
+    @property
+    def is_pinned(self) -> bool:
+        """Whether constraints leave no variable of any box to the rules with derivatives."""
+        return False
 
     @property
     def value(self) -> IntervalArray:

@@ -23,6 +23,8 @@ def mean_value(batch: Batch) -> None:
     held fixed: their "centre" is the whole side. Since only those others decide where the formula
     is defined, the segment from any point of the domain to the centre stays in it.
     """
+    if batch.is_pinned:
+        return
     centre, slopes, value = expansion(batch)
     stacked = np.concatenate([centre, slopes, value[:, None]], axis=1)
     batch.bound(mean_value_tape(batch.formula.variables)(batch.ends, stacked)[0, 0])

@@ -13,6 +13,8 @@ def monotonicity(batch: Batch) -> None:
     A box away from that face is discarded. Where it is not `movable` it is cut down to its own
     face instead, which needs no step outside the box and keeps the infimum.
     """
+    if batch.is_pinned:
+        return
     slopes, (lo, hi), region = batch.gradient.ends, batch.ends, batch.region
     rising, falling = slopes[0] > 0, slopes[1] < 0
     if region.is_bounded and batch.regularity.everywhere_smooth:

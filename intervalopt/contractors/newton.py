@@ -18,10 +18,9 @@ def newton(batch: Batch) -> None:
     one. Each of these conditions narrows its own variable. Then the equations of the variables
     that touch no face are solved together, by preconditioned Gauss-Seidel.
     """
-    hessian, region = batch.formula.hessian, batch.region
-    if hessian is None:
+    if batch.is_pinned or (hessian := batch.formula.hessian) is None:
         return
-    centre = batch.centre
+    centre, region = batch.centre, batch.region
     if region.is_bounded and batch.regularity.everywhere_smooth:
         smooth = np.ones(centre.shape[1:], dtype=bool)
     else:

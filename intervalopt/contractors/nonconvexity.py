@@ -12,9 +12,9 @@ def nonconvexity(batch: Batch) -> None:
 
     A box that touches neither is discarded, and one that touches both gets a gap between them.
     """
-    hessian, region = batch.formula.hessian, batch.region
-    if hessian is None:
+    if batch.is_pinned or (hessian := batch.formula.hessian) is None:
         return
+    region = batch.region
     concave = batch.hessian_entries[1].take(hessian.diagonal, axis=0) < 0
     if not np.count_nonzero(concave):
         return

@@ -143,9 +143,15 @@ _STRICT = {"pown", "pow", "atan2", "erf", "sign"}
 
 
 def propagate(
-    lowering: Lowering, roots: Sequence[int], targets: Sequence[int], variables: int
+    lowering: Lowering,
+    roots: Sequence[int],
+    targets: Sequence[int],
+    variables: int,
+    others: Sequence[int] = (),
 ) -> list[int]:
-    """Each variable's narrowed value, and then one more value that is empty if no point is left."""
+    """The narrowed values of the variables and of the nodes `others`, and then one more value that
+    is empty if no point is left.
+    """
     graph, program, project = lowering.graph, lowering.program, _Projections(lowering)
     nodes = [node for node in graph.reachable(roots) if graph.varies[node]]
     narrowed: dict[int, int] = {}
@@ -173,4 +179,4 @@ def propagate(
                     value = current(operand) if graph.ops[node] in _STRICT else None
                 if value is not None:
                     narrowed[operand] = value
-    return [*sides, program.total(witnesses)]
+    return [*sides, *map(current, others), program.total(witnesses)]

@@ -7,8 +7,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 import symbolic
+from symbolic.exact import Rational
 from symbolic.polynomials import nested
+from symbolic.relations import Relation, guards
 
+from ..arithmetic.multiprecision.conversion import rational_to_floats
 from .backward import propagate
 from .constants import Constants
 from .forms import first_order
@@ -57,19 +60,47 @@ class SparseTape(NamedTuple):
 
 
 class Functions:
-    """The nodes `roots` of a graph, as functions of `variables` variables."""
+    """The nodes `roots` of a graph, as functions of `variables` variables.
 
-    def __init__(self, constants: Constants, roots: Sequence[int], variables: int) -> None:
+    `constraints` cut down their domain: the hazards report a box that may break one as undefined,
+    and the variables of one that may be active as rough. So a rule that is right at the edge of a
+    domain is right under constraints. An equality holds if it is within `tolerance` of zero.
+    """
+
+    def __init__(
+        self,
+        constants: Constants,
+        roots: Sequence[int],
+        variables: int,
+        constraints: Sequence[Relation] = (),
+        tolerance: Rational = 0,
+    ) -> None:
+        self.constraints = constraints
+        self.tolerance = tolerance
         self.graph = constants.graph
         self.constants = constants
         self.roots = roots
         self.variables = variables
+        self.guards = guards(self.graph, constraints, tolerance)
         self._derived: dict[tuple[Hashable, ...], Any] = {}
         self._program = Program()
         self._lowering = Lowering(constants, self._program)
         # The natural extension of each root, and then the hazard words.
         values = self._lowering.values(roots)
-        self.value = self._program.tape([*values, self._lowering.hazards(roots)])
+        self.value = self._program.tape([*values, self._lowering.hazards([*roots, *self.guards])])
+
+    @built_once
+    def slack_ranges(self) -> np.ndarray:
+        """For each constraint, floats around the values that its slack may take."""
+        _, most = rational_to_floats(self.tolerance)
+        ranges = [
+            (-most, most) if symbol == "==" else (0, np.inf) for _, symbol in self.constraints
+        ]
+        return np.array(ranges, dtype=float).reshape(-1, 2)
+
+    @built_once
+    def slacks(self) -> "System":
+        return System(self.constants, [slack for slack, _ in self.constraints], self.variables)
 
     def derived(self, build: Callable[..., T], *given: Hashable) -> T:
         """`build(self, *given)`, kept as `built_once` would keep it. It is for rules' own tapes."""
@@ -84,7 +115,9 @@ class Functions:
     def preimage(self) -> Tape:
         """From boxes, and one target for all roots, to the outputs of `backward.propagate`."""
         targets = [self._program.load(0, 1)] * len(self.roots)
-        return self._program.tape(propagate(self._lowering, self.roots, targets, self.variables))
+        targets += [self._program.constant(*ends) for ends in self.slack_ranges.tolist()]
+        roots = [*self.roots, *(slack for slack, _ in self.constraints)]
+        return self._program.tape(propagate(self._lowering, roots, targets, self.variables))
 
     def _tape(self, nodes: Sequence[int]) -> Tape:
         return self._program.tape(self._lowering.values(nodes))
@@ -105,8 +138,15 @@ class Functions:
 class Formula(Functions):
     """One function, to be minimised."""
 
-    def __init__(self, constants: Constants, root: int, variables: int) -> None:
-        super().__init__(constants, [root], variables)
+    def __init__(
+        self,
+        constants: Constants,
+        root: int,
+        variables: int,
+        constraints: Sequence[Relation] = (),
+        tolerance: Rational = 0,
+    ) -> None:
+        super().__init__(constants, [root], variables, constraints, tolerance)
         self.root = root
 
     @built_once

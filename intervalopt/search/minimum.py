@@ -12,10 +12,13 @@ from symbolic.separation import Part
 
 from ..arithmetic.binary64.environment import check_environment
 from ..contractors.batch import SMALL, Allowance, Batch, Search
+from ..contractors.constrained import ConstrainedBatch, infeasible
 from ..contractors.cutoff import cutoff, undefined
+from ..contractors.feasibility import feasible_points
 from ..contractors.local_search import local_search
 from ..contractors.trials import trials
 from ..contractors.witness import Witness
+from ..extensions.relaxation import relaxation_of
 from ..local.advice import Adviser
 from . import verdict
 from .loop import Stop
@@ -60,7 +63,10 @@ class Minimum:
         self._polish: Polisher | None = None
         self.state = state = State(model.region.outer, settings)
         rules = (undefined, cutoff, trials, cutoff, *strategy.contractors)
-        if local and local_search not in rules:
+        if model.formula.constraints:
+            first = (undefined, infeasible, cutoff, trials, *strategy.for_constraints)
+            rules = (*first, feasible_points, *strategy.contractors)
+        elif local and local_search not in rules:
             self._polish = Polisher(local, model, settings, state)
             rules = (*rules[:3], self._polish.local_solver, *rules[3:])
         if strategy.on_creation:
@@ -80,7 +86,10 @@ class Minimum:
 
     @property
     def cost(self) -> int:
-        return len(self.model.formula.value) + self.model.formula.variables
+        formula = self.model.formula
+        relaxed = formula.constraints and formula.derived(relaxation_of)
+        program = 1200 + 2 * relaxed.atoms**2 if relaxed else 0
+        return len(formula.value) + formula.variables + program
 
     @property
     def upper(self) -> float:
@@ -103,7 +112,7 @@ class Minimum:
         return math.nextafter(self.threshold(self.upper), -math.inf)
 
     def batch(self, nodes: Nodes) -> Batch:
-        return self._equipped(Batch, nodes)
+        return self._equipped(ConstrainedBatch if self.model.formula.constraints else Batch, nodes)
 
     def _equipped(self, kind: type[B], nodes: Nodes) -> B:
         batch = kind(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)

@@ -16,6 +16,8 @@ from ..contractors.nested import nested
 from ..contractors.newton import newton
 from ..contractors.nonconvexity import nonconvexity
 from ..contractors.parts import independent_parts
+from ..contractors.relaxation import linear_relaxation
+from ..contractors.shaving import shaving
 from ..contractors.squares import completed_square
 from ..contractors.tables import tabulated
 from .selection import Selector, best_first
@@ -43,6 +45,8 @@ class Strategy:
     enough_progress
         A box that has lost this share of its width skips the remaining rules and the split, and
         goes back among the open ones.
+    for_constraints
+        Rules that run before `contractors` if the problem has constraints.
     """
 
     contractors: Sequence[Contractor] = (
@@ -62,9 +66,14 @@ class Strategy:
     on_creation: Sequence[Contractor] = ()
     batch_size: int | None = None
     enough_progress: float | None = None
+    for_constraints: Sequence[Contractor] = (
+        hull_consistency,
+        WhilePaying(shaving, after=2000),
+        linear_relaxation,
+    )
 
     def __post_init__(self) -> None:
-        for name in ("contractors", "on_creation"):
+        for name in ("contractors", "on_creation", "for_constraints"):
             object.__setattr__(self, name, check_rules(name, getattr(self, name)))
         check_part("select", self.select)
         check_part("split", self.split)

@@ -1,0 +1,42 @@
+"""Boxes in a search under constraints, and the test that finds them infeasible.
+
+Constraints cut down the formula's domain (see `Functions`), so the law of all rules stays as it is.
+"""
+
+import numpy as np
+
+from .batch import Batch
+from .boxes import Boxes
+
+
+class ConstrainedBatch(Batch):
+    @property
+    def is_pinned(self) -> bool:
+        return not self.regularity.lipschitz.any()
+
+    @property
+    def guess(self) -> np.ndarray:
+        """For each box, a point that may be near its best feasible one."""
+        return self.remember("guess", lambda: self.centre[0].copy())
+
+    @property
+    def blame(self) -> np.ndarray:
+        """Each variable's share in the error of the box's relaxation; NaN where there is none."""
+        return self.remember("blame", np.full, self.ends.shape[1:], np.nan)
+
+    def sensitivity(self) -> np.ndarray:
+        weights = self.blame / np.maximum(self.ends[1] - self.ends[0], 1e-300)
+        if (plain := np.isnan(weights).any(axis=0)).any():
+            weights[:, plain] = super().sensitivity()[:, plain]
+        return weights
+
+
+def infeasible(batch: Boxes) -> None:
+    """A slack's natural extension holds its value wherever it is defined. If that misses the values
+    which the constraint allows, no point of the box is feasible.
+    """
+    formula = batch.formula
+    lo, hi = formula.slacks.value(batch.ends)[:, :-1]
+    least, most = formula.slack_ranges.T[:, :, None]
+    strict = np.array([[symbol == ">"] for _, symbol in formula.constraints])
+    batch.discard(~((lo <= most) & np.where(strict, hi > least, hi >= least)).all(axis=0))

@@ -1,0 +1,33 @@
+"""A formula that has been read already, such as the objective of a model file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symbolic.errors import InputError
+from symbolic.graph import Graph
+from symbolic.names import without_bounds
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """A node of a graph whose variables have these names. It may be a number or a condition."""
+
+    graph: Graph
+    node: int
+    names: tuple[str, ...]
+
+    def copy_to(self, graph: Graph, names: Sequence[str]) -> int:
+        """The same formula in another graph, with its variables matched by name."""
+        own, copies = self.graph, {-1: -1}
+        places = None if tuple(names) == self.names else {name: i for i, name in enumerate(names)}
+        for node in own.reachable([self.node]):
+            op, data = own.ops[node], own.data[node]
+            if op == "const":
+                copies[node] = graph.constant(data)
+            elif op != "var":
+                copies[node] = graph.apply(op, copies[own.left[node]], copies[own.right[node]])
+            elif places is None or self.names[data] in places:
+                copies[node] = graph.variable(data if places is None else places[self.names[data]])
+            else:
+                raise InputError(without_bounds(self.names[data], names))
+        return copies[self.node]
