@@ -1,0 +1,112 @@
+"""Constraints in any of the accepted forms: comparisons, and SciPy's objects and dicts."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from symbolic.bounds import parse_bound
+from symbolic.errors import InputError, shorten
+from symbolic.exact import finite_number
+from symbolic.graph import Graph
+from symbolic.relations import Relation, read_relations
+from symbolic.tracer import trace_all
+
+
+def read_constraints(
+    graph: Graph, given: Any, names: Sequence[str], *, vector: bool
+) -> list[Relation]:
+    """One constraint or several. As in SciPy, the objective's `args` do not go to their functions."""
+    if given is None:
+        return []
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    relations = []
+    for number, constraint in enumerate(given if several else [given], 1):
+        try:
+            relations += _read(graph, constraint, names, vector)
+        except InputError as error:
+            raise InputError(f"constraint {number}: {error}") from None
+    return list(dict.fromkeys(relations))
+
+
+def _read(graph: Graph, given: Any, names: Sequence[str], vector: bool) -> list[Relation]:
+    if isinstance(given, Mapping):
+        return _from_dict(graph, given, names, vector)
+    if not (hasattr(given, "lb") and hasattr(given, "ub")):
+        return read_relations(graph, given, names, vector=vector)
+    if hasattr(given, "fun"):  # NonlinearConstraint
+        nodes = _traced(graph, given.fun, names, vector, ())
+    elif hasattr(given, "A"):  # LinearConstraint
+        nodes = _rows(graph, given.A, len(names))
+    else:  # Bounds
+        nodes = [graph.variable(i) for i in range(len(names))]
+    return _between(graph, nodes, given.lb, given.ub)
+
+
+def _from_dict(
+    graph: Graph, given: Mapping[str, Any], names: Sequence[str], vector: bool
+) -> list[Relation]:
+    if unknown := [key for key in given if key not in ("type", "fun", "jac", "args")]:
+        raise InputError(f"unknown key {shorten(repr(unknown[0]))}; the keys are type, fun and args")
+    kind, args = given.get("type"), given.get("args", ())
+    if not isinstance(kind, str) or kind.lower() not in ("eq", "ineq"):
+        raise InputError(f"its type must be 'eq' or 'ineq', not {shorten(repr(kind))}")
+    args = args if isinstance(args, tuple | list) else (args,)
+    nodes = _traced(graph, given.get("fun"), names, vector, args)
+    return [Relation(node, "==" if kind.lower() == "eq" else ">=") for node in nodes]
+
+
+def _traced(
+    graph: Graph, function: Any, names: Sequence[str], vector: bool, args: Sequence[Any]
+) -> list[int]:
+    """Where the variables have names, SciPy's one array will still do."""
+    if not callable(function):
+        raise InputError(f"its fun must be a function, not {type(function).__name__}")
+    try:
+        return trace_all(graph, function, names, vector=vector, args=args)
+    except InputError as error:
+        if vector:
+            raise
+        try:
+            return trace_all(graph, function, names, vector=True, args=args)
+        except InputError:
+            raise error from None
+
+
+def _rows(graph: Graph, matrix: Any, variables: int) -> list[int]:
+    from scipy.sparse import csr_array
+
+    matrix = csr_array(matrix)
+    if matrix.ndim != 2 or matrix.shape[1] != variables:
+        raise InputError(f"its matrix has the shape {matrix.shape}, but needs {variables} columns")
+    nodes = []
+    for first, last in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
+        total = graph.constant(0)
+        for i, entry in zip(matrix.indices[first:last], matrix.data[first:last], strict=True):
+            if (weight := finite_number(entry)) is None:
+                raise InputError(f"its matrix holds {entry}, which is not a real number")
+            term = graph.apply("mul", graph.constant(weight), graph.variable(int(i)))
+            total = graph.apply("add", total, term)
+        nodes.append(total)
+    return nodes
+
+
+def _between(graph: Graph, nodes: list[int], lower: Any, upper: Any) -> list[Relation]:
+    import numpy as np
+
+    try:
+        ends = [np.broadcast_to(np.array(end, dtype=object), len(nodes)) for end in (lower, upper)]
+    except ValueError:
+        raise InputError(f"it has {len(nodes)} values, which its lb and ub do not match") from None
+    relations = []
+    for node, *pair in zip(nodes, *ends, strict=True):
+        lo, hi = (parse_bound(graph, end) for end in pair)
+        if lo == math.inf or hi == -math.inf:
+            raise InputError("its lb or ub is the wrong infinity")
+        if isinstance(lo, int) and lo == hi:
+            relations.append(Relation(graph.apply("sub", node, lo), "=="))
+            continue
+        if isinstance(lo, int):
+            relations.append(Relation(graph.apply("sub", node, lo), ">="))
+        if isinstance(hi, int):
+            relations.append(Relation(graph.apply("sub", hi, node), ">="))
+    return relations
