@@ -6,6 +6,7 @@ from typing import Any
 
 from symbolic.errors import InputError, shorten
 from symbolic.exact import from_decimal, from_number
+from symbolic.expression import Expression
 from symbolic.graph import Graph
 from symbolic.parser import parse
 from symbolic.sympy_bridge import from_sympy, is_sympy
@@ -19,6 +20,8 @@ def parse_bound(graph: Graph, value: Any) -> int | float:
     """
     if isinstance(value, str):
         return _from_text(graph, value)
+    if isinstance(value, Expression):
+        return value.copy_to(graph, ())
     if is_sympy(value):
         if not value.is_Number or value.is_finite:
             return from_sympy(graph, value, ())

@@ -15,7 +15,7 @@ from symbolic.tracer import trace_all
 def read_constraints(
     graph: Graph, given: Any, names: Sequence[str], *, vector: bool
 ) -> list[Relation]:
-    """One constraint or several. As in SciPy, the objective's `args` do not go to their functions."""
+    """One constraint or several. As in SciPy, they do not get the objective's `args`."""
     if given is None:
         return []
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
@@ -46,7 +46,9 @@ def _from_dict(
     graph: Graph, given: Mapping[str, Any], names: Sequence[str], vector: bool
 ) -> list[Relation]:
     if unknown := [key for key in given if key not in ("type", "fun", "jac", "args")]:
-        raise InputError(f"unknown key {shorten(repr(unknown[0]))}; the keys are type, fun and args")
+        raise InputError(
+            f"unknown key {shorten(repr(unknown[0]))}; the keys are type, fun and args"
+        )
     kind, args = given.get("type"), given.get("args", ())
     if not isinstance(kind, str) or kind.lower() not in ("eq", "ineq"):
         raise InputError(f"its type must be 'eq' or 'ineq', not {shorten(repr(kind))}")

@@ -20,6 +20,8 @@ def minimize(
     bounds: Any = None,
     *,
     args: Sequence[Any] = (),
+    constraints: Any = None,
+    equality_tolerance: Tolerance | None = None,
     atol: Tolerance | None = None,
     rtol: Tolerance | None = None,
     xtol: Tolerance | None = None,
@@ -47,6 +49,10 @@ def minimize(
         number, exact text such as "0.1" or "pi", or None for no bound.
     args
         Further arguments for a Python function.
+    constraints
+        One or a list: comparisons as text, SymPy or a Python function, or SciPy's forms.
+    equality_tolerance
+        Let an equality be off by this much. By default equalities are exact.
     atol, rtol
         Stop once the enclosure is no wider than max(atol, rtol times its smallest magnitude).
         Both are 1e-8 if neither is given; otherwise the missing one is 0. Any tolerance may be
@@ -85,6 +91,8 @@ def maximize(
     bounds: Any = None,
     *,
     args: Sequence[Any] = (),
+    constraints: Any = None,
+    equality_tolerance: Tolerance | None = None,
     atol: Tolerance | None = None,
     rtol: Tolerance | None = None,
     xtol: Tolerance | None = None,
@@ -110,6 +118,8 @@ def _optimize(
     objective: Any,
     bounds: Any,
     args: Any,
+    constraints: Any,
+    equality_tolerance: Any,
     strategy: Any,
     local: Any,
     x0: Any,
@@ -118,7 +128,8 @@ def _optimize(
     **options: Any,
 ) -> Result:
     settings, strategy = Settings.read(**options), read_strategy(strategy)
-    adviser, model = read_local(local), read_model(objective, bounds, args, sign)
+    adviser = read_local(local)
+    model = read_model(objective, bounds, args, sign, constraints, equality_tolerance)
     path = read_destination(certificate)
     goal = minimum_goal(model, strategy, settings, adviser)
     if x0 is not None:

@@ -5,16 +5,12 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from symbolic import InputError
 from symbolic.domain import requirements
 from symbolic.relations import Relation, read_relations
 
-from ..extensions.formula import Functions
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program
-from ..extensions.regularity import Regularity
 from ..search.claim import Claim
 from ..search.model import Model
 from ..search.searched import Status
@@ -88,20 +84,13 @@ def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[_Task]:
     operation = Lowering(reader.constants, Program()).operation
     for number, relation in enumerate(relations, 1):
         name = "the claim" if len(relations) == 1 else f"comparison {number} of the claim"
-        if not _on_region(reader, [relation.slack])[1].defined[0]:
+        if not reader.on_region([relation.slack])[1].defined[0]:
             needs = requirements(reader.graph, relation.slack, lambda n: operation(n) == "pown")
-            lowers, _ = _on_region(reader, [need.slack for need in needs])
+            lowers, _ = reader.on_region([need.slack for need in needs])
             for need, lower in zip(needs, lowers, strict=True):
                 if not (lower > 0 or (lower == 0 and need.symbol == ">=")):
                     yield _Task(need, f"that {name} is defined", f"{name} is undefined")
         yield _Task(relation, name, f"{name} is false")
-
-
-def _on_region(reader: Reader, nodes: list[int]) -> tuple[np.ndarray, Regularity]:
-    """The nodes' lower bounds, by one evaluation."""
-    count = len(reader.positions)
-    swept = Functions(reader.constants, nodes, count).value(reader.region.outer[:, :, None])
-    return swept[0, :-1, 0], Regularity(swept[:, -1].view(np.int64), count)
 
 
 def _explained(found: ProofResult, task: _Task) -> ProofResult:

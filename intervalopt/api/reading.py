@@ -1,13 +1,21 @@
-"""Read formulas and their bounds into one graph."""
+"""Read formulas, their bounds and their constraints into one graph."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 import symbolic
+from symbolic import InputError
+from symbolic.constraints import read_constraints
+from symbolic.exact import Rational
+from symbolic.relations import Relation, guards
 
 from ..contractors.region import Region
 from ..extensions.constants import Constants
-from ..extensions.formula import Formula
+from ..extensions.formula import Formula, Functions
+from ..extensions.regularity import Regularity
 from ..problem import Problem
 from ..search.model import Model
 from .bounds import read_bounds, region_of
@@ -22,10 +30,37 @@ class Reader:
         self.bounds = read_bounds(self.constants, bounds)
         self.positions = {name: i for i, name in enumerate(self.bounds.names)}
         self.args = args if isinstance(args, tuple) else (args,)
+        self.constraints: list[Relation] = []
+        self.tolerance: Rational = 0
 
     def formula(self, given: Any) -> int:
         names, _, vector = self.bounds
         return symbolic.read_formula(self.graph, given, names, vector=vector, args=self.args)
+
+    def constrain(self, given: Any, equality_tolerance: Any = None) -> None:
+        """Add constraints to the models to come, but for those that the bounds imply."""
+        if equality_tolerance is not None:
+            from ..search.settings import read_tolerance
+
+            self.tolerance = read_tolerance("equality_tolerance", equality_tolerance, 0.0)
+        names, _, vector = self.bounds
+        relations = read_constraints(self.graph, given, names, vector=vector)
+        if relations:
+            lowers, _ = self.on_region([slack for slack, _ in relations])
+            self.constraints += [
+                relation
+                for relation, lower in zip(relations, lowers.tolist(), strict=True)
+                if not (lower >= -self.tolerance and self._always_holds(relation))
+            ]
+
+    def _always_holds(self, relation: Relation) -> bool:
+        return bool(self.on_region(guards(self.graph, [relation], self.tolerance))[1].defined[0])
+
+    def on_region(self, nodes: Sequence[int]) -> tuple[np.ndarray, Regularity]:
+        """The nodes' lower bounds and their hazards, by one evaluation."""
+        count = len(self.positions)
+        swept = Functions(self.constants, nodes, count).value(self.region.outer[:, :, None])
+        return swept[0, :-1, 0], Regularity(swept[:, -1].view(np.int64), count)
 
     @cached_property
     def region(self) -> Region:
@@ -34,7 +69,8 @@ class Reader:
     def model(self, root: int, title: str, sign: int = 1) -> Model[Formula]:
         """For minimising `sign` times a node."""
         root = root if sign > 0 else self.graph.apply("neg", root)
-        formula = Formula(self.constants, root, len(self.positions))
+        count = len(self.positions)
+        formula = Formula(self.constants, root, count, self.constraints, self.tolerance)
         return Model(formula, self.region, self.positions, sign, title, self.bounds.ends)
 
 
@@ -45,10 +81,24 @@ def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
     return objective, bounds
 
 
-def read_model(objective: Any, bounds: Any, args: Any = (), sign: int = 1) -> Model:
+def read_model(
+    objective: Any,
+    bounds: Any,
+    args: Any = (),
+    sign: int = 1,
+    constraints: Any = None,
+    equality_tolerance: Any = None,
+) -> Model:
+    """`constraints` come on top of those of a `Problem`."""
+    problem = objective if isinstance(objective, Problem) else Problem(objective, None)
+    if problem.sense == "maximize" and sign > 0:
+        raise InputError("this model's objective is to be maximised; use maximize")
     objective, bounds = unpack(objective, bounds)
     reader = Reader(bounds, args)
-    return reader.model(reader.formula(objective), title_of(objective), sign)
+    root = reader.formula(objective)
+    reader.constrain(problem.constraints, equality_tolerance)
+    reader.constrain(constraints)
+    return reader.model(root, title_of(objective), sign)
 
 
 def title_of(given: Any) -> str:

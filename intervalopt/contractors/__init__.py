@@ -21,6 +21,8 @@ from .nested import nested
 from .newton import newton
 from .nonconvexity import nonconvexity
 from .parts import independent_parts
+from .relaxation import linear_relaxation
+from .shaving import shaving
 from .squares import completed_square
 from .tables import tabulated
 
@@ -38,12 +40,14 @@ __all__ = [
     "hull_consistency",
     "independent_parts",
     "linear_inequality",
+    "linear_relaxation",
     "local_search",
     "mean_value",
     "monotonicity",
     "nested",
     "newton",
     "nonconvexity",
+    "shaving",
     "slope",
     "solve_inequality",
     "tabulated",

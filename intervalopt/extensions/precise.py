@@ -147,12 +147,16 @@ class PreciseFunctions:
         self.constants = PreciseConstants(self._graph)
         self._program = StagedProgram()
         self._lowering = Lowering(self.constants, self._program)
-        values = self._lowering.values(self._roots)
-        self._value = Interpreted(self._program, values, self._lowering.hazards(self._roots))
+        nodes = [*self._roots, *functions.guards]
+        values = self._lowering.values(nodes)
+        self._value = Interpreted(self._program, values, self._lowering.hazards(nodes))
 
     def value(self, box: Sequence[Interval]) -> tuple[list[Interval], Regularity]:
         """The natural extensions, and all that the precise rules know of domain and smoothness."""
-        values, words = self._value.run(box)
+        found, words = self._value.run(box)
+        values, guards = found[: len(self._roots)], found[len(self._roots) :]
+        if any(guard.is_empty for guard in guards):  # no point is feasible
+            values = [Interval.empty()] * len(values)
         return values, Regularity(words, self.variables)
 
     def gradient(self, box: Sequence[Interval]) -> list[dict[int, Interval]]:

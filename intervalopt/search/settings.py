@@ -49,7 +49,7 @@ def _count(name: str, value: Any, default: int, least: int = 0) -> int:
     return int(amount)
 
 
-def _tolerance(name: str, value: Any, default: float) -> Fraction:
+def read_tolerance(name: str, value: Any, default: float) -> Fraction:
     """A number or text, exactly. One that is beyond the floats counts as the largest of them."""
     if not isinstance(value, str | Decimal | mpf | Fraction):
         return Fraction(min(_amount(name, value, default), sys.float_info.max))
@@ -59,7 +59,7 @@ def _tolerance(name: str, value: Any, default: float) -> Fraction:
         raise InputError(f"{name} must be a number: {error}") from None
     if not isinstance(exact, Fraction):
         if is_infinite(exact):
-            return _tolerance(name, -math.inf if is_negative(exact) else math.inf, default)
+            return read_tolerance(name, -math.inf if is_negative(exact) else math.inf, default)
         exact = Fraction(*map(int, to_rational(exact)))
     if exact < 0:
         shown = value if isinstance(value, str | Decimal) else "a negative number"
@@ -123,9 +123,9 @@ class Settings:
         if get("callback") is not None and not callable(get("callback")):
             raise InputError(f"callback must be a function, not {type(get('callback')).__name__}")
         exact = Tolerances(
-            _tolerance("atol", get("atol"), tolerance),
-            _tolerance("rtol", get("rtol"), tolerance),
-            None if get("xtol") is None else _tolerance("xtol", get("xtol"), 0.0),
+            read_tolerance("atol", get("atol"), tolerance),
+            read_tolerance("rtol", get("rtol"), tolerance),
+            None if get("xtol") is None else read_tolerance("xtol", get("xtol"), 0.0),
         )
         return cls(
             atol=min(_amount("atol", exact.atol, 0.0), sys.float_info.max),
