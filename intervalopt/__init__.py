@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from . import contractors, local, problems, search, underestimators
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.linear import solve_linear
+    from .api.loading import load
     from .api.optimize import maximize, minimize
     from .api.prove import prove
     from .api.results import ProofResult, Result, RootResult
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.linear": "solve_linear",
+    "api.loading": "load",
     "api.results": "ProofResult Result RootResult",
     "api.prove": "prove",
     "api.roots": "roots",
