@@ -22,7 +22,7 @@ from mpmath.libmp import finf, fninf, fone, fzero, mpf_le, mpf_lt, mpf_neg
 
 FORMAT, VERSION = "intervalopt certificate", 1
 MAX_BYTES, MAX_TEXT, MAX_DIGITS, MAX_DEPTH = 2**24, 10**6, 4000, 100
-MAX_VARIABLES, MAX_NODES, MAX_WORK = 5000, 300_000, 10**8
+MAX_VARIABLES, MAX_NODES, MAX_OPEN, MAX_WORK = 5000, 300_000, 10**7, 10**8
 
 
 class Refused(Exception):
@@ -259,6 +259,7 @@ SLOPES = {
     **{"abs": "where(a < 0, -1, 1)", "sqrt": "0.5/f", "log": "1/a", "exp": "f", "floor": "0"},
     **{"atan": "1/(1 + a^2)", "erf": "2/sqrt(pi)*exp(-a^2)", "sin": "cos(a)", "cos": "-sin(a)"},
 }
+SAMPLES = [decimal(text) for text in ("0.7309", "-98765.4321", "12345.6789")]
 Box = dict[int, Interval]
 
 
@@ -359,6 +360,7 @@ class Formulas:
         self.charge(len(order))
         for node in order:
             if self.variables[node] >> i & 1 and (node, i) not in known:
+                self.charge(20)
                 slopes = [known.get((a, i), self.zero) for a in self.nodes[node][1]]
                 known[node, i] = self._chain(node, *slopes)
         return known.get((root, i), self.zero)
@@ -380,9 +382,7 @@ class Formulas:
             return p if q == zero else make("neg", q) if p == zero else make("sub", p, q)
 
         def times(p: int, q: int) -> int:
-            return (
-                zero if zero in (p, q) else p if q == one else q if p == one else make("mul", p, q)
-            )
+            return q if p == one or q == zero else p if q == one or p == zero else make("mul", p, q)
 
         match op:
             case "neg":
@@ -485,13 +485,17 @@ class Parser:
         return node
 
     def power(self, base: int, exponent: int) -> int:
-        """A constant integer exponent takes any base. Any other needs a base of at least 0."""
-        formulas, used = self.formulas, self.formulas.used(exponent)
-        formulas.charge(50 * len(formulas.order((exponent,))))
-        [(value, level)] = formulas.evaluate((exponent,), dict.fromkeys(used, ENTIRE))
-        varies = used and value and value[0] != value[1]
-        if value is None or varies or mpf_lt(libmp.mpf_floor(value[1]), value[0]):
-            return self.make("pow", base, exponent)
+        """A constant integer exponent takes any base. Any other needs a base of at least 0.
+        One that may be such a constant in disguise, as 2 + y - y is, has no clear domain.
+        """
+        formulas, used, common = self.formulas, self.formulas.used(exponent), ENTIRE
+        for sample in SAMPLES if used else SAMPLES[:1]:
+            formulas.charge(50 * len(formulas.order((exponent,))))
+            point = {i: div(sample, (libmp.from_int(i + 1),) * 2) for i in used}
+            [(value, level)] = formulas.evaluate((exponent,), point)
+            common = value and (most(common[0], value[0]), least(common[1], value[1]))
+            if common is None or mpf_lt(libmp.mpf_floor(common[1]), common[0]):
+                return self.make("pow", base, exponent)
         exact = not used and level >= DEFINED and value[0] == value[1]
         require(exact and value[0][2] + value[0][3] <= 50, "write an integer exponent as one")
         return self.make("pown", base, datum=int(libmp.to_int(value[0])))
@@ -508,10 +512,9 @@ class Parser:
         if token in self.names:
             return self.names[token]
         require(token in ("pi", "e"), f"unknown name {token[:20]!a} in a formula")
-        is_pi = token == "pi"
-        return (
-            self.make("const", datum=("pi", PI)) if is_pi else self.make("exp", self.formulas.one)
-        )
+        if token == "e":
+            return self.make("exp", self.formulas.one)
+        return self.make("const", datum=("pi", PI))
 
     def call(self, name: str) -> int:
         links = self.comparisons() if name == "where" else []
@@ -684,10 +687,13 @@ KINDS = {
     "refuted": ({"witness"}, set()),
 }
 INFINITE = {"-inf": (fninf, fninf), "inf": (finf, finf)}
+# Letters can be invisible, reorder a line, or look like operators or each other: print escapes.
+DECEPTIVE = re.compile("[^\n -~βγδεζηθκλμξστφχψω\N{GREEK SMALL LETTER ALPHA}]")
 
 
 def is_name(text: str) -> bool:
-    return bool(re.fullmatch(NAME, text)) and unicodedata.is_normalized("NFKC", text)
+    plain = text not in ("inf", "and", "π") and unicodedata.is_normalized("NFKC", text)
+    return plain and bool(re.fullmatch(NAME, text))
 
 
 def is_pair(value: Any) -> bool:
@@ -718,7 +724,9 @@ class Scope:
             require(mpf_le(lo, hi) and lo != finf and hi != fninf, "a variable's range is empty")
 
     def constant(self, text: Any) -> Interval:
-        [(value, level)] = self.formulas.evaluate((self.formulas.parse(text, {}),), {})
+        node = self.formulas.parse(text, self.names)  # so that e is one thing throughout
+        require(not self.formulas.variables[node], "a bound or a coordinate holds a variable")
+        [(value, level)] = self.formulas.evaluate((node,), {})
         require(level >= DEFINED, "a bound or a coordinate is undefined")
         return value
 
@@ -751,6 +759,7 @@ class Scope:
             label = f"step {number} ({text[:60]!a})"
             try:
                 require(pending, "nothing is left to prove", Rejected)
+                require(len(pending) * len(pending[-1].box) <= MAX_OPEN, "too many open goals")
                 step = apply_rule(self.formulas, self.positions, pending.pop(), text)
             except (Refused, Rejected) as error:
                 raise type(error)(f"{label}: {error}") from None
@@ -809,7 +818,8 @@ def verify(file: Any, pause: Callable[[], object] = lambda: None) -> str:
     lines += [f"  {name} in [{lo}, {hi}]" for name, (lo, hi) in file["bounds"].items()]
     lines += [f"where {name} = {text}" for name, text in file.get("definitions", {}).items()]
     # All of this text has been parsed, so it has no control characters but white space.
-    return "\n".join(re.sub(r"(?<=..)\s+", " ", line, flags=re.DOTALL) for line in lines)
+    text = "\n".join(re.sub(r"(?<=..)\s+", " ", line, flags=re.DOTALL) for line in lines)
+    return DECEPTIVE.sub(lambda letter: ascii(letter[0])[1:-1], text)
 
 
 def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

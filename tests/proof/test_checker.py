@@ -108,6 +108,25 @@ def test_a_witness_must_be_within_the_exact_bounds():
         checker.verify(file | {"witness": {"x": "0.0" + "9" * 60}})
 
 
+@pytest.mark.parametrize("exponent", ["x", "floor(x)", "where(x < 0, 1, 2)", "sqrt(x - 5)", "1/3"])
+def test_an_exponent_that_is_no_constant_integer_is_read(exponent):
+    file = HEAD | {"formula": f"x^({exponent})"}
+    file |= {"bounds": {"x": ["-1", "1"]}, "minimum": ["0", "inf"], "proof": ["natural"]}
+    assert checker.verify(file)
+
+
+@pytest.mark.parametrize("name", ["x\u02c62", "x\u1160", "\u0445", "\u05d0", "\u03bf"], ids=ascii)
+def test_deceptive_letters_are_printed_as_escapes(name):
+    file = claim(f"{name} < θ", ["natural"]) | {"definitions": {name: "-1", "θ": "0"}}
+    assert f"{ascii(name)[1:-1]} < θ" in checker.verify(file)
+
+
+def test_open_goals_cannot_fill_the_memory(monkeypatch):
+    monkeypatch.setattr(checker, "MAX_OPEN", 10)
+    with pytest.raises(checker.Refused, match=r"step 11 .* open goals"):
+        checker.verify(claim("x <= 1", ["split x 0"] * 20 + ["natural"] * 21))
+
+
 GOOD = claim("x <= 1", ["natural"])
 DOUBLING = {"t0": "x", **{f"t{k + 1}": f"t{k} + t{k}" for k in range(200)}}
 MALFORMED = {
@@ -127,6 +146,10 @@ MALFORMED = {
     "escape": claim("x <= 1\x1b[2K", ["natural"]),
     "escape in a step": claim("x <= 1", ["\x1b[2K"]),
     "doubtful integer": claim("x^(pi/pi) <= 1", ["natural"]),
+    "integer in disguise": claim("x^(x + 1 - (1 + x) + 3) >= 0", ["natural"]),
+    "shadowed bound": GOOD | {"bounds": {"x": ["0", "e - 2"], "e": ["5", "6"]}},
+    "named inf": GOOD | {"definitions": {"inf": "1"}},
+    "named π": GOOD | {"definitions": {"π": "3"}},
     "work": claim("t200 > 0", ["sum 0"]) | {"definitions": DOUBLING},
 }
 
