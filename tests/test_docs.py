@@ -69,7 +69,9 @@ def test_commands_run(page, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "words", [[], ["minimize"], ["maximize"], ["enclose"], ["roots"], ["report"]], ids=str
+    "words",
+    [[], ["minimize"], ["maximize"], ["enclose"], ["roots"], ["report"], ["prove"], ["check"]],
+    ids=str,
 )
 def test_help_examples_run(words, capsys, tmp_path):
     assert main([*words, "--help"]) == 0

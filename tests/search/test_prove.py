@@ -61,6 +61,10 @@ def test_proved(claim, bounds):
         ("abs(tan(x)) >= 0", box(0, "pi/2"), "pi/2", "undefined"),
         ("log(x) <= x - 1", box(0, 3), "0", "undefined"),
         ("0*log(x) <= 1", box(0, 3), "0", "undefined"),
+        ("where(x >= 0, log(x), 0) <= 9", box(-1, 1), "0", "undefined"),
+        ("where(x != 0, 0, 1/x) <= 9", box(-1, 1), "0", "undefined"),
+        ("where(x == 0.1, -1, 1) > 0", box(-1, 1), "0.1", "false"),
+        ("x - floor(x) > 0", box(0.5, 1.5), "1", "false"),
     ],
 )
 def test_refuted_at_the_only_bad_point(claim, bounds, point, why):
