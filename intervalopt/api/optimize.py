@@ -129,7 +129,11 @@ def _optimize(
 ) -> Result:
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser = read_local(local)
-    model = read_model(objective, bounds, args, sign, constraints, equality_tolerance)
+    # A certificate is for the problem as stated, and so is a search that needs narrower boxes
+    # than floats may give.
+    is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
+    substitute = certificate is None and not is_fine
+    model = read_model(objective, bounds, args, sign, constraints, equality_tolerance, substitute)
     path = read_destination(certificate)
     goal = minimum_goal(model, strategy, settings, adviser)
     if x0 is not None:

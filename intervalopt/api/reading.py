@@ -8,7 +8,8 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
-from symbolic.constraints import read_constraints
+from symbolic.constraints import caption, listed, numbered
+from symbolic.errors import shorten
 from symbolic.exact import Rational
 from symbolic.relations import Relation, guards
 
@@ -17,8 +18,10 @@ from ..extensions.constants import Constants
 from ..extensions.formula import Formula, Functions
 from ..extensions.regularity import Regularity
 from ..problem import Problem
-from ..search.model import Model
+from ..search.model import F, Model
 from .bounds import read_bounds, region_of
+
+_CAPTIONS = 20
 
 
 class Reader:
@@ -32,6 +35,8 @@ class Reader:
         self.args = args if isinstance(args, tuple) else (args,)
         self.constraints: list[Relation] = []
         self.tolerance: Rational = 0
+        self.labels: dict[Relation, str] = {}
+        self._captions: list[str] = []
 
     def formula(self, given: Any) -> int:
         names, _, vector = self.bounds
@@ -44,16 +49,21 @@ class Reader:
 
             self.tolerance = read_tolerance("equality_tolerance", equality_tolerance, 0.0)
         names, _, vector = self.bounds
-        relations = read_constraints(self.graph, given, names, vector=vector)
+        given, earlier = listed(given), len(self._captions)
+        relations = numbered(self.graph, given, names, vector=vector)
+        self._captions += map(caption, given)
+        for relation, number in relations.items():
+            text = shorten(self._captions[earlier + number - 1])
+            self.labels.setdefault(relation, f"constraint {earlier + number} ({text})")
         if relations:
             lowers, _ = self.on_region([slack for slack, _ in relations])
             self.constraints += [
                 relation
                 for relation, lower in zip(relations, lowers.tolist(), strict=True)
-                if not (lower >= -self.tolerance and self._always_holds(relation))
+                if not (lower >= -self.tolerance and self.always_holds(relation))
             ]
 
-    def _always_holds(self, relation: Relation) -> bool:
+    def always_holds(self, relation: Relation) -> bool:
         return bool(self.on_region(guards(self.graph, [relation], self.tolerance))[1].defined[0])
 
     def on_region(self, nodes: Sequence[int]) -> tuple[np.ndarray, Regularity]:
@@ -71,7 +81,15 @@ class Reader:
         root = root if sign > 0 else self.graph.apply("neg", root)
         count = len(self.positions)
         formula = Formula(self.constants, root, count, self.constraints, self.tolerance)
-        return Model(formula, self.region, self.positions, sign, title, self.bounds.ends)
+        return self.model_of(formula, title, sign)
+
+    def model_of(self, functions: F, title: str, sign: int = 1) -> Model[F]:
+        """The title gains a line for each of the first few constraints."""
+        lines = [title, *(f"subject to {text}" for text in self._captions[:_CAPTIONS])]
+        if len(self._captions) > _CAPTIONS:
+            lines.append(f"and {len(self._captions) - _CAPTIONS:,} more")
+        title, ends = "\n".join(lines), self.bounds.ends
+        return Model(functions, self.region, self.positions, sign, title, ends, labels=self.labels)
 
 
 def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
@@ -88,6 +106,7 @@ def read_model(
     sign: int = 1,
     constraints: Any = None,
     equality_tolerance: Any = None,
+    substitute: bool = False,
 ) -> Model:
     """`constraints` come on top of those of a `Problem`."""
     problem = objective if isinstance(objective, Problem) else Problem(objective, None)
@@ -98,7 +117,12 @@ def read_model(
     root = reader.formula(objective)
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
-    return reader.model(root, title_of(objective), sign)
+    model = reader.model(root, title_of(objective), sign)
+    if not (substitute and reader.constraints):
+        return model
+    from ..search.substitution import reduced
+
+    return reduced(model, reader.always_holds)
 
 
 def title_of(given: Any) -> str:

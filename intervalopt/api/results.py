@@ -76,6 +76,10 @@ _PUBLIC: dict[type, Any] = {
 
 def public(found: Any) -> Any:
     """The same result in its public class. What it has left to compute stays so."""
+    if found._model.defined:
+        from ..search.substitution import restated
+
+        found = restated(found)
     converted = object.__new__(_PUBLIC[type(found)])
     vars(converted).update(vars(found))
     return converted

@@ -22,7 +22,7 @@ from ..extensions.relaxation import relaxation_of
 from ..local.advice import Adviser
 from . import verdict
 from .loop import Stop
-from .merging import MAX_GROUPS, too_wide
+from .merging import MAX_GROUPS
 from .model import Model
 from .narrowing import Narrowing
 from .nodes import Nodes
@@ -77,7 +77,7 @@ class Minimum:
         self.recipe, self.local = strategy, local
         self._narrowing = None
         if settings.xtol is not None:
-            unsettled = partial(too_wide, width=settings.xtol)
+            unsettled = partial(verdict.misses_xtol, model, settings.xtol)
             self._narrowing = Narrowing(state, settings.xtol / 2, unsettled, MAX_GROUPS)
         self.lower = -math.inf
         # The rounds in which the gap closed, and in which it came to seem hopeless.

@@ -1,10 +1,12 @@
 """A problem in the form that the search takes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
+
+from symbolic.relations import Relation
 
 from ..arithmetic.box import Box
 from ..contractors.region import Region
@@ -13,6 +15,14 @@ from ..extensions.formula import Functions
 F = TypeVar("F", bound=Functions)
 
 _VARIABLES_SHOWN = 6
+
+
+class Defined(NamedTuple):
+    """The variables that were substituted, their values, and the model as it was stated."""
+
+    variables: list[int]
+    values: Functions
+    stated: "Model"
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,22 @@ class Model(Generic[F]):
     title: str = ""
     # Each variable's exact ends: constant nodes of the formula's graph, or floats if infinite.
     bounds: Sequence[tuple[int | float, int | float]] = ()
+    # What to call the formula's constraints, such as "constraint 2 (x <= y)".
+    labels: Mapping[Relation, str] = field(default_factory=dict, kw_only=True)
+    defined: Defined | None = None
+
+    @property
+    def stated(self) -> "Model":
+        return self.defined.stated if self.defined else self
+
+    def completed(self, ends: np.ndarray) -> np.ndarray:
+        """Boxes in floats, with each defined variable's values on them."""
+        if not self.defined:
+            return ends
+        (variables, values, stated), ends = self.defined, ends.copy()
+        found, (lo, hi) = values.value(ends)[:, :-1], stated.region.outer[:, variables, None]
+        ends[:, variables] = np.fmin(np.fmax(found[0], lo), hi), np.fmax(np.fmin(found[1], hi), lo)
+        return ends
 
     def box(self, ends: np.ndarray) -> Box:
         return Box(self.positions, ends)

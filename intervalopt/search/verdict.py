@@ -10,8 +10,8 @@ from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
 from ..contractors.uniqueness import isolate
 from ..contractors.witness import Witness
-from .answers import prove_merged
-from .merging import MAX_GROUPS, merge_stream
+from .answers import Answer, prove_merged
+from .merging import MAX_GROUPS, merge_stream, too_wide
 from .model import Model
 from .narrowing import Ending
 from .nodes import Nodes, joined
@@ -50,6 +50,9 @@ def _describe(
     with np.errstate(all="ignore"):
         merged, coarse = merge_stream(nodes.ends for nodes in cover)
         answer = prove_merged(merged, partial(isolate, model.formula, model.region), xtol)
+        if model.defined and xtol is not None and misses_xtol(model, xtol, answer.ends).any():
+            count = merged.shape[2]
+            answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
         ends = answer.ends
         is_wide = (ends[1] - ends[0] > 1e-3 * np.maximum(np.abs(ends).min(axis=0), 1)).any()
     if is_wide and xtol is None and message == "the tolerance is met":
@@ -57,6 +60,10 @@ def _describe(
     if coarse:
         message += f"; nearby boxes were merged too, since there were over {MAX_GROUPS:,}"
     return [Optimizer(model.box(box), unique) for box, unique in answer.in_order()], message
+
+
+def misses_xtol(model: Model, xtol: float, ends: np.ndarray) -> np.ndarray:
+    return too_wide(model.completed(ends), xtol)
 
 
 def too_wide_for_xtol(model: Model, ending: Ending) -> str:

@@ -43,7 +43,8 @@ def escalate(goal: Any, message: str) -> Any:
 
 def _from_minimum(goal: Minimum, message: str) -> PreciseMinimum | None:
     exact, state, upper = goal.settings.exact, goal.state, goal.upper
-    if exact.xtol == 0:
+    # The precise search would not hold a defined variable to xtol.
+    if exact.xtol == 0 or (exact.xtol is not None and goal.model.defined):
         return None
     lower = min(state.frontier.lowest, state.floor)
     ends, coarse = merge_stream(nodes.ends for nodes in state.cover(upper))

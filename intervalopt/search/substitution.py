@@ -1,0 +1,82 @@
+"""A search with the defined variables left out, and its result with them put back.
+
+The search holds such a variable at zero, and its formula does not have it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from symbolic.definitions import reduce_problem
+from symbolic.relations import Relation
+
+from ..arithmetic.box import Box
+from ..arithmetic.interval import Interval, precision
+from ..contractors.region import Region
+from ..extensions.formula import Formula, Functions
+from ..extensions.precise import PreciseFunctions
+from .model import Defined, Model
+from .result import Optimizer, Result
+from .searched import Record
+
+
+def reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> Model[Formula]:
+    """The same problem without the variables of `symbolic.definitions`."""
+    given, region = model.formula, model.region
+    graph, constants, count = given.graph, given.constants, given.variables
+    root, constraints, definitions = reduce_problem(
+        graph, given.root, given.constraints, given.tolerance, model.bounds, always_holds
+    )
+    if not definitions:
+        return model
+    left = [relation for relation in dict.fromkeys(constraints) if not always_holds(relation)]
+    gone, zero = np.isin(np.arange(count), list(definitions)), graph.constant(0)
+    outer, inner, nominal = (
+        np.where(gone, 0.0, a) for a in (region.outer, region.inner, region.nominal)
+    )
+    values = Functions(constants, list(definitions.values()), count)
+    return replace(
+        model,
+        formula=Formula(constants, root, count, left, given.tolerance),
+        region=Region(outer, inner, region.fixed[:, 0] | gone, nominal),
+        bounds=[(zero, zero) if i in definitions else ends for i, ends in enumerate(model.bounds)],
+        defined=Defined(list(definitions), values, model),
+    )
+
+
+def restated(found: Result) -> Result:
+    """The boxes of the answer get the defined variables' enclosures; the tree, their bounds."""
+    model = found._model
+    assert model.defined is not None
+    variables, values, stated = model.defined
+
+    def completed(box: Box) -> Box:
+        sides = list(box.values())
+        if found.precision == 53:
+            ends = np.array([side.to_floats() for side in sides]).T[:, :, None]
+            return model.box(model.completed(ends)[:, :, 0])
+        with precision(found.precision + 64):
+            for i, value in zip(variables, PreciseFunctions(values).value(sides)[0], strict=True):
+                within = value & Interval(*stated.region.outer[:, i].tolist())
+                sides[i] = value if within.is_empty else within
+        return model.box(np.array([[side.lo for side in sides], [side.hi for side in sides]]))
+
+    def describe() -> tuple[list[Optimizer], str]:
+        return [replace(o, box=completed(o.box)) for o in found.optimizers], found.message
+
+    def gather() -> Record:
+        trace, changed = found._record.trace, {}
+        for name in ("box", "contracted", "step_box"):
+            changed[name] = ends = getattr(trace, name).copy()
+            ends[:, variables] = stated.region.outer[:, variables, None]
+        return found._record._replace(trace=replace(trace, **changed))
+
+    witness, x = found.witness, found.x
+    if witness is not None and x is not None:
+        witness, x = completed(witness), x.copy()
+        sides = list(witness.values())
+        x[variables] = [float(sides[i].mid) for i in variables]
+    # Pictures and explanations show the formula that was searched, within the stated bounds.
+    shown = replace(stated, formula=model.formula)
+    return replace(found, witness=witness, x=x, _model=shown, _describe=describe, _gather=gather)
