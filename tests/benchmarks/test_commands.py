@@ -6,7 +6,17 @@ import time
 
 import pytest
 
-from benchmarks import arrays, compare, growth, measure, memory, profiles, threads, throughput
+from benchmarks import (
+    arrays,
+    compare,
+    growth,
+    linear_programs,
+    measure,
+    memory,
+    profiles,
+    threads,
+    throughput,
+)
 from benchmarks.outcome import Ending, Outcome
 from intervalopt import problems
 
@@ -174,3 +184,8 @@ def test_bad_options_are_refused(command, words, cause, capsys):
     with pytest.raises(SystemExit, match="2"):
         command.main(words.split())
     assert cause in capsys.readouterr().err
+
+
+def test_both_solvers_of_linear_programs_agree(capsys):
+    linear_programs.main(["--boxes", "20"])
+    assert "| 20 of 20 |" in capsys.readouterr().out
