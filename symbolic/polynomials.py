@@ -6,7 +6,7 @@ and it equals its polynomial.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from symbolic.exact import Rational, bits
 from symbolic.graph import Graph
@@ -47,6 +47,14 @@ def sums(graph: Graph, root: int, keep_squares: bool = False) -> dict[int, Polyn
         if op in _SUMS and node in whole and repeats[node] and node in expansion.known:
             found[node] = expansion.known[node]
     return found
+
+
+def expanded(graph: Graph, roots: Sequence[int]) -> list[Polynomial]:
+    """Each root as a polynomial."""
+    expansion = _Expansion(graph)
+    for node in graph.reachable(roots):
+        expansion.expand(node, spare=[])
+    return [expansion._of(root) for root in roots]
 
 
 def horner(graph: Graph, polynomial: Polynomial) -> int:

@@ -7,9 +7,14 @@ import numpy as np
 
 from .batch import Batch
 from .boxes import Boxes
+from .existence import Bounds
 
 
 class ConstrainedBatch(Batch):
+    bounds: Bounds = ()  # the exact ones, where they are known
+    # The least value at a point that seems feasible, but could not be proved to be.
+    unproved = np.inf
+
     @property
     def is_pinned(self) -> bool:
         return not self.regularity.lipschitz.any()

@@ -1,16 +1,26 @@
-"""Seek feasible points for an upper bound. Each is only a trial, which `Witness` must accept."""
+"""Seek feasible points for an upper bound. Each is only a trial, which `Witness` must accept, or
+near which `Existence` must prove one.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..arithmetic import hazards
 from ..local.linear_steps import MAX_VARIABLES, LinearSteps
 from .constrained import ConstrainedBatch
+from .existence import Existence
+from .witness import Witness
 
 _STARTS = 8
 _STEPS, _FIRST_STEPS = 6, 15
 _DESCENTS = 4
 # The lengths of the steps that are tried side by side, relative to the point.
 _REACHES = np.array([0.3, 0.1, 2e-2, 3e-3, 1e-4, 3e-6, 1e-8])
+# Relative distances: from the constraints, for a proof to be tried; from zero or a face, to be put
+# there; and from the faces, to be clear of them.
+_NEAR, _SNAP, _INSET = 1e-12, 1e-11, 1e-12
+_PROOFS = 2  # points for each step
 
 
 def feasible_points(batch: ConstrainedBatch) -> None:
@@ -59,6 +69,57 @@ def restore(batch: ConstrainedBatch, x: np.ndarray, steps: int = _STEPS) -> None
         # The first step may well lower the value.
         ceiling = upper + (0 if step else 0.1 * abs(upper) + 1)
         go = (swept[0, 1].view(np.int64) & hazards.UNDEFINED != 0) & ~(swept[0, 0] > ceiling)
-        if not go.any() or step == steps - 1:
+        x, values = points[0].compress(go, axis=1), swept[1, 0, go]
+        last = step == steps - 1
+        if len(values) and (last or (step and _needs_proof(batch))):
+            near = stepper.violation(x) < _NEAR
+            _prove_best(batch, x.compress(near, axis=1), values[near])
+            x = x.compress(~near & ~(values > batch.best.upper), axis=1)
+        if last or not x.shape[1]:
             return
-        x = stepper.restore(points[0].compress(go, axis=1), batch.region.inner)
+        x = stepper.restore(x, batch.region.inner)
+
+
+def _needs_proof(batch: ConstrainedBatch) -> bool:
+    """Whether there is an equality that a point in floats is unlikely to meet."""
+    return bool(batch.formula.slack_ranges[:, 1].min() < _NEAR)
+
+
+def _prove_best(batch: ConstrainedBatch, x: np.ndarray, values: np.ndarray) -> None:
+    for i in values.argsort()[:_PROOFS]:
+        value, upper = float(values[i]), batch.best.upper
+        enough = batch.allowance.threshold(upper) if batch.allowance else upper
+        if not value < (0.9 * upper + 0.1 * enough if upper < np.inf else upper):
+            return
+        for found in _attempts(batch, x[:, i]):
+            if found and found.upper < batch.best.upper:
+                batch.best = found
+                if found.upper < value + 1e-7 * (abs(value) + 1):
+                    return
+        batch.unproved = min(batch.unproved, value)
+
+
+def _attempts(batch: ConstrainedBatch, x: np.ndarray) -> Iterator[Witness | None]:
+    """Proofs near a point, the cheapest and likeliest first."""
+    existence, region = batch.formula.derived(Existence), batch.region
+    first, last = region.inner
+    snapped = np.where(np.abs(x) < _SNAP, 0.0, x)
+    for face in (first, last):
+        snapped = np.where(np.abs(x - face) < _SNAP * np.maximum(np.abs(x), 1), face, snapped)
+    on_face = (snapped <= first) | (snapped >= last)
+    pinned = on_face | (snapped == 0)
+    yield existence.witness(region, snapped, pinned)
+    if (pinned != on_face).any():
+        yield existence.witness(region, snapped, on_face)
+
+    # The rank may need variables that are on faces, and inequalities may need more room.
+    inset = np.clip((last - first) / 4, 0.0, _INSET * np.maximum(np.abs(x), 1))
+    inside = np.array([first + inset, last - inset])
+    start = np.minimum(np.maximum(x, inside[0]), inside[1])[:, None]
+    moved = batch.formula.derived(LinearSteps).restore(start, inside, margin=1e3)[:, 0]
+    yield existence.witness(region, moved, first >= last)
+
+    # Dependent equations, and last a simple point at which they are singular.
+    for reach, still in ((_SNAP, pinned), (1e-6, np.ones_like(pinned))):
+        exact = existence.simple_values(region, batch.bounds, snapped, reach)
+        yield existence.witness(region, snapped, still, exact)

@@ -38,6 +38,15 @@ class LinearSteps:
         room = np.minimum(_room(x, bounds), np.tile(reach, (2, 1)))
         return x + self._step(costs, *self._linearise(x, 1.0), room, reach.max(axis=0))
 
+    def violation(self, x: np.ndarray) -> np.ndarray:
+        """By how much each point misses its worst constraint, as a share of that one's terms."""
+        points, jacobian = np.array([x, x]), self.jacobian
+        below, above = self.formula.slacks.value(points)[:, :-1]
+        slopes = np.nan_to_num(jacobian.tape(points)[0][jacobian.outputs], posinf=0.0, neginf=0.0)
+        least, most = self.formula.slack_ranges.T[:, :, None]
+        size = self._by_row(np.add, np.abs(slopes) * (np.abs(x) + 1e-3)[jacobian.columns])
+        return (np.maximum(least - above, below - most) / (size + 1e-6)).max(axis=0)
+
     def _linearise(self, x: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The Jacobian's entries, and the least and greatest change wanted of each slack."""
         points, jacobian = np.array([x, x]), self.jacobian

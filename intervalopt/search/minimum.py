@@ -112,7 +112,11 @@ class Minimum:
         return math.nextafter(self.threshold(self.upper), -math.inf)
 
     def batch(self, nodes: Nodes) -> Batch:
-        return self._equipped(ConstrainedBatch if self.model.formula.constraints else Batch, nodes)
+        if not self.model.formula.constraints:
+            return self._equipped(Batch, nodes)
+        batch = self._equipped(ConstrainedBatch, nodes)
+        batch.bounds = self.model.bounds
+        return batch
 
     def _equipped(self, kind: type[B], nodes: Nodes) -> B:
         batch = kind(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)

@@ -41,7 +41,10 @@ def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Re
 
 
 def _point(ends: np.ndarray, model: Model) -> np.ndarray:
-    return np.where(ends[0] == ends[1], ends[0], model.region.nominal) + 0.0
+    """The middle of a witness, within the bounds where those hold any float."""
+    middle = np.clip(ends[0] / 2 + ends[1] / 2, *ends)
+    lo, hi = model.region.nearest(middle[:, None])[:, :, 0]
+    return np.where(lo == hi, lo, model.region.nominal) + 0.0
 
 
 def _describe(
