@@ -42,13 +42,18 @@ FUNCTIONS = {
 INFINITIES = frozenset({"inf", "infinity", "∞"})
 
 
+def plain(text: str) -> str:
+    """The text with ASCII for typographic operators, such as the minus sign."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
 def split(text: str) -> list[str]:
-    return _TOKEN.findall(text if text.isascii() else text.translate(_PLAIN))
+    return _TOKEN.findall(plain(text))
 
 
 def offsets(text: str, count: int) -> list[int]:
     """Where each of the first `count` tokens starts."""
-    return [match.start() for match in islice(_TOKEN.finditer(text.translate(_PLAIN)), count)]
+    return [match.start() for match in islice(_TOKEN.finditer(plain(text)), count)]
 
 
 def is_name(token: str) -> bool:
