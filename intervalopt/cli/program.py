@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from symbolic.errors import InputError
 
-from . import check, enclose, optimize, prove, report, roots
+from . import ampl, check, enclose, optimize, prove, report, roots
 from .exits import Exit
 from .parser import CommandParser, Parser
 
@@ -20,6 +20,7 @@ example:
   intervalopt minimize "sin(x) + sin(10*x/3)" x=2.7:7.5
 
 "intervalopt COMMAND --help" has the options and more examples.
+"intervalopt STUB -AMPL" is how Pyomo, AMPL and JuMP call it as a solver.
 """
 
 
@@ -60,8 +61,12 @@ def _run(argv: Sequence[str] | None) -> int:
     commands = parser.add_subparsers(title="commands", required=True, parser_class=CommandParser)
     for module in _COMMAND_MODULES:
         module.register(commands)
+    words = list(sys.argv[1:] if argv is None else argv)
+    if "-AMPL" in words and words[0] not in commands.choices:
+        return ampl.answer(words)
     try:
-        arguments = parser.parse_args(argv)
+        # AMPL and Pyomo ask a solver for its version with -v.
+        arguments = parser.parse_args(["--version"] if words == ["-v"] else words)
     except SystemExit:  # --help or --version has been printed
         return 0
     return arguments.run(arguments)
