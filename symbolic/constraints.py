@@ -1,34 +1,65 @@
 """Constraints in any of the accepted forms: comparisons, and SciPy's objects and dicts."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from symbolic.bounds import parse_bound
 from symbolic.errors import InputError, shorten
 from symbolic.exact import finite_number
+from symbolic.expression import Expression
 from symbolic.graph import Graph
 from symbolic.relations import Relation, read_relations
+from symbolic.sympy_bridge import is_sympy
 from symbolic.tracer import trace_all
+
+# An equality may be written as in an equation. Taking up a blank keeps an error's column right.
+_LONE_EQUALS = re.compile(r"(?<![<>!=])=(?![<>=]) ?")
 
 
 def read_constraints(
     graph: Graph, given: Any, names: Sequence[str], *, vector: bool
 ) -> list[Relation]:
     """One constraint or several. As in SciPy, they do not get the objective's `args`."""
-    if given is None:
-        return []
+    return list(numbered(graph, listed(given), names, vector=vector))
+
+
+def listed(given: Any) -> list[Any]:
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
-    relations = []
-    for number, constraint in enumerate(given if several else [given], 1):
+    return list(given) if several else [] if given is None else [given]
+
+
+def numbered(
+    graph: Graph, given: Sequence[Any], names: Sequence[str], *, vector: bool
+) -> dict[Relation, int]:
+    """Each relation, and the number of the first constraint that states it, from 1."""
+    numbers: dict[Relation, int] = {}
+    for number, constraint in enumerate(given, 1):
         try:
-            relations += _read(graph, constraint, names, vector)
+            for relation in _read(graph, constraint, names, vector):
+                numbers.setdefault(relation, number)
         except InputError as error:
             raise InputError(f"constraint {number}: {error}") from None
-    return list(dict.fromkeys(relations))
+    return numbers
+
+
+def caption(given: Any) -> str:
+    """A constraint on one line: as it was written, or else by its function or its kind."""
+    if isinstance(given, str) or is_sympy(given):
+        return " ".join(str(given).split())
+    if isinstance(given, Mapping):
+        return f"{caption(given['fun'])} {'==' if given['type'].lower() == 'eq' else '>='} 0"
+    if isinstance(given, Expression):
+        return given.text(60)
+    return str(getattr(given, "__name__", type(given).__name__))
 
 
 def _read(graph: Graph, given: Any, names: Sequence[str], vector: bool) -> list[Relation]:
+    if isinstance(given, str):
+        given = _LONE_EQUALS.sub("==", given)
+    elif type(given).__name__ == "bool":  # NumPy's too
+        given = bool(given)
     if isinstance(given, Mapping):
         return _from_dict(graph, given, names, vector)
     if not (hasattr(given, "lb") and hasattr(given, "ub")):
@@ -84,7 +115,7 @@ def _rows(graph: Graph, matrix: Any, variables: int) -> list[int]:
     for first, last in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
         total = graph.constant(0)
         for i, entry in zip(matrix.indices[first:last], matrix.data[first:last], strict=True):
-            if (weight := finite_number(entry)) is None:
+            if not abs(entry) < math.inf or (weight := finite_number(entry)) is None:
                 raise InputError(f"its matrix holds {entry}, which is not a real number")
             term = graph.apply("mul", graph.constant(weight), graph.variable(int(i)))
             total = graph.apply("add", total, term)
@@ -104,6 +135,9 @@ def _between(graph: Graph, nodes: list[int], lower: Any, upper: Any) -> list[Rel
         lo, hi = (parse_bound(graph, end) for end in pair)
         if lo == math.inf or hi == -math.inf:
             raise InputError("its lb or ub is the wrong infinity")
+        exact = [graph.data[e] for e in (lo, hi) if isinstance(e, int) and graph.ops[e] == "const"]
+        if exact != sorted(exact):
+            raise InputError("its lb is above its ub")
         if isinstance(lo, int) and lo == hi:
             relations.append(Relation(graph.apply("sub", node, lo), "=="))
             continue

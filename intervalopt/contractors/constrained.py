@@ -5,6 +5,7 @@ Constraints cut down the formula's domain (see `Functions`), so the law of all r
 
 import numpy as np
 
+from ..extensions.formula import Functions
 from .batch import Batch
 from .boxes import Boxes
 from .existence import Bounds
@@ -40,8 +41,12 @@ def infeasible(batch: Boxes) -> None:
     """A slack's natural extension holds its value wherever it is defined. If that misses the values
     which the constraint allows, no point of the box is feasible.
     """
-    formula = batch.formula
-    lo, hi = formula.slacks.value(batch.ends)[:, :-1]
+    batch.discard(failing(batch.formula, batch.ends).any(axis=0))
+
+
+def failing(formula: Functions, ends: np.ndarray) -> np.ndarray:
+    """For each constraint and each box: whether it is proved to fail at every point."""
+    lo, hi = formula.slacks.value(ends)[:, :-1]
     least, most = formula.slack_ranges.T[:, :, None]
     strict = np.array([[symbol == ">"] for _, symbol in formula.constraints])
-    batch.discard(~((lo <= most) & np.where(strict, hi > least, hi >= least)).all(axis=0))
+    return ~((lo <= most) & np.where(strict, hi > least, hi >= least))

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic import InputError
+from symbolic.relations import Relation, guards
 from symbolic.substitution import simplest_rational, substituted
 
 from ..arithmetic.interval import Interval
@@ -46,6 +47,21 @@ class Point(NamedTuple):
         except InputError:  # a constant grew too long
             return None
         return formula.constants.enclose(node)
+
+    def is_feasible(self, formula: Formula) -> bool:
+        """Whether it is proved to meet the constraints: their guards are defined just there."""
+        graph, values, needs = formula.graph, dict(enumerate(self.nodes)), []
+        # With a whole number in the place of its exponent, a real power would take any base.
+        for node in graph.reachable(formula.guards):
+            base, exponent = graph.left[node], graph.right[node]
+            if graph.ops[node] == "pow" and graph.varies[exponent]:
+                needs += Relation(base, ">="), Relation(graph.apply("max", base, exponent), ">")
+        try:
+            nodes = [substituted(graph, n, values) for n in formula.guards + guards(graph, needs)]
+        except InputError:
+            return False
+        enclosures = map(formula.constants.enclose, nodes)
+        return all(value is not None and not value.is_empty for value in enclosures)
 
 
 def simplest_point(

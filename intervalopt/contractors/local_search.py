@@ -1,15 +1,22 @@
 """Improve the upper bound with a local solver, whose answer is only another point to try."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..arithmetic.binary64.environment import check_environment
+from ..extensions.formula import Formula
 from ..local.advice import Adviser, Request
+from ..local.linear_steps import MAX_VARIABLES
 from ..local.objective import FloatFormula
 from .batch import Batch
+from .constrained import ConstrainedBatch
+from .feasibility import restore
 from .region import Region
 from .witness import Witness
 
 _RELATIVE_GAIN = 1e-7
+_RESTORING_STEPS = 15
 
 
 def local_search(batch: Batch) -> None:
@@ -44,7 +51,20 @@ def polish(adviser: Adviser, request: Request, region: Region, best: Witness) ->
     """The better of `best` and the points that the adviser offers, each evaluated anew."""
     points = adviser(request)
     check_environment()  # foreign code may have changed the rounding mode
-    with np.errstate(all="ignore"):
-        trials = region.nearest(points)
-    request.formula.evaluations["value"] += trials.shape[2]
-    return best.improved(region, trials, request.formula.formula.value(trials))
+    return tried(request.formula.formula, region, best, points, request.formula.evaluations)
+
+
+@np.errstate(all="ignore")
+def tried(
+    formula: Formula, region: Region, best: Witness, points: np.ndarray, evaluations: Counter[str]
+) -> Witness:
+    """The better of `best` and the points, moved into the region and onto the feasible set."""
+    if formula.constraints and formula.variables <= MAX_VARIABLES:
+        whole = region.outer[:, :, None].copy()
+        batch = ConstrainedBatch(formula, region, whole, np.full(1, -np.inf), best)
+        batch.evaluations = evaluations
+        restore(batch, points, _RESTORING_STEPS)
+        return batch.best
+    trials = region.nearest(points)
+    evaluations["value"] += trials.shape[2]
+    return best.improved(region, trials, formula.value(trials))

@@ -19,7 +19,8 @@ def isolate_roots(
     Theorem (Hansen and Sengupta 1981): if a square system is smooth on an open set around a box Y,
     and a Newton step maps Y into its interior, then Y holds exactly one root, and every matrix in
     the Jacobian's enclosure is regular. Y is the given box, inflated, and may cross the bounds. So
-    the root counts only if its enclosure is inside them, or if it is found exactly.
+    the root counts only if its enclosure is inside them, or if it is found exactly. Likewise
+    the constraints must be proved on that enclosure, and play no part before.
     """
     check_environment()
     ends, unique = ends.copy(), np.zeros(ends.shape[2], dtype=bool)
@@ -37,7 +38,8 @@ def isolate_roots(
 def _attempt(
     system: System, region: Region, ends: np.ndarray, attempt: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    boxes = inflated(ends, attempt)
+    boxes, conditions = inflated(ends, attempt), system
+    system = system.derived(_unconstrained) if system.constraints else system
     regularity = Regularity(system.value(boxes)[:, -1].view(np.int64), system.variables)
     proved = (
         regularity.defined & regularity.smooth.all(axis=0) & np.isfinite(boxes).all(axis=(0, 1))
@@ -59,4 +61,11 @@ def _attempt(
     exact = (system.value(point)[:, :-1] == 0).all(axis=(0, 1)) & region.meets(point)
     exact &= ((boxes[0] <= point[0]) & (point[0] <= boxes[1])).all(axis=0)
     within = ((boxes[0] >= region.first) & (boxes[1] <= region.last)).all(axis=0)
-    return np.where(exact, point, boxes), proved & (exact | within)
+    boxes = np.where(exact, point, boxes)
+    if conditions.constraints:
+        proved &= Regularity(conditions.value(boxes)[:, -1].view(np.int64), len(boxes[0])).defined
+    return boxes, proved & (exact | within)
+
+
+def _unconstrained(system: System) -> System:
+    return System(system.constants, system.roots, system.variables)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .batch import Batch
+from .constrained import ConstrainedBatch
 
 
 class SignBatch(Batch):
@@ -23,6 +24,10 @@ class SignBatch(Batch):
         super().bound(lower)
         if not self.strict:
             self.discard(self.lower >= 0)
+
+
+class ConstrainedSignBatch(SignBatch, ConstrainedBatch):
+    """The infimum of the law is then over the points that meet the hypotheses."""
 
 
 def in_zones(ends: np.ndarray, zones: Sequence[np.ndarray]) -> np.ndarray:
@@ -41,7 +46,8 @@ def weak_monotonicity(batch: SignBatch) -> None:
     """Theorem: if f is Lipschitz along x[i] with a derivative that is not negative on the box, then
     no point has a lower value than the one below it on the box's lower face. Likewise above.
 
-    Where that face is outside the region, the region's own takes its place.
+    Where that face is outside the region, the region's own takes its place. A hypothesis that may
+    be active keeps its variables from being `lipschitz`, so the point on the face is feasible too.
     """
     slopes, (lo, hi), region = batch.gradient.ends, batch.ends, batch.region
     lipschitz = batch.regularity.lipschitz

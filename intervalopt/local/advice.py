@@ -22,6 +22,7 @@ _ITERATIONS = 60
 # What SciPy's methods take, of the things that some of them warn about.
 _BOUNDED = {"nelder-mead", "powell", "l-bfgs-b", "tnc", "slsqp", "cobyla", "cobyqa", "trust-constr"}
 _WITHOUT_GRADIENT = {"nelder-mead", "powell", "cobyla", "cobyqa"}
+_CONSTRAINED = {"slsqp", "cobyla", "cobyqa", "trust-constr"}
 _WITH_HESSIAN = {"newton-cg", "dogleg", "trust-ncg", "trust-krylov", "trust-exact", "trust-constr"}
 
 
@@ -57,10 +58,14 @@ class _Spent(BaseException):
 
 
 class Guest:
-    """Runs a method in SciPy's custom form on a budget, and survives whatever it does."""
+    """Runs a method in SciPy's custom form on a budget, and survives whatever it does.
 
-    def __init__(self, method: Callable[..., Any]) -> None:
+    One that cannot take constraints finds the objective undefined where they fail.
+    """
+
+    def __init__(self, method: Callable[..., Any], takes_constraints: bool = True) -> None:
         self.method = method
+        self.takes_constraints = takes_constraints
         self._has_failed = False
 
     def __call__(self, request: Request) -> np.ndarray:
@@ -83,10 +88,25 @@ class Guest:
         def value(x: Any) -> float:
             nonlocal least
             result = formula(x)
+            if formula.formula.constraints and not formula.is_feasible(x):
+                return result if self.takes_constraints else np.nan
             if result < least and ((lo <= x) & (x <= hi)).all():
                 least, points[0] = result, np.array(x, dtype=float).reshape(start.shape)
             return result
 
+        def rows(function: Callable[[Any], Any], which: np.ndarray, x: Any, *_: Any) -> Any:
+            return metered(function, x)[which]
+
+        is_equality = np.array([symbol == "==" for _, symbol in formula.formula.constraints], bool)
+        constraints = tuple(
+            {
+                "type": kind,
+                "fun": partial(rows, formula.slacks, which),
+                "jac": partial(rows, formula.slack_jacobian, which),
+            }
+            for kind, which in (("eq", is_equality), ("ineq", ~is_equality))
+            if which.any() and self.takes_constraints
+        )
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
                 answer = self.method(
@@ -97,7 +117,7 @@ class Guest:
                     hess=partial(metered, formula.hessian),
                     hessp=None,
                     bounds=list(zip(lo.tolist(), hi.tolist(), strict=True)),
-                    constraints=(),
+                    constraints=constraints,
                     callback=None,
                 )
                 claimed = answer["x"] if isinstance(answer, dict) else getattr(answer, "x", answer)
@@ -116,14 +136,15 @@ def read_local(given: Any) -> Adviser | None:
     if given is None:
         return None
     if callable(given):
-        return Guest(given)
+        return Guest(given, not getattr(given, "bounds_only", False))
     if isinstance(given, str):
         if given == "auto":
             return automatic
         if given in local.SOLVERS:
-            return Guest(getattr(local, given))
+            return read_local(getattr(local, given))
         if given.startswith("scipy:"):
-            return Guest(scipy_method(given.removeprefix("scipy:")))
+            name = given.removeprefix("scipy:")
+            return Guest(scipy_method(name), name.lower() in _CONSTRAINED)
     names = ["auto", *local.SOLVERS]
     close = difflib.get_close_matches(str(given).lower(), names, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"the choices are {', '.join(names)}"
@@ -143,7 +164,9 @@ def scipy_method(name: str) -> Callable[..., Any]:
             f"the local solver {name!r} is no method of scipy.optimize.minimize"
         ) from None
 
-    def method(fun: Any, x0: Any, *, jac: Any, hess: Any, bounds: Any, **_: Any) -> Any:
+    def method(
+        fun: Any, x0: Any, *, jac: Any, hess: Any, bounds: Any, constraints: Any = (), **_: Any
+    ) -> Any:
         return minimize(
             fun,
             x0,
@@ -151,6 +174,7 @@ def scipy_method(name: str) -> Callable[..., Any]:
             jac=None if key in _WITHOUT_GRADIENT else jac,
             hess=hess if key in _WITH_HESSIAN else None,
             bounds=bounds if key in _BOUNDED else None,
+            constraints=constraints,
         )
 
     return method

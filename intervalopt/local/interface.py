@@ -62,6 +62,7 @@ def solver(idea: Callable[..., str]) -> Solver:
     shared = list(inspect.signature(method).parameters.values())
     shown = [*shared[:-1], *own.values(), shared[-1]]
     vars(method)["__signature__"] = inspect.Signature(shown)
+    vars(method)["bounds_only"] = True
     method.__name__ = method.__qualname__ = idea.__name__
     method.__doc__, method.__module__ = idea.__doc__, idea.__module__
     return method

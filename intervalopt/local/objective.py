@@ -11,7 +11,8 @@ from symbolic import InputError
 from symbolic.sympy_bridge import is_sympy
 
 from ..extensions.constants import Constants
-from ..extensions.formula import Formula
+from ..extensions.formula import Formula, SparseTape
+from ..extensions.regularity import Regularity
 
 
 class FloatFormula:
@@ -30,13 +31,10 @@ class FloatFormula:
         return _middle(self.formula.gradient(self._ends(x))[:, :, 0])
 
     def hessian(self, x: Any) -> np.ndarray:
-        n, sparse = self.formula.variables, self.formula.hessian
-        if sparse is None:
+        if (sparse := self.formula.hessian) is None:
             raise InputError("the formula's Hessian is too large to build")
         self.evaluations.update(hessian=1, local_sweeps=1)
-        dense, rows = np.zeros((n, n)), np.repeat(np.arange(n), np.diff(sparse.starts))
-        dense[rows, sparse.columns] = _middle(sparse.tape(self._ends(x))[:, sparse.outputs, 0])
-        return dense
+        return self._dense(sparse, x)
 
     def values_and_gradients(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """At many points, one to a column, in a single sweep."""
@@ -44,6 +42,25 @@ class FloatFormula:
         self.evaluations.update(value=count, gradient=count, local_sweeps=1)
         swept = self.formula.value_and_gradient(np.array([points, points]))
         return swept[1, 0], 0.5 * (swept[0, 1:] + swept[1, 1:])
+
+    def is_feasible(self, x: Any) -> bool:
+        """Whether the formula is defined at the point, and its constraints hold."""
+        words = self.formula.value(self._ends(x))[:, -1].view(np.int64)
+        return bool(Regularity(words, self.formula.variables).defined[0])
+
+    def slacks(self, x: Any) -> np.ndarray:
+        """For each constraint, what is to be zero, or not negative."""
+        return _middle(self.formula.slacks.value(self._ends(x))[:, :-1, 0])
+
+    def slack_jacobian(self, x: Any) -> np.ndarray:
+        return self._dense(self.formula.slacks.jacobian, x)
+
+    def _dense(self, sparse: SparseTape, x: Any) -> np.ndarray:
+        count = len(sparse.starts) - 1
+        dense = np.zeros((count, self.formula.variables))
+        rows = np.repeat(np.arange(count), np.diff(sparse.starts))
+        dense[rows, sparse.columns] = _middle(sparse.tape(self._ends(x))[:, sparse.outputs, 0])
+        return dense
 
     def _ends(self, x: Any) -> np.ndarray:
         return np.array([x, x], dtype=float).reshape(2, self.formula.variables, 1)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _TINT = 0.4
 _GRID, _CURVE = 241, 2001
 _STARS = 200
+_BOUNDARIES, _EDGE = 100, "#b2182b"
 # A box that spans less of the view than this is marked as a point.
 _POINT = 0.02
 
@@ -71,6 +72,12 @@ def paving(
                 style = {"colors": INK, "linewidths": 1, "linestyles": [_dashes(i)]}
                 ax.contour(*grid, value, levels=[0], gid="zeros", **style)
                 keys[f"equation {i + 1}"] = ax.plot([], [], c=INK, lw=1, ls=_dashes(i))[0]
+
+    if model.formula.constraints:
+        for slack in cut.unbroken(model.formula.slacks.value, grid)[:_BOUNDARIES]:
+            if (slack < 0).any() and (slack > 0).any():
+                ax.contour(*grid, slack, levels=[0], colors=_EDGE, linewidths=1.3, gid="boundary")
+                keys["constraint boundary"] = ax.plot([], [], c=_EDGE, lw=1.3)[0]
 
     keys |= _mark(ax, result, cut, answers)
     ax.set(xlim=cut.view[:, 0], ylim=cut.view[:, 1])

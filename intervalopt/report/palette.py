@@ -13,6 +13,7 @@ _BUILT_IN = {
     "split": "#777777",
     "unrecorded": "#eeeeee",
     "undefined": "#555555",
+    "infeasible": "#997755",
     # The commonest rules share the "muted" scheme, so they differ the most.
     "cutoff": "#88ccee",
     "no_zero": "#88ccee",
@@ -30,6 +31,9 @@ _BUILT_IN = {
     "linear_inequality": "#117733",
     "box_consistency": "#ee8866",
     "gradient_consistency": "#0077bb",
+    "shaving": "#eeaa33",
+    "linear_relaxation": "#66aa33",
+    "fritz_john": "#9977ee",
     "slope": "#ffaabb",
     "taylor": "#cc3311",
 }

@@ -10,7 +10,8 @@ from ..arithmetic.box import Box
 from ..contractors.batch import Batch
 from ..contractors.contact import Point, simplest_point, zone
 from ..contractors.region import FAR
-from ..contractors.sign import SignBatch, contact, in_zones, weak_monotonicity
+from ..contractors.sign import ConstrainedSignBatch, SignBatch, contact, in_zones, weak_monotonicity
+from ..extensions.formula import Formula
 from ..local.advice import automatic
 from . import verdict
 from .loop import Stop
@@ -52,7 +53,8 @@ class Claim(Minimum):
         return math.ulp(0.0) if self.strict else 0.0
 
     def batch(self, nodes: Nodes) -> Batch:
-        batch = self._equipped(SignBatch, nodes)
+        kind = ConstrainedSignBatch if self.model.formula.constraints else SignBatch
+        batch = self._equipped(kind, nodes)
         batch.strict, batch.zones = self.strict, tuple(self.zones)
         return batch
 
@@ -93,7 +95,10 @@ class Claim(Minimum):
         return nodes.take(np.lexsort((-nodes.depth, nodes.lower)))
 
     def _try_points(self, boxes: np.ndarray) -> None:
-        """Seek an exact point in each box that breaks the claim, or has a zone around it."""
+        """Seek an exact point in each box that breaks the claim, or has a zone around it.
+
+        A zone takes no account of hypotheses, so the claim holds in it whatever they are.
+        """
         formula, region = self.model.formula, self.model.region
         for ends in boxes.transpose(2, 0, 1):
             if self._contacts >= _MOST_CONTACTS or in_zones(ends[:, :, None], self.zones)[0]:
@@ -109,6 +114,8 @@ class Claim(Minimum):
             if (value := point.value(formula)) is None or value.is_empty:
                 continue
             if value.hi < 0 or (self.strict and value.hi == 0):
+                if not point.is_feasible(formula):
+                    continue
                 self.counterexample = around
                 return
             if (found := zone(formula, region, point, self.strict)) is not None:
@@ -138,6 +145,13 @@ class Claim(Minimum):
 
     def _obstacle(self, left: Nodes) -> str:
         worst = self.batch(left.take(np.arange(1)))
+        formula = self.model.formula
+        if formula.constraints:
+            bare = Formula(formula.constants, formula.root, formula.variables)
+            worst = Batch(bare, worst.region, worst.ends, worst.lower, worst.best)
+            if worst.value.ends[1, 0] < 0:
+                where = self.model.place(left.ends[:, :, 0])
+                return f"it fails near {where}, but no point there is proved to meet the hypotheses"
         if worst.regularity.continuous[0] and np.abs(worst.ends).max() < FAR:
             where = self.model.place(left.ends[:, :, 0])
             return f"near {where} it holds with equality, or too narrowly to tell"

@@ -8,6 +8,7 @@ import numpy as np
 from ..arithmetic.box import Box
 from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
+from ..contractors.constrained import failing, infeasible
 from ..contractors.parts import independent_parts, label, separation_on
 from ..contractors.witness import Witness
 from ..extensions.formula import Formula
@@ -16,6 +17,7 @@ from .trace import KEPT, OPEN, SPLIT, Trace
 
 OUTSIDE, UNRECORDED = "outside", "unrecorded"
 _SHOWN = 3
+_FOR_CONSTRAINTS = ("hull_consistency", "shaving", "linear_relaxation")
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,15 @@ def _numbers(model: Model, ending: _Ending) -> dict[str, Interval]:
     return found if model.sign > 0 else {key: -value for key, value in found.items()}
 
 
+def _broken(model: Model, ends: np.ndarray) -> str | None:
+    """The first constraint that is proved to fail throughout a box."""
+    formula = model.formula
+    if formula.constraints:
+        for i in np.flatnonzero(failing(formula, ends[:, :, None].copy()))[:1]:
+            return model.labels.get(formula.constraints[i], "a constraint")
+    return None
+
+
 def _message(
     trace: Trace, model: Model, ending: _Ending, point: np.ndarray, numbers: dict[str, Interval]
 ) -> str:
@@ -137,8 +148,26 @@ def _message(
         i = int(((point < ending.left[0]) | (point > ending.left[1])).argmax())
         sides = Interval(*ending.ends[:, i]), Interval(*ending.left[:, i])
         what = f"{trace.names[i]} was narrowed from {sides[0]:.6} to {sides[1]:.6}"
-    reason = _part_at_fault(trace, model, ending, point) or _reason(trace, model, ending, numbers)
+    if rule == infeasible.__name__ and (broken := _broken(model, ending.ends)):
+        reason = f"since {broken} fails throughout it"
+    elif rule in _FOR_CONSTRAINTS and model.formula.constraints:
+        reason = _without_feasible_point(model, ending)
+    else:
+        reason = _part_at_fault(trace, model, ending, point) or _reason(
+            trace, model, ending, numbers
+        )
+    if rule != infeasible.__name__ and (broken := _broken(model, np.array([point, point]))):
+        reason += f". The point breaks {broken}"
     return f"Removed by {rule} at {place}: {what}, {reason}."
+
+
+def _without_feasible_point(model: Model, ending: _Ending) -> str:
+    if not isinstance(model.formula, Formula):
+        return "since no root there meets the constraints"
+    if not np.isfinite(ending.best):
+        return "since no point there is feasible and in the formula's domain"
+    best = Interval(ending.best).to_decimals(9)[model.sign > 0]
+    return f"since no feasible point there is as good as the best value so far, {best}"
 
 
 def _part_at_fault(trace: Trace, model: Model, ending: _Ending, point: np.ndarray) -> str | None:

@@ -29,7 +29,8 @@ class Polisher:
     def local_solver(self, batch: Batch) -> None:
         """A rule for the first box, whose own bounds a good point may already meet."""
         if not self.state.rounds:
-            batch.best = self._descend(batch.best)
+            is_lost = batch.best.ends is None and self.formula.formula.constraints
+            batch.best = self._descend(batch.best, batch.centre[0, :, 0] if is_lost else None)
 
     def between_rounds(self, best: Witness) -> Witness:
         start = clock()
@@ -37,15 +38,18 @@ class Polisher:
         self.state.statistics["local_solver"].seconds += clock() - start
         return best
 
-    def _descend(self, best: Witness) -> Witness:
+    def _descend(self, best: Witness, start: np.ndarray | None = None) -> Witness:
+        """`start` stands in while no feasible point is known."""
         state, threshold = self.state, self.settings.threshold
-        if best.ends is None or best.upper >= threshold(self._polished) or self._is_late():
+        if best.ends is not None and best.upper < threshold(self._polished):
+            start = best.ends[0]
+        if start is None or self._is_late():
             return best
         if state.evaluations["local_sweeps"] > state.rounds * _SWEEPS_PER_ROUND:
             return best
-        tolerance = (best.upper - threshold(best.upper)) / 100
+        tolerance = (best.upper - threshold(best.upper)) / 100 if best.upper < np.inf else 0.0
         bounds = np.sort(self.region.inner, axis=0)
-        request = Request(self.formula, best.ends[0], bounds, tolerance, hurry=self._is_late)
+        request = Request(self.formula, start, bounds, tolerance, hurry=self._is_late)
         best = polish(self.adviser, request, self.region, best)
         self._polished = best.upper
         return best

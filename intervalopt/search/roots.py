@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..contractors.constrained import infeasible
 from ..contractors.equations import EquationBatch, mean_value, newton, no_zero
 from ..contractors.hull import hull_consistency
 from ..contractors.root_proof import isolate_roots
@@ -27,6 +28,10 @@ FIRST_WIDTH = 1e-7
 MAX_ROOTS = 100_000
 
 
+def no_root(model: Model) -> str:
+    return "there is no root within the bounds" + " that meets the constraints" * bool(model.labels)
+
+
 class Roots:
     """Every box has the lower bound -inf, so the search only narrows."""
 
@@ -35,7 +40,8 @@ class Roots:
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model
         self.settings = settings
-        self.strategy = Strategy((no_zero, hull_consistency, mean_value, newton))
+        rules = (no_zero, hull_consistency, mean_value, newton)
+        self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)
         self.state = State(model.region.outer, settings)
         self._prove = partial(isolate_roots, model.formula, model.region)
         width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
@@ -59,7 +65,7 @@ class Roots:
 
     def conclusion(self) -> Stop | None:
         if not len(self.state.frontier) and not self.state.aside:  # no box is left
-            return Status.INFEASIBLE, "there is no root within the bounds"
+            return Status.INFEASIBLE, no_root(self.model)
         ending = self._narrowing.ending(self.upper)
         if ending is None:
             return None
@@ -99,6 +105,12 @@ class Roots:
             return f"roots cannot be ruled out towards {where}"
         if crowded and np.abs(ends).max() > 2.0**52:
             return f"near {where} there are too many roots, or floats are too coarse to find them"
+        if system.constraints and not regularity.defined[0]:
+            (lo, hi), (least, most) = system.slacks.value(box)[:, :-1, 0], system.slack_ranges.T
+            if ((lo <= least) | (hi > most)).any():
+                return (
+                    f"a root near {where} may be on the boundary of a constraint, or just past it"
+                )
         if not regularity.without_poles[0]:
             return f"a pole or singularity near {where} cannot be told from a root"
         if not regularity.smooth.all():

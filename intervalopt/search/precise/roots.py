@@ -16,7 +16,7 @@ from ..merging import MAX_GROUPS, merge, too_wide
 from ..model import Model
 from ..narrowing import Narrowing
 from ..root_result import Root, RootResult
-from ..roots import FIRST_WIDTH, MAX_ROOTS
+from ..roots import FIRST_WIDTH, MAX_ROOTS, no_root
 from ..searched import Status
 from ..settings import Settings
 from .goal import PreciseGoal, Start
@@ -43,7 +43,7 @@ class PreciseRoots(PreciseGoal):
     def conclusion(self) -> Stop | None:
         state = self.state
         if not len(state.frontier) and not state.aside:  # no box is left
-            return Status.INFEASIBLE, "there is no root within the bounds"
+            return Status.INFEASIBLE, no_root(self.model)
         ending = self._narrowing.ending(math.inf)
         if ending is None:
             if not self.is_idle:
