@@ -13,7 +13,7 @@ import numpy as np
 from symbolic import InputError
 
 from .api.boxes import BoxReader
-from .api.reading import unpack
+from .api.reading import unconstrained
 from .arithmetic.array import IntervalArray
 from .arithmetic.interval import Interval, apply
 from .extensions import rows
@@ -81,7 +81,7 @@ class Underestimator:
 
 def secant(f: Any, bounds: Any = None, *, args: Sequence[Any] = ()) -> Underestimator:
     """The chord of a formula in one variable. It is refused unless proved concave."""
-    f, bounds = unpack(f, bounds)
+    f, bounds = unconstrained(f, bounds)
     reader = _read(bounds, args)
     if len(reader.box) != 1:
         raise InputError(f"a secant takes one variable, not {len(reader.box)}")
@@ -142,7 +142,7 @@ def alpha_bb(f: Any, bounds: Any = None, *, args: Sequence[Any] = ()) -> Underes
 
     It is refused unless the formula is proved twice differentiable around the box.
     """
-    f, bounds = unpack(f, bounds)
+    f, bounds = unconstrained(f, bounds)
     reader = _read(bounds, args)
     enclosures, count = Enclosures(reader.graph, reader.formula(f), reader.box), len(reader.box)
     if not enclosures.usable("alpha_bb").all():

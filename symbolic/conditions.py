@@ -19,6 +19,20 @@ def compare(graph: Graph, symbol: str, a: int, b: int) -> int:
     return graph.apply(op, a, b) if symbol.startswith("<") else graph.apply(op, b, a)
 
 
+def equated(graph: Graph, node: int) -> tuple[int, int] | None:
+    """The sides a and b, if the node is the condition a == b."""
+    ops, left, right, data = graph.ops, graph.left, graph.right, graph.data
+    if ops[node] != "lt" or ops[right[node]] != "join":
+        return None
+    taken, other = left[right[node]], right[right[node]]
+    first, second = left[taken], right[taken]
+    shape = ops[left[node]], data[left[node]], ops[right[other]], data[right[other]]
+    if shape != ("const", Fraction(1, 2), "const", 0) or not ops[first] == ops[second] == "le":
+        return None
+    sides = left[first], right[first]
+    return sides if sides == (right[second], left[second]) else None
+
+
 def negate(graph: Graph, condition: int) -> int:
     op = graph.ops[condition]
     if op == "const":

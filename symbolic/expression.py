@@ -6,15 +6,28 @@ from dataclasses import dataclass
 from symbolic.errors import InputError
 from symbolic.graph import Graph
 from symbolic.names import without_bounds
+from symbolic.printing import abridged
+
+_SHOWN = 2_000  # characters
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Expression:
     """A node of a graph whose variables have these names. It may be a number or a condition."""
 
     graph: Graph
     node: int
     names: tuple[str, ...]
+
+    def text(self, length: int = _SHOWN) -> str:
+        """Formula text, which ends in "..." if it would be longer than this."""
+        return abridged(self.graph, self.node, self.names, length)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __repr__(self) -> str:
+        return f"<{self.text(200)}>"
 
     def copy_to(self, graph: Graph, names: Sequence[str]) -> int:
         """The same formula in another graph, with its variables matched by name."""

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from symbolic.conditions import equated
 from symbolic.exact import Rational
 from symbolic.graph import Graph
 
@@ -34,6 +35,8 @@ class _Text(NamedTuple):
 def exact_text(value: Rational) -> str:
     """A decimal if there is one, and otherwise a quotient."""
     above, below = value.numerator, value.denominator
+    if below == 1:
+        return str(Decimal(above))
     places = below.bit_length()
     digits, rest = divmod(abs(above) * 10**places, below)
     if rest:
@@ -65,6 +68,49 @@ def to_text(
             definitions[name], text = text.text, _Text(name)
         texts[node] = text
     return [texts[root].text for root in roots], definitions
+
+
+def abridged(graph: Graph, root: int, names: Sequence[str], length: int) -> str:
+    """One formula or condition with nothing named, cut short by "..." after `length` characters."""
+    pieces: list[str] = []
+    pending: list[str | tuple[int, int]] = [(root, _COMPARISON)]
+    size, steps = 0, len(graph) + 2 * length
+    while pending and size <= length and steps:
+        steps -= 1
+        piece = pending.pop()
+        if isinstance(piece, str):
+            pieces.append(piece)
+            size += len(piece)
+            continue
+        node, least = piece
+        binding, parts = _layout(graph, node, names)
+        if binding < least:
+            around = ("where(", ", 1, 0)") if binding == _COMPARISON else ("(", ")")
+            parts = [around[0], *parts, around[1]]
+        pending += reversed(parts)
+    text = "".join(pieces)
+    return text[:length] + "..." if pending or size > length else text
+
+
+def _layout(graph: Graph, node: int, names: Sequence[str]) -> tuple[int, list[Any]]:
+    """A node's binding, and its parts: text, or an operand with the binding that it needs."""
+    op, a, b = graph.ops[node], graph.left[node], graph.right[node]
+    if a < 0:
+        leaf = _leaf(graph, node, names)
+        return leaf.binding, [leaf.text]
+    if sides := equated(graph, node):
+        return _COMPARISON, [(sides[0], _SUM), " == ", (sides[1], _SUM)]
+    if op in _INFIX:
+        symbol, binding, first, second = _INFIX[op]
+        if binding == _COMPARISON and graph.varies[b] and not graph.varies[a]:
+            a, b, symbol = b, a, symbol.replace("<", ">")
+        return binding, [(a, first), symbol, (b, second)]
+    if op == "neg":
+        return _SIGN, ["-", (a, _POWER)]
+    if op == "join":
+        test, taken, other = graph.left[a], graph.right[a], graph.right[b]
+        return _ATOM, ["where(", (test, _COMPARISON), ", ", (taken, _SUM), ", ", (other, _SUM), ")"]
+    return _ATOM, [f"{op}(", (a, _SUM), *((", ", (b, _SUM)) if b >= 0 else ()), ")"]
 
 
 def _leaf(graph: Graph, node: int, names: Sequence[str]) -> _Text:

@@ -1,18 +1,25 @@
 """`load`: a model file as a `Problem`."""
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from symbolic import InputError
+from symbolic.conditions import equated
+from symbolic.errors import shorten
 from symbolic.expression import Expression
 from symbolic.models.model import Model
 from symbolic.models.text import Path, error
+from symbolic.names import list_names
 
 from ..problem import Problem
 
 # The module of `symbolic.models` that reads each kind of file.
 _READERS = {".bch": "minibex", ".mbx": "minibex", ".nl": "nl"}
+# These are refused as files, rather than as formulas.
+_OTHER_FORMATS = (".mod", ".gms", ".lp", ".mps", ".osil", ".txt")
 
 
 def load(path: Path) -> Problem:
@@ -29,6 +36,46 @@ def load(path: Path) -> Problem:
         raise error(path, f"the name of a model file must end in {', '.join(_READERS)}")
     model = import_module(f"symbolic.models.{reader}").read(path)
     return problem_of(model, os.path.basename(path))
+
+
+def is_path(given: Any) -> bool:
+    """No formula ends in the extension of a file."""
+    if isinstance(given, str):
+        return given[-8:].lower().endswith((*_READERS, *_OTHER_FORMATS))
+    return isinstance(given, os.PathLike)
+
+
+def opened(given: Any, bounds: Any) -> tuple[Any, Any]:
+    """A call's formula and bounds. A path is loaded, and bounds by name override the file's."""
+    if not is_path(given):
+        return given, bounds
+    problem = load(given)
+    if not isinstance(bounds, Mapping):
+        if bounds is not None:
+            raise InputError("bounds for a model file go by name, as in {'x': (0, 1)}")
+        return problem, None
+    for name in map(str, bounds):
+        if name not in problem.bounds:
+            known = list_names(list(problem.bounds))
+            raise error(given, f"there is no variable {shorten(name)!r}; the model has {known}")
+    return replace(problem, bounds=problem.bounds | {str(x): bounds[x] for x in bounds}), None
+
+
+def as_system(problem: Problem) -> tuple[list[Expression], list[Any]]:
+    """The equations of a model that has no objective, and its other constraints."""
+    goal = problem.objective
+    if not isinstance(goal, Expression) or goal.graph.varies[goal.node]:
+        raise InputError(
+            f"{problem.name or 'the problem'} has an objective, so use minimize or maximize; "
+            "roots takes a model with only constraints"
+        )
+    equations, others = [], []
+    for given in problem.constraints:
+        if isinstance(given, Expression) and (sides := equated(given.graph, given.node)):
+            equations.append(replace(given, node=given.graph.apply("sub", *sides)))
+        else:
+            others.append(given)
+    return equations, others
 
 
 def problem_of(model: Model, name: str) -> Problem:

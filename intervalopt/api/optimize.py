@@ -10,6 +10,7 @@ from ..search.recipes import read_strategy
 from ..search.settings import Settings, Tolerance
 from ..search.strategy import Strategy
 from .certificates import certified, read_destination
+from .loading import opened
 from .reading import read_model, unpack
 from .results import Result
 from .running import minimum_goal, run
@@ -43,7 +44,8 @@ def minimize(
     Parameters
     ----------
     objective
-        Text, a SymPy expression, a Python function to trace, or a `Problem`.
+        Text, a SymPy expression, a Python function to trace, a `Problem`, or the path of a model
+        file, whose own bounds `bounds` may then override by name.
     bounds
         A mapping from name to (lo, hi), a list of pairs, or `scipy.optimize.Bounds`. An end is a
         number, exact text such as "0.1" or "pi", or None for no bound.
@@ -129,6 +131,7 @@ def _optimize(
 ) -> Result:
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser = read_local(local)
+    objective, bounds = opened(objective, bounds)
     # A certificate is for the problem as stated, and so is a search that needs narrower boxes
     # than floats may give.
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)

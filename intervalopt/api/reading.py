@@ -11,6 +11,7 @@ from symbolic import InputError
 from symbolic.constraints import caption, listed, numbered
 from symbolic.errors import shorten
 from symbolic.exact import Rational
+from symbolic.expression import Expression
 from symbolic.relations import Relation, guards
 
 from ..contractors.region import Region
@@ -20,6 +21,7 @@ from ..extensions.regularity import Regularity
 from ..problem import Problem
 from ..search.model import F, Model
 from .bounds import read_bounds, region_of
+from .loading import opened
 
 _CAPTIONS = 20
 
@@ -37,6 +39,7 @@ class Reader:
         self.tolerance: Rational = 0
         self.labels: dict[Relation, str] = {}
         self._captions: list[str] = []
+        self._as_given: list[tuple[str | None, list[Relation]]] = []
 
     def formula(self, given: Any) -> int:
         names, _, vector = self.bounds
@@ -52,7 +55,9 @@ class Reader:
         given, earlier = listed(given), len(self._captions)
         relations = numbered(self.graph, given, names, vector=vector)
         self._captions += map(caption, given)
+        self._as_given += [(each if isinstance(each, str) else None, []) for each in given]
         for relation, number in relations.items():
+            self._as_given[earlier + number - 1][1].append(relation)
             text = shorten(self._captions[earlier + number - 1])
             self.labels.setdefault(relation, f"constraint {earlier + number} ({text})")
         if relations:
@@ -89,7 +94,8 @@ class Reader:
         if len(self._captions) > _CAPTIONS:
             lines.append(f"and {len(self._captions) - _CAPTIONS:,} more")
         title, ends = "\n".join(lines), self.bounds.ends
-        return Model(functions, self.region, self.positions, sign, title, ends, labels=self.labels)
+        known: dict[str, Any] = {"labels": self.labels, "as_given": self._as_given}
+        return Model(functions, self.region, self.positions, sign, title, ends, **known)
 
 
 def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
@@ -97,6 +103,17 @@ def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
     if isinstance(objective, Problem):
         return objective.objective, objective.bounds if bounds is None else bounds
     return objective, bounds
+
+
+def unconstrained(objective: Any, bounds: Any) -> tuple[Any, Any]:
+    """`unpack`, for work on the whole box, which cannot heed constraints."""
+    objective, bounds = opened(objective, bounds)
+    if isinstance(objective, Problem) and objective.constraints:
+        raise InputError(
+            f"{objective.name or 'the problem'} has constraints, which one evaluation cannot heed; "
+            "search for the range (enclose_range, or --atol), or give only its objective and bounds"
+        )
+    return unpack(objective, bounds)
 
 
 def read_model(
@@ -117,7 +134,7 @@ def read_model(
     root = reader.formula(objective)
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
-    model = reader.model(root, title_of(objective), sign)
+    model = reader.model(root, title_of(problem), sign)
     if not (substitute and reader.constraints):
         return model
     from ..search.substitution import reduced
@@ -127,6 +144,9 @@ def read_model(
 
 def title_of(given: Any) -> str:
     """A formula, or several on a line each, as the user wrote it. A function goes by its name."""
+    if isinstance(given, Problem):
+        from_file = given.name and isinstance(given.objective, Expression)
+        return (f"{given.name}: " if from_file else "") + title_of(given.objective)
     if isinstance(given, list | tuple):
         return "\n".join(map(title_of, given))
     return str(getattr(given, "__name__", given) if callable(given) else given)

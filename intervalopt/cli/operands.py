@@ -17,9 +17,9 @@ _FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+\.\..+|-?[\d.]+ ?[-â
 
 
 def add_operands(parser: Parser, what: str = "formula") -> None:
-    parser.add_argument(
-        "formula", metavar=what.upper(), help=f'the {what}, in quotes; "-" reads standard input'
-    )
+    file = ", or a .bch, .mbx or .nl file" if what == "formula" else ""
+    text = f'the {what}, in quotes{file}; "-" reads standard input'
+    parser.add_argument("formula", metavar=what.upper(), help=text)
     parser.add_argument(
         "bounds",
         metavar="NAME=LO:HI",

@@ -27,7 +27,7 @@ class Source:
         self.path, self.text = path, plain(text)
         found = _TOKEN.findall(self.text)
         spellings = _SPELLINGS | {w: w.lower() for w in set(found) if w.lower() in KEYWORDS}
-        self.tokens: list[str] = [*map(spellings.get, found, found), ""]
+        self.tokens: list[str] = [*(spellings.get(word, word) for word in found), ""]
         last = self.tokens.index("") - 1
         if self.tokens[last].startswith("/*"):
             raise self.error(last, "this comment is never closed; add */")
