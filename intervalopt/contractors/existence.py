@@ -36,7 +36,7 @@ _NEWTON_STEPS = 4
 class Existence:
     def __init__(self, formula: Formula) -> None:
         self.formula, self.slacks = formula, formula.slacks
-        self.objective = Functions(formula.constants, [formula.root], formula.variables).value
+        self.objective = formula.unconstrained.value
         symbols = np.array([symbol for _, symbol in formula.constraints])
         self.equal, self.strict = symbols == "==", symbols == ">"
         self.tolerance, _ = rational_to_floats(formula.tolerance)

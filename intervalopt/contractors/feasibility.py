@@ -20,6 +20,7 @@ _REACHES = np.array([0.3, 0.1, 2e-2, 3e-3, 1e-4, 3e-6, 1e-8])
 # Relative distances: from the constraints, for a proof to be tried; from zero or a face, to be put
 # there; and from the faces, to be clear of them.
 _NEAR, _SNAP, _INSET = 1e-12, 1e-11, 1e-12
+_EASY = 4  # rounds in which only the usual steps are tried
 _PROOFS = 2  # points for each step
 
 
@@ -27,8 +28,11 @@ def feasible_points(batch: ConstrainedBatch) -> None:
     """Move the guesses of the most promising boxes onto the feasible set, and descend along it from
     a new best point. This rule only lowers the upper bound.
     """
+    if (doubtful := batch.is_tiny & ~batch.regularity.defined).any():
+        batch.unproved = float(np.fmin.reduce(batch.swept[1, 0, doubtful], initial=batch.unproved))
     if batch.formula.variables > MAX_VARIABLES or not _is_open(batch).any():
         return
+    batch.memory[restore] = batch.memory.get(restore, 0) + 1
     (wanted,) = _is_open(batch).nonzero()
     chosen = wanted[batch.lower[wanted].argsort()[:_STARTS]]
     starts = batch.guess.take(chosen, axis=1)
@@ -61,6 +65,8 @@ def _descend(batch: ConstrainedBatch, start: np.ndarray) -> None:
 def restore(batch: ConstrainedBatch, x: np.ndarray, steps: int = _STEPS) -> None:
     """Try the points, and go on by Newton steps from those that are infeasible but promising."""
     stepper = batch.formula.derived(LinearSteps)
+    # Whether a point in floats is unlikely to be feasible, as with equalities.
+    thin = bool(batch.formula.slack_ranges[:, 1].min() < _NEAR)
     for step in range(steps):
         points = batch.region.nearest(x.compress(np.isfinite(x).all(axis=0), axis=1))
         if not points.shape[2]:
@@ -71,18 +77,21 @@ def restore(batch: ConstrainedBatch, x: np.ndarray, steps: int = _STEPS) -> None
         go = (swept[0, 1].view(np.int64) & hazards.UNDEFINED != 0) & ~(swept[0, 0] > ceiling)
         x, values = points[0].compress(go, axis=1), swept[1, 0, go]
         last = step == steps - 1
-        if len(values) and (last or (step and _needs_proof(batch))):
+        if len(values) and (last or (step and thin)):
             near = stepper.violation(x) < _NEAR
             _prove_best(batch, x.compress(near, axis=1), values[near])
             x = x.compress(~near & ~(values > batch.best.upper), axis=1)
         if last or not x.shape[1]:
             return
-        x = stepper.restore(x, batch.region.inner)
-
-
-def _needs_proof(batch: ConstrainedBatch) -> bool:
-    """Whether there is an equality that a point in floats is unlikely to meet."""
-    return bool(batch.formula.slack_ranges[:, 1].min() < _NEAR)
+        moved = stepper.restore(x, batch.region.inner)
+        failed = np.isnan(moved).any(axis=0)
+        if failed.any() and (batch.best.ends is None or batch.memory.get(restore, 0) > _EASY):
+            # The inequalities may leave no room for a margin.
+            x = x.compress(failed, axis=1)
+            again = stepper.restore(x, batch.region.inner, margin=0.0)
+            moved[:, failed] = again = np.where(stepper.violation(x) < _NEAR, x, again)
+            thin |= not np.isnan(again).all()
+        x = moved
 
 
 def _prove_best(batch: ConstrainedBatch, x: np.ndarray, values: np.ndarray) -> None:

@@ -150,6 +150,10 @@ class Formula(Functions):
         self.root = root
 
     @built_once
+    def unconstrained(self) -> "Formula":
+        return Formula(self.constants, self.root, self.variables) if self.constraints else self
+
+    @built_once
     def gradient_nodes(self) -> list[int]:
         return symbolic.gradient(self.graph, self.root, self.variables)
 

@@ -24,6 +24,7 @@ def dumps(result: Result) -> str:
         "success": bool(result.success),
         "message": result.message,
         "sense": result.sense,
+        "equality_tolerance": result.equality_tolerance,
         goal(result): _interval(result.optimum, optimum_digits(result)),
         f"{result.sense}rs": boxes(result.optimizers),
         "witness": None if result.witness is None else box(result.witness),

@@ -15,11 +15,11 @@ from ..contractors.batch import SMALL, Allowance, Batch, Search
 from ..contractors.constrained import ConstrainedBatch, infeasible
 from ..contractors.cutoff import cutoff, undefined
 from ..contractors.feasibility import feasible_points
-from ..contractors.local_search import local_search
+from ..contractors.local_search import local_search, tried
 from ..contractors.trials import trials
 from ..contractors.witness import Witness
 from ..extensions.relaxation import relaxation_of
-from ..local.advice import Adviser
+from ..local.advice import Adviser, automatic
 from . import verdict
 from .loop import Stop
 from .merging import MAX_GROUPS
@@ -38,6 +38,8 @@ _PATIENCE = 30
 # The gap can close before any box is narrow. Without xtol, a cover of up to this many boxes
 # still gets a few rounds, which is all that isolated minimisers usually need.
 _TIDY_BOXES, _TIDY_ROUNDS = 1024, 8
+# Under constraints, a relative gap beyond this is not put down to rounding errors.
+_ROUNDING = 1e-11
 
 B = TypeVar("B", bound=Batch)
 
@@ -66,6 +68,9 @@ class Minimum:
         if model.formula.constraints:
             first = (undefined, infeasible, cutoff, trials, *strategy.for_constraints)
             rules = (*first, feasible_points, *strategy.contractors)
+            if local and local is not automatic:  # whose place `feasible_points` takes
+                self._polish = Polisher(local, model, settings, state)
+                rules = (*first, self._polish.local_solver, *rules[len(first) :])
         elif local and local_search not in rules:
             self._polish = Polisher(local, model, settings, state)
             rules = (*rules[:3], self._polish.local_solver, *rules[3:])
@@ -83,6 +88,7 @@ class Minimum:
         # The rounds in which the gap closed, and in which it came to seem hopeless.
         self._closed: int | None = None
         self._hopeless: int | None = None
+        self._unproved = math.inf  # as in `ConstrainedBatch`
 
     @property
     def cost(self) -> int:
@@ -100,11 +106,10 @@ class Minimum:
         return self.settings.threshold(upper)
 
     def offer(self, point: np.ndarray) -> None:
-        """Try the nearest point of the region for an upper bound."""
+        """Try the nearest feasible point for an upper bound."""
         check_environment()
-        trial = self.model.region.nearest(point[:, None])
-        self.state.evaluations["value"] += 1
-        self.best = self.best.improved(self.model.region, trial, self.model.formula.value(trial))
+        formula, region = self.model.formula, self.model.region
+        self.best = tried(formula, region, self.best, point[:, None], self.state.evaluations)
 
     def ceiling(self) -> float:
         if self._narrowing or self._closed is not None:
@@ -145,16 +150,25 @@ class Minimum:
             self.best = self._polish.between_rounds(self.best)
         if self._closed is None:
             self.lower = min(self.state.frontier.lowest, self.state.floor)
+        if self.model.formula.constraints:
+            if self.lower > self._unproved + 1e-6 * (abs(self._unproved) + 1):  # it was infeasible
+                self._unproved = math.inf
+            found = (batch.unproved for batch in batches if isinstance(batch, ConstrainedBatch))
+            self._unproved = min([self._unproved, *found])
 
     def conclusion(self) -> Stop | None:
         state = self.state
         if self.lower == math.inf:  # no box is left
-            return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
+            return Status.INFEASIBLE, verdict.nothing_left(self.model)
         if self._closed is None and self.lower < self.threshold(self.upper):
             if not self._out_of_hope():
                 return None
             if not self.settings.accepts(self.lower, self.upper):
-                return Status.STALLED, verdict.obstacle(self.model, state.cover(self.upper))
+                near = self.upper - self.lower < _ROUNDING * (abs(self.lower) + 1)
+                unproved = bool(self.model.formula.constraints) and not near
+                return Status.STALLED, verdict.obstacle(
+                    self.model, state.cover(self.upper), unproved
+                )
         if self._closed is None:
             self._closed = state.rounds
         if self._narrowing:
@@ -172,19 +186,28 @@ class Minimum:
 
     def _out_of_hope(self) -> bool:
         """The gap seems hopeless if a box that cannot be divided holds it open, or if what is left
-        of it is the rounding error at the best point.
+        of it is the rounding error at the best point, or the want of a proof of feasibility.
         """
         state, best = self.state, self.best
         lowest = state.frontier.lowest
         if not len(state.frontier) or lowest > self.ceiling():
             return True
         noise = best.lower - 2 * (best.upper - best.lower) if best.lower > -math.inf else math.inf
-        if state.floor >= self.threshold(best.upper) and lowest < noise:
+        divisible = state.floor >= self.threshold(best.upper)
+        if divisible and lowest < noise and not self._lacks_only_proof():
             self._hopeless = None
         elif self._hopeless is None:
             self._hopeless = state.rounds
         since = self._hopeless
         return since is not None and state.rounds > since + max(_PATIENCE, since // 2)
+
+    def _lacks_only_proof(self) -> bool:
+        """Whether a point that seems feasible would close the gap, or all but a sliver of it."""
+        value = self._unproved
+        if not value < self.threshold(self.upper):
+            return False
+        sliver = 1e-4 * min(self.upper - value, abs(value) + 1)
+        return self.lower >= min(self.threshold(value), value - sliver)
 
     def so_far(self) -> Any:
         status = Status.INFEASIBLE if self.lower == math.inf else Status.LIMIT

@@ -30,6 +30,7 @@ class Result(Searched):
     fun: float
     nhev: int
     precision: int = 53  # the bits with which the search ended
+    equality_tolerance: float | None = None  # None if the equalities, if any, are exact
 
     @property
     def optimizers(self) -> list[Optimizer]:

@@ -10,6 +10,7 @@ from ..contractors.boxes import Contractor, check_part, check_rules
 from ..contractors.conditional import WhilePaying
 from ..contractors.cutoff import mean_value
 from ..contractors.elimination import elimination
+from ..contractors.fritz_john import fritz_john
 from ..contractors.hull import hull_consistency
 from ..contractors.monotonicity import monotonicity
 from ..contractors.nested import nested
@@ -70,6 +71,7 @@ class Strategy:
         hull_consistency,
         WhilePaying(shaving, after=2000),
         linear_relaxation,
+        WhilePaying(fritz_john),
     )
 
     def __post_init__(self) -> None:

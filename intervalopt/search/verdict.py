@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic.interval import Interval
 from ..contractors.batch import Batch
-from ..contractors.uniqueness import isolate
+from ..contractors.constrained_uniqueness import isolate_constrained
 from ..contractors.witness import Witness
 from .answers import Answer, prove_merged
 from .merging import MAX_GROUPS, merge_stream, too_wide
@@ -21,6 +21,8 @@ from .searched import Status
 if TYPE_CHECKING:
     from .minimum import Minimum
 
+_UNPROVED = "no feasible point could be proved"
+
 
 def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Result:
     model, best, state, xtol = goal.model, goal.best, goal.state, goal.settings.xtol
@@ -28,6 +30,12 @@ def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Re
         optimum = Interval.empty()
     else:
         optimum = Interval(lower, best.upper) if model.sign > 0 else -Interval(lower, best.upper)
+    lacks_point = best.ends is None and status is not Status.INFEASIBLE
+
+    def describe() -> tuple[list[Optimizer], str]:
+        found, text = _describe(model, state.cover(goal.upper), xtol, message)
+        return found, annotated(model, text, lacks_point)
+
     return Result(
         **state.summary(model, status, lower, best.upper),
         sense="minimize" if model.sign > 0 else "maximize",
@@ -36,8 +44,40 @@ def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Re
         x=None if best.ends is None else _point(best.ends, model),
         fun=model.sign * best.upper + 0.0,
         nhev=state.evaluations["hessian"],
-        _describe=lambda: _describe(model, state.cover(goal.upper), xtol, message),
+        equality_tolerance=equality_tolerance(model),
+        _describe=describe,
     )
+
+
+def _has_equalities(model: Model) -> bool:
+    return any(symbol == "==" for _, symbol in model.stated.formula.constraints)
+
+
+def equality_tolerance(model: Model) -> float | None:
+    tolerance = model.stated.formula.tolerance
+    return float(tolerance) if tolerance and _has_equalities(model) else None
+
+
+def annotated(model: Model, message: str, lacks_point: bool) -> str:
+    """The message, with what a reader must know about the constraints."""
+    if message == "running":
+        return message
+    if lacks_point and model.formula.constraints and _UNPROVED not in message:
+        message += f"; {_UNPROVED}"
+    if _UNPROVED in message and _has_equalities(model) and model.formula.tolerance < 1e-9:
+        message += "; try equality_tolerance=1e-8"
+    if (tolerance := equality_tolerance(model)) is not None:
+        message += f"; the equalities are relaxed by {tolerance:g}"
+    return message
+
+
+def nothing_left(model: Model) -> str:
+    """What it means that every box is discarded."""
+    formula = model.stated.formula
+    if not formula.constraints:
+        return "the formula is defined nowhere within the bounds"
+    where = "" if formula.graph.is_total(formula.root) else " where the formula is defined"
+    return f"no point within the bounds meets the constraints{where}"
 
 
 def _point(ends: np.ndarray, model: Model) -> np.ndarray:
@@ -52,7 +92,9 @@ def _describe(
 ) -> tuple[list[Optimizer], str]:
     with np.errstate(all="ignore"):
         merged, coarse = merge_stream(nodes.ends for nodes in cover)
-        answer = prove_merged(merged, partial(isolate, model.formula, model.region), xtol)
+        answer = prove_merged(
+            merged, partial(isolate_constrained, model.formula, model.region), xtol
+        )
         if model.defined and xtol is not None and misses_xtol(model, xtol, answer.ends).any():
             count = merged.shape[2]
             answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
@@ -89,11 +131,14 @@ def worst_of(cover: Iterable[Nodes]) -> Nodes:
     return _worst(joined([_worst(nodes) for nodes in cover]))
 
 
-def obstacle(model: Model, cover: Iterable[Nodes]) -> str:
-    """Why the box with the least lower bound keeps the gap open."""
+def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> str:
+    """Why the box with the least lower bound keeps the gap open. `unproved` says that the gap is
+    too wide for rounding errors, in a search under constraints.
+    """
     worst = worst_of(cover)
-    regularity = Batch(model.formula, model.region, worst.ends, worst.lower, Witness()).regularity
-    where = model.place(worst.ends[:, :, 0])
+    formula = model.formula.unconstrained
+    regularity = Batch(formula, model.region, worst.ends, worst.lower, Witness()).regularity
+    where = model.place(model.completed(worst.ends)[:, :, 0])
     unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
     if np.abs(worst.ends).max() > 1e150:
         return f"the formula {unbounded}, or cannot be bounded in floats, towards {where}"
@@ -105,4 +150,6 @@ def obstacle(model: Model, cover: Iterable[Nodes]) -> str:
         return f"the formula jumps near {where}, and may not attain its best value"
     if not abs(worst.lower[0]) < 1e308:
         return f"the formula overflows near {where}"
+    if unproved:
+        return f"{_UNPROVED} near {where}, where the constraints are singular or nearly met"
     return f"rounding errors near {where} are larger than the tolerance"

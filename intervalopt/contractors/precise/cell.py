@@ -39,6 +39,8 @@ class Level:
 
     def __init__(self, formula: Functions, bounds: Sequence[tuple[Any, Any]], bits: int) -> None:
         self.bits = bits
+        self.formula: Any = formula
+        self._twins: dict[Functions, PreciseFunctions] = {}
         with precision(bits):
             self.functions = PreciseFunctions(formula)
         lows, highs = ([self._around(pair[end]) for pair in bounds] for end in (0, 1))
@@ -46,6 +48,13 @@ class Level:
         self.first, self.last = [low[1] for low in lows], [high[0] for high in highs]
         # A node's number must not pass for a float.
         self.fixed = [lo == hi and isinstance(lo, int) for lo, hi in bounds]
+
+    def twin(self, functions: Functions) -> PreciseFunctions:
+        """Other functions of the same problem, at this precision."""
+        if functions not in self._twins:
+            with precision(self.bits):
+                self._twins[functions] = PreciseFunctions(functions)
+        return self._twins[functions]
 
     def _around(self, end: int | float) -> tuple[mpf, mpf]:
         ends = (mpf(end),) * 2 if isinstance(end, float) else self.functions.constants.floats(end)

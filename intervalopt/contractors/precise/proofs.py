@@ -74,7 +74,7 @@ def one_minimiser(level: Level, sides: Sides, wide: Sides) -> Sides | None:
             else [x - steps[i] if i in steps else x for i, x in enumerate(centre)]
         )
 
-    found = _fixed_point(step, wide, free)
+    found = fixed_point(step, wide, free)
     return found if found and all(level.within(i, found[i]) for i in free) else None
 
 
@@ -92,7 +92,7 @@ def one_root(level: Level, _: Sides, wide: Sides) -> Sides | None:
         steps = solve(cell.at("gradient", box), cell.at("value", centre)[0], every)
         return (steps and [centre[i] - steps[i] for i in every]) or None
 
-    if not (found := _fixed_point(step, wide, every)):
+    if not (found := fixed_point(step, wide, every)):
         return None
     point = [level.simplest(i, side) for i, side in enumerate(found)]
     if level.meets(point) and all(value == 0 for value in cell.at("value", point)[0]):
@@ -100,9 +100,7 @@ def one_root(level: Level, _: Sides, wide: Sides) -> Sides | None:
     return found if all(level.within(i, found[i]) for i in every) else None
 
 
-def _fixed_point(
-    step: Callable[[Sides], Sides | None], box: Sides, free: list[int]
-) -> Sides | None:
+def fixed_point(step: Callable[[Sides], Sides | None], box: Sides, free: list[int]) -> Sides | None:
     """The first step proves, and the second only tightens."""
     image = step(box)
     if image is None or not all(box[i].lo < image[i].lo and image[i].hi < box[i].hi for i in free):

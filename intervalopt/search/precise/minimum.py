@@ -11,6 +11,7 @@ from ...contractors.batch import SMALL
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.cell import Cell, sides_of
+from ...contractors.precise.fritz_john import fritz_john
 from ...contractors.precise.proofs import one_minimiser
 from ..loop import Stop
 from ..merging import MAX_GROUPS, too_wide
@@ -19,7 +20,7 @@ from ..narrowing import Narrowing
 from ..result import Optimizer, Result
 from ..searched import Status
 from ..settings import Settings
-from ..verdict import worst_of
+from ..verdict import annotated, equality_tolerance, nothing_left, worst_of
 from .goal import PreciseGoal, Start
 from .state import as_float
 
@@ -37,6 +38,7 @@ class PreciseMinimum(PreciseGoal):
         rules.mean_value,
         rules.taylor,
         rules.newton,
+        fritz_john,
     )
     spare_bits = 2048
 
@@ -80,7 +82,7 @@ class PreciseMinimum(PreciseGoal):
     def conclusion(self) -> Stop | None:
         state = self.state
         if self.lower == inf:  # no box is left
-            return Status.INFEASIBLE, "the formula is defined nowhere within the bounds"
+            return Status.INFEASIBLE, nothing_left(self.model)
         if self._closed is None:
             if not self.meets(self.lower, self.upper):
                 spent = not len(state.frontier) or self.meets(state.frontier.lowest, self.upper)
@@ -105,9 +107,15 @@ class PreciseMinimum(PreciseGoal):
 
     def _obstacle(self) -> str:
         worst = self._worst()
+        where, formula = self.place(worst), self.model.formula
         if cause := self.irregularity(worst):
+            if formula.constraints:
+                with precision(self.bits):
+                    _, own = self.level.twin(formula.unconstrained).value(sides_of(worst))
+                if own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf:
+                    why = "the constraints are strict or singular, or the best points are not isolated"
+                    return f"more precision does not close the gap near {where}: {why}"
             return cause
-        where = self.place(worst)
         if self.is_idle:
             return f"the gap has stopped closing near {where}: the formula is too flat or too rough"
         return f"rounding errors near {where} are larger than the tolerance, at {self.bits} bits"
@@ -127,7 +135,8 @@ class PreciseMinimum(PreciseGoal):
 
         def describe() -> tuple[list[Optimizer], str]:
             found = self.answer(one_minimiser).in_order()
-            return [Optimizer(model.box(ends), unique) for ends, unique in found], message
+            text = annotated(model, message, best.ends is None and not empty)
+            return [Optimizer(model.box(ends), unique) for ends, unique in found], text
 
         return Result(
             **self.state.summary(model, status, self.lower, best.upper),
@@ -138,6 +147,7 @@ class PreciseMinimum(PreciseGoal):
             fun=model.sign * as_float(best.upper, 1) + 0.0,
             nhev=self.state.evaluations["hessian"],
             precision=self.bits,
+            equality_tolerance=equality_tolerance(model),
             _describe=describe,
         )
 
