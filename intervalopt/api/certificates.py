@@ -51,8 +51,6 @@ def certified(
                 interrupt.set()
             budget = Budget(deadline, interrupt, writer.MAX_STEPS)
             budget.heed()
-            if result._model.formula.constraints:
-                raise NoCertificate("the proof language has no constraints")
             if relations:
                 fields = writer.of_claim(result, given, relations, budget)
             else:

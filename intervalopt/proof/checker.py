@@ -231,7 +231,8 @@ def decimal(text: Any) -> Interval:
 # ---- 2. Formulas ----------------------------------------------------------------------------
 
 NAME = r"[^\W\d]\w*+(?:\[[0-9]++\])?"
-TOKEN = re.compile(rf"\*\*|[<>]=|{NUMBER}|{NAME}|[^ \t\r\n]")
+TOKEN = re.compile(rf"\*\*|[<>=]=|{NUMBER}|{NAME}|[^ \t\r\n]")
+COMPARISONS = ("<", "<=", ">", ">=", "==")
 UNARY = ("abs", "sqrt", "log", "exp", "atan", "erf", "sin", "cos", "floor")
 # The other functions of a (and b), by identities that keep their domains.
 IDENTITIES = {
@@ -448,15 +449,15 @@ class Parser:
         require(found == token, f"expected {token or 'the end'!a} in a formula, not {found[:20]!a}")
 
     def comparisons(self) -> list[int]:
-        """The links of chains such as 0 <= x < 1, joined by `and`."""
+        """The links of chains such as 0 <= x < 1, joined by `and`. == is <= and then >=."""
         links: list[int] = []
         while not links or self.take("and"):
             left = self.sum()
-            require(self.tokens[-1] in ("<", "<=", ">", ">="), "expected <, <=, > or >=")
-            while symbol := self.take("<", "<=", ">", ">="):
-                right = self.sum()
-                pair = (left, right) if "<" in symbol else (right, left)
-                links.append(self.make("le" if "=" in symbol else "lt", *pair))
+            require(self.tokens[-1] in COMPARISONS, "expected a comparison")
+            while symbol := self.take(*COMPARISONS):
+                right, op = self.sum(), "le" if "=" in symbol else "lt"
+                links += [self.make(op, left, right)] if ">" not in symbol else []
+                links += [self.make(op, right, left)] if "<" not in symbol else []
                 left = right
         return links
 
@@ -543,7 +544,8 @@ class Parser:
 
 class Goal(NamedTuple):
     """On the box, the formula is at least `bound` (above it if `strict`) wherever it is defined;
-    and if `total`, it is defined throughout.
+    and if `total`, it is defined throughout. Only points count at which each formula of `given`,
+    a constraint's slack, is defined and >= 0 (> 0 if strict). A rule may ignore those.
     """
 
     formula: int
@@ -551,6 +553,7 @@ class Goal(NamedTuple):
     bound: End
     strict: bool = False
     total: bool = False
+    given: Sequence[Any] = ()  # of goals, with None for one that may no longer be used
 
     def met_by(self, lower: End) -> bool:
         return (mpf_lt if self.strict else mpf_le)(self.bound, lower)
@@ -566,7 +569,7 @@ class Step(NamedTuple):
 def apply_rule(formulas: Formulas, names: dict[str, int], goal: Goal, text: str) -> Step:
     """Read one step, and charge for its arithmetic, which is left for later."""
     f, box = goal.formula, goal.box
-    formulas.charge(10 + len(box) + len(text))
+    formulas.charge(10 + len(box) + len(goal.given) + len(text))
 
     def on_box(*roots: int) -> Callable[[], list[tuple[Any, int]]]:
         formulas.charge(len(formulas.order(roots)))
@@ -596,7 +599,10 @@ def apply_rule(formulas: Formulas, names: dict[str, int], goal: Goal, text: str)
             end, slope, regularity = box[i][side == "upper"], formulas.derivative(f, i), on_box(f)
             require(end not in ENTIRE, "there is no face at infinity", Rejected)
             rise = slope if side == "lower" else formulas.make("neg", slope)
-            subgoals = Goal(rise, box, fzero, total=True), goal._replace(box=box | {i: (end, end)})
+            # The way may break a constraint that holds the variable, so the face does without it.
+            kept = [None if s and formulas.variables[s.formula] >> i & 1 else s for s in goal.given]
+            on_face = goal._replace(box=box | {i: (end, end)}, given=kept)
+            subgoals = Goal(rise, box, fzero, total=True), on_face
             return Step(lambda: regularity()[0][1] == CONTINUOUS, subgoals)
 
         case ["sum", *texts]:  # lower bounds of the parts add up
@@ -613,12 +619,31 @@ def apply_rule(formulas: Formulas, names: dict[str, int], goal: Goal, text: str)
             goals = zip(parts, boxes, bounds, strict=True)
             return Step(adds_up, [Goal(*each, total=goal.total) for each in goals])
 
+        case ["subtract" | "infeasible" as rule, *terms]:
+            # At a point that counts, f less multiples of slacks is defined if f is, and at most f
+            # (less than f, if one is strict). That 0 > 0 at such points shows that there are none.
+            f, _, bound, strict, total, _ = goal
+            if rule == "infeasible":
+                f, bound, strict, total = formulas.zero, fzero, True, False
+            slacks, box = {str(k): s for k, s in enumerate(goal.given, 1) if s}, dict(box)
+            for i, term in enumerate(terms, len(names)):
+                number, _, multiple = term.partition(":")
+                require(number in slacks, "no such constraint is left", Rejected)
+                slack, weight = slacks.pop(number), decimal(multiple)[0]
+                require(positive(weight), "a multiplier is not positive", Rejected)
+                box[i] = weight, weight  # as a fixed variable, so that steps share derivatives
+                factor = formulas.make("var", datum=i)
+                f = formulas.make("sub", f, formulas.make("mul", factor, slack.formula))
+                strict = strict and not slack.strict
+            return Step(lambda: True, [Goal(f, box, bound, strict, total)])
+
         case ["mean-value" | "second-order" as rule]:
             return Step(taylor(formulas, goal, rule, {}))
 
         case ["convex", *texts]:
-            require(len(texts) == len(box), f"the point needs {len(box)} coordinates", Rejected)
-            point_given = dict(zip(sorted(box), map(decimal, texts), strict=True))
+            named = [i for i in sorted(box) if i < len(names)]
+            require(len(texts) == len(named), f"the point needs {len(named)} coordinates", Rejected)
+            point_given = dict(zip(named, map(decimal, texts), strict=True))
             return Step(taylor(formulas, goal, "convex", point_given))
     raise Refused("no such rule, or no such variable")
 
@@ -644,7 +669,7 @@ def taylor(formulas: Formulas, goal: Goal, rule: str, given: Box) -> Callable[[]
 
     def holds() -> bool:
         middle = {i: mul(HALF, add((lo, lo), (hi, hi))) for i, (lo, hi) in box.items()}
-        centre = {i: (clip(c, box[i])[0],) * 2 for i, c in (given or middle).items()}
+        centre = {i: (clip(c, box[i])[0],) * 2 for i, c in (middle | given).items()}
         wide, levels = zip(*formulas.evaluate(roots, box), strict=True)
         if min(levels) < DEFINED or min(levels[: len(continuous)]) < CONTINUOUS:
             return False
@@ -701,9 +726,10 @@ def is_pair(value: Any) -> bool:
 
 
 class Scope:
-    """The variables with their bounds, and the names defined from them."""
+    """The variables with their bounds, the names defined from them, and the constraints."""
 
-    def __init__(self, bounds: Any, definitions: Any) -> None:
+    def __init__(self, bounds: Any, definitions: Any, constraints: Any = ()) -> None:
+        require(isinstance(constraints, list | tuple), "wrong constraints")
         require(isinstance(bounds, dict) and 0 < len(bounds) <= MAX_VARIABLES, "wrong bounds")
         require(isinstance(definitions, dict), "wrong definitions")
         require(all(map(is_name, [*bounds, *definitions])), "a name is not allowed")
@@ -722,6 +748,7 @@ class Scope:
         self.box = {i: (lo[0], hi[1]) for i, (lo, hi) in enumerate(self.ends)}
         for lo, hi in self.box.values():
             require(mpf_le(lo, hi) and lo != finf and hi != fninf, "a variable's range is empty")
+        self.slacks = [slack for text in constraints for slack in self.claim(text)]
 
     def constant(self, text: Any) -> Interval:
         node = self.formulas.parse(text, self.names)  # so that e is one thing throughout
@@ -742,6 +769,28 @@ class Scope:
             require(inside, f"witness: {name} is not proved to be within its bounds", Rejected)
         return point
 
+    def feasible(self, witness: Any) -> Box:
+        """A box that holds a point which meets the constraints: the witness, or one between two."""
+        pair = witness if isinstance(witness, list) and len(witness) == 2 else [witness] * 2
+        first, last = map(self.point, pair)
+        box, nodes = {i: hull(first[i], last[i]) for i in first}, self.formulas.nodes
+
+        def met(slack: Goal, at: Box, regularity: int = DEFINED) -> bool:
+            self.formulas.charge(len(self.formulas.order((slack.formula,))))
+            [(value, level)] = self.formulas.evaluate((slack.formula,), at)
+            return level >= regularity and slack.met_by(value[0])
+
+        match [slack for slack in self.slacks if not met(slack, box)]:
+            case []:
+                return box
+            case [s, t] if met(s, first) and met(t, last) and not (s.strict or t.strict):
+                # If s is a - b and t is b - a, then s changes sign: somewhere both are zero.
+                (op, sides, _), continuous = nodes[s.formula], s._replace(bound=fninf)
+                if nodes[t.formula] == (op, sides[::-1], None) and op == "sub":
+                    require(met(continuous, box, CONTINUOUS), "witness: there is a jump", Rejected)
+                    return box
+        raise Rejected("witness: it is not proved to meet the constraints")
+
     def claim(self, text: Any) -> list[Goal]:
         """A goal for each comparison: its larger side less its smaller is defined and >= 0."""
         goals = []
@@ -754,12 +803,13 @@ class Scope:
     def steps(self, goals: list[Goal], proof: Any) -> Iterator[tuple[str, Step]]:
         """Each step takes the first open goal, and puts its subgoals first."""
         require(isinstance(proof, list) and set(map(type, proof)) <= {str}, "a wrong list of steps")
-        pending = goals[::-1]
+        pending = [goal._replace(given=self.slacks) for goal in reversed(goals)]
         for number, text in enumerate(proof, 1):
             label = f"step {number} ({text[:60]!a})"
             try:
                 require(pending, "nothing is left to prove", Rejected)
-                require(len(pending) * len(pending[-1].box) <= MAX_OPEN, "too many open goals")
+                size = len(pending[-1].box) + len(self.slacks)
+                require(len(pending) * size <= MAX_OPEN, "too many open goals")
                 step = apply_rule(self.formulas, self.positions, pending.pop(), text)
             except (Refused, Rejected) as error:
                 raise type(error)(f"{label}: {error}") from None
@@ -774,13 +824,13 @@ def verify(file: Any, pause: Callable[[], object] = lambda: None) -> str:
     require(type(file.get("version")) is int and file["version"] == VERSION, "an unknown version")
     kind = next((kind for kind in KINDS if kind in file), "minimum")
     needed = KINDS[kind][0] | {"format", "version", "bounds", kind}
-    wrong = (needed ^ set(file)) - KINDS[kind][1] - {"definitions"}
+    wrong = (needed ^ set(file)) - KINDS[kind][1] - {"definitions", "constraints"}
     require(not wrong, f"the key {min(wrong, default='')[:20]!a} is missing or does not belong")
-    scope = Scope(file["bounds"], file.get("definitions", {}))
+    scope = Scope(file["bounds"], file.get("definitions", {}), file.get("constraints", []))
     formulas = scope.formulas
 
     if kind == "refuted":
-        links, point, goals = scope.claim(file[kind]), scope.point(file["witness"]), []
+        links, point, goals = scope.claim(file[kind]), scope.feasible(file["witness"]), []
         found = formulas.evaluate(tuple(link.formula for link in links), point)
         pairs = zip(links, found, strict=True)
         fails = any(value is None or not link.met_by(value[1]) for link, (value, _) in pairs)
@@ -798,7 +848,7 @@ def verify(file: Any, pause: Callable[[], object] = lambda: None) -> str:
         goals = [Goal(f, scope.box, lo[1])]
         if "witness" in file or hi[0] != finf:
             require("witness" in file, "witness: there is none", Rejected)
-            [(value, level)] = formulas.evaluate((f,), scope.point(file["witness"]))
+            [(value, level)] = formulas.evaluate((f,), scope.feasible(file["witness"]))
             attained = level >= DEFINED and mpf_le(value[1], hi[0])
             require(attained, "witness: its value is not proved to reach the bound", Rejected)
         lines = [
@@ -816,6 +866,7 @@ def verify(file: Any, pause: Callable[[], object] = lambda: None) -> str:
         pause()
 
     lines += [f"  {name} in [{lo}, {hi}]" for name, (lo, hi) in file["bounds"].items()]
+    lines += [f"subject to {text}" for text in file.get("constraints", [])]
     lines += [f"where {name} = {text}" for name, text in file.get("definitions", {}).items()]
     # All of this text has been parsed, so it has no control characters but white space.
     text = "\n".join(re.sub(r"(?<=..)\s+", " ", line, flags=re.DOTALL) for line in lines)

@@ -35,6 +35,10 @@ class Prover:
     def prove(self, goal: checker.Goal, budget: Budget) -> list[str]:
         if self._apply(goal, "natural").holds():
             return ["natural"]
+        if self.scope.slacks:
+            from .constrained import ConstrainedTree  # SciPy is slow to import
+
+            return ConstrainedTree(self.scope, goal._replace(given=self.scope.slacks)).prove(budget)
         with suppress(NoProof):
             return self._by_parts(goal, budget)
         return Tree(self.scope, goal).prove(budget)

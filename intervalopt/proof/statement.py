@@ -1,8 +1,11 @@
-"""A problem in the checker's language: its bounds, formula or claim, and points."""
+"""A problem in the checker's language: its bounds, formula or claim, constraints and points."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import starmap
+from math import inf, isfinite, nextafter
 from typing import Any
 
 from symbolic.printing import exact_text, to_text
@@ -14,11 +17,11 @@ from ..search.model import Model
 from . import checker
 from .budget import NoCertificate
 
+Pieces = list[int | str]  # of a line: text, and nodes that are yet to be printed
+
 
 class Statement:
     """`fields` are the file's keys that say what it is about, and `scope` the checker's view."""
-
-    scope: checker.Scope
 
     def __init__(self, model: Model) -> None:
         self.model, self.graph = model, model.formula.graph
@@ -28,6 +31,7 @@ class Statement:
         ends = [[self._bound(end) for end in pair] for pair in model.bounds]
         self.bounds = dict(zip(self.names, ends, strict=True))
         self.fields: dict[str, Any] = {}
+        self.scope = checker.Scope(self.bounds, {})
 
     def _bound(self, end: int | float) -> str:
         if isinstance(end, float):
@@ -40,43 +44,84 @@ class Statement:
     def state_formula(self, given: Any) -> int:
         """Returns the checker's node for what is minimised."""
         root, sign = self.model.formula.root, self.model.sign
-        if not self._as_written("formula", given, "sum"):
-            root = root if sign > 0 else self.graph.apply("neg", root)
-            [text], definitions = to_text(self.graph, [root], self.names)
-            self._state("formula", text, definitions)
+        root = root if sign > 0 else self.graph.apply("neg", root)
+        self._state("formula", [given] if self._reads(given, "sum") else [root])
         node = self.scope.formulas.parse(self.fields["formula"], self.scope.names)
         return node if sign > 0 else self.scope.formulas.make("neg", node)
 
     def state_claim(self, key: str, given: Any, relations: Sequence[Relation]) -> None:
-        if self._as_written(key, given, "comparisons"):
-            return
-        graph, sides = self.graph, list[int]()
-        for slack, _ in relations:
-            is_difference = graph.ops[slack] == "sub"
-            sides += (
-                (graph.left[slack], graph.right[slack])
-                if is_difference
-                else (slack, graph.constant(0))
-            )
-        texts, definitions = to_text(graph, sides, self.names)
-        links = zip(texts[::2], (symbol for _, symbol in relations), texts[1::2], strict=True)
-        self._state(key, " and ".join(map(" ".join, links)), definitions)
+        self._state(key, [given] if self._reads(given, "comparisons") else self._links(relations))
 
-    def _as_written(self, key: str, given: Any, rule: str) -> bool:
+    def _reads(self, given: Any, rule: str) -> bool:
         """The checker's grammar is part of the solver's, so what it can read it reads alike."""
-        if isinstance(given, str):
-            with suppress(checker.Refused):
-                self._state(key, given, {})
-                self.scope.formulas.parse(given, self.scope.names, rule)
-                return True
+        with suppress(checker.Refused):
+            self.scope.formulas.parse(given, self.scope.names, rule)
+            return True
         return False
 
-    def _state(self, key: str, text: str, definitions: dict[str, str]) -> None:
-        named = {"definitions": definitions} if definitions else {}
-        self.fields = {key: text, **named, "bounds": self.bounds}
-        self.scope = checker.Scope(self.bounds, definitions)
+    def _links(self, relations: Sequence[Relation]) -> Pieces:
+        graph, pieces = self.graph, Pieces()
+        for slack, symbol in relations:
+            if symbol == "==" and self.model.formula.tolerance:
+                pieces += " and ", *self._nearly_zero(slack)
+            elif graph.ops[slack] == "sub":
+                pieces += " and ", graph.left[slack], f" {symbol} ", graph.right[slack]
+            else:
+                pieces += " and ", slack, f" {symbol} 0"
+        return pieces[1:]
 
-    def point(self, box: Box) -> dict[str, str]:
+    def _nearly_zero(self, difference: int | str) -> Pieces:
+        """A tolerance that was given as a float is stated as it was typed."""
+        tolerance = self.model.formula.tolerance
+        typed = repr(float(tolerance))
+        is_short = tolerance in (Fraction(typed), Fraction(float(typed)))
+        most = typed.replace("e-0", "e-") if is_short else self.graph.constant(tolerance)
+        return ["-", most, " <= ", difference, " <= ", most]
+
+    def _constraint(self, text: str | None, relations: Sequence[Relation]) -> Pieces:
+        if text is None or not self._reads(text, "comparisons"):
+            return self._links(relations)
+        if "==" not in text or not self.model.formula.tolerance:
+            return [text]
+        if sides := re.fullmatch("([^<=>]+)==([^<=>]+)", text):
+            return self._nearly_zero(f"({sides[1].strip()}) - ({sides[2].strip()})")
+        return self._links(relations)
+
+    def _state(self, key: str, subject: Pieces) -> None:
+        lines = [subject, *filter(None, starmap(self._constraint, self.model.as_given))]
+        nodes = [piece for line in lines for piece in line if not isinstance(piece, str)]
+        texts, definitions = to_text(self.graph, nodes, self.names)
+        printed = dict[int | str, str](zip(nodes, texts, strict=True))
+        text, *constraints = ("".join(printed.get(p) or str(p) for p in line) for line in lines)
+        fields = {key: text, "constraints": constraints, "definitions": definitions}
+        self.fields = {k: value for k, value in fields.items() if value} | {"bounds": self.bounds}
+        self.scope = checker.Scope(self.bounds, definitions, constraints)
+
+    def witness(self, box: Box) -> Any:
+        """A point that the checker finds feasible, or two on either side of the one equality.
+        Round numbers may meet several equalities exactly.
+        """
+        point, sides = self._point(box), [side.to_floats() for side in box.values()]
+        rounded = [repr(round(lo / 2 + hi / 2, 7)) for lo, hi in sides]
+        candidates: list[Any] = [point, dict(zip(self.names, rounded, strict=True))]
+        exact = any("==" in text for text in self.fields.get("constraints", ()))
+        for name, (lo, hi) in zip(self.names, sides, strict=True) if exact else ():
+            ends = nextafter(lo, -inf), nextafter(hi, inf)
+            if isfinite(ends[1] - ends[0]):
+                pair = [point | {name: exact_text(Fraction(end))} for end in ends]
+                candidates += pair, pair[::-1]
+        for candidate in candidates:
+            with suppress(checker.Rejected):
+                self.scope.feasible(candidate)
+                return candidate
+        if exact:
+            raise NoCertificate(
+                "the checker cannot show that a point meets these equalities exactly; "
+                "set equality_tolerance"
+            )
+        return point  # for the checker to say what is wrong
+
+    def _point(self, box: Box) -> dict[str, str]:
         """A point of a thin box that is within the true bounds."""
         point = {}
         inner = self.model.region.inner.T.tolist()

@@ -19,20 +19,22 @@ from . import checker
 from .budget import Budget, NoProof
 from .mirror import Mirror, floats, outer_ends
 
-_BATCH = 1024
-_SECOND_ORDER_VARIABLES = 16
+SECOND_ORDER_VARIABLES = 16
 _NEWTON_STEPS = 6
 _HIGHEST_DERIVATIVE = 9
 # The checker's centre may be a rounding error away, so a centred form keeps this share spare.
-_MARGIN = 2.0**-20
+MARGIN = 2.0**-20
 # A bound that misses by this share of the values may be a rounding error: the checker is asked.
-_NOISE = 2.0**-36
+NOISE = 2.0**-36
 
 _intervals = IntervalArray.from_ends
 
 
 class Tree:
     """The search for one goal. Arrays of boxes have the shape (2, variables, boxes)."""
+
+    batch = 1024
+    budget: Budget
 
     def __init__(self, scope: checker.Scope, goal: checker.Goal) -> None:
         self.scope, self.goal, self.variables = scope, goal, sorted(goal.box)
@@ -68,14 +70,14 @@ class Tree:
 
     def prove(self, budget: Budget) -> list[str]:
         """The steps. Depth first, so that a place that cannot be proved is soon met."""
-        pending = [(np.array([0]), self.outer[:, :, None])]
+        self.budget, pending = budget, [(np.array([0]), self.outer[:, :, None])]
         with np.errstate(all="ignore"):
             while pending:
                 budget.heed()
                 ids, boxes = pending.pop()
-                if len(ids) > _BATCH:
-                    pending.append((ids[_BATCH:], boxes[:, :, _BATCH:]))
-                ids, boxes = self._round(ids[:_BATCH], boxes[:, :, :_BATCH])
+                if len(ids) > self.batch:
+                    pending.append((ids[self.batch :], boxes[:, :, self.batch :]))
+                ids, boxes = self._round(ids[: self.batch], boxes[:, :, : self.batch])
                 if self.boxes > budget.steps:
                     raise NoProof(f"a proof would need more than {budget.steps:,} steps")
                 if len(ids):
@@ -109,7 +111,10 @@ class Tree:
         )
         centres = np.where(free, centres, boxes[0])
         at_centres = self._first_order(np.array([centres, centres]))
-        if (beaten := left & (at_centres[1, 0] < self.bound) & regular.defined).any():
+        beaten = left & (at_centres[1, 0] < self.bound) & regular.defined
+        if beaten.any():
+            beaten &= self._unconstrained(np.array([centres, centres])).all(axis=0)
+        if beaten.any():
             raise self._stuck(boxes[:, :, beaten.argmax()])
 
         value, offsets = _intervals(at_centres[:, 0]), _intervals(boxes) - centres
@@ -119,10 +124,13 @@ class Tree:
         left &= self._close(ids, left & expandable & self._suffices(value, change), "mean-value")
 
         smooth = (left & expandable & (regular.smooth | ~free).all(axis=0)).nonzero()[0]
-        if len(smooth) and len(self.variables) <= _SECOND_ORDER_VARIABLES:
+        if len(smooth) and len(self.variables) <= SECOND_ORDER_VARIABLES:
             given = boxes[:, :, smooth], centres[:, smooth], at_centres[:, :, smooth]
             left[smooth] = self._try_second_order(ids[smooth], *given)
 
+        blame = self._use_constraints(ids, boxes, centres, left)
+        unconstrained = self._unconstrained(boxes)
+        steady = steady & unconstrained
         rising = (slopes[0] >= 0) & np.isfinite(boxes[0]) & free & steady
         falling = (slopes[1] <= 0) & np.isfinite(boxes[1]) & free & steady & ~rising
         flat = left & (rising | falling).any(axis=0)
@@ -138,17 +146,27 @@ class Tree:
         usable = expandable & np.isfinite(smear).all(axis=0)
         scale = np.maximum(np.abs(boxes).min(axis=0), 1.0)
         lengths = np.where(np.isfinite(widths), widths / scale, 4 / np.log2(1 + scale))
-        halves = self._split(
-            ids[left], boxes[:, :, left], np.where(usable, smear, lengths)[:, left]
-        )
+        usable &= unconstrained.all(axis=0)
+        merit = np.where(np.isnan(blame), np.where(usable, smear, lengths), blame)
+        halves = self._split(ids[left], boxes[:, :, left], merit[:, left])
         return np.concatenate([faces[0], halves[0]]), np.concatenate([faces[1], halves[1]], axis=2)
+
+    def _unconstrained(self, boxes: np.ndarray) -> np.ndarray:
+        """The variables that are in no constraint that their box may break."""
+        return np.ones(boxes.shape[1:], dtype=bool)
+
+    def _use_constraints(
+        self, ids: np.ndarray, boxes: np.ndarray, centres: np.ndarray, left: np.ndarray
+    ) -> np.ndarray:
+        """Take boxes out of `left`, and return the merit of splitting each side, or NaN."""
+        return np.full(centres.shape, np.nan)
 
     def _close(self, ids: np.ndarray, closed: np.ndarray, rule: str) -> np.ndarray:
         self.found.update(dict.fromkeys(ids[closed].tolist(), ([rule], [])))
         return ~closed
 
     def _suffices(self, value: IntervalArray, change: IntervalArray) -> np.ndarray:
-        total = value + change * (1 + _MARGIN)
+        total = value + change * (1 + MARGIN)
         return self._meets(total.lo) & ~total.is_empty
 
     def _try_second_order(
@@ -158,13 +176,8 @@ class Tree:
         n, free = len(self.variables), boxes[0] < boxes[1]
         entries = self._second_order(boxes)[:, :-1].reshape(2, n, n, -1)
         hessian = np.where(free & free[:, None], entries, np.eye(n)[:, :, None])
-        offsets, rows = _intervals(boxes) - centres, np.arange(n)
-        above = _intervals(np.where((rows > rows[:, None])[:, :, None], hessian, 0.0))
-        slopes = _intervals(np.where(free, at_centres[:, 1:-1], 0.0)) + (above * offsets).sum(
-            axis=1
-        )
-        squares = _intervals(hessian[:, rows, rows]) * offsets**2 * 0.5
-        change = (slopes * offsets + squares).sum(axis=0)
+        slopes = _intervals(np.where(free, at_centres[:, 1:-1], 0.0))
+        change = second_order_change(slopes, _intervals(hessian), _intervals(boxes) - centres)
         left = self._close(
             ids, self._suffices(_intervals(at_centres[:, 0]), change), "second-order"
         )
@@ -176,7 +189,7 @@ class Tree:
             at_points = self._first_order(np.array([points, points]))
             tangent = _intervals(np.where(free[:, convex], at_points[:, 1:-1], 0.0))
             plane = at_points[1, 0] + (tangent * (_intervals(boxes) - points)).sum(axis=0).lo
-            for k in (plane >= self.bound - _NOISE * (1 + abs(self.bound))).nonzero()[0]:
+            for k in (plane >= self.bound - NOISE * (1 + abs(self.bound))).nonzero()[0]:
                 step = " ".join(["convex", *map(repr, points[:, k].tolist())])
                 if self._accepts(self._goal_on(boxes[:, :, k]), step):
                     self.found[ids[convex[k]]], left[convex[k]] = ([step], []), False
@@ -265,8 +278,10 @@ class Tree:
         }
         return self.goal._replace(box=sides)
 
-    def _accepts(self, goal: checker.Goal, step: str) -> bool:
-        return checker.apply_rule(self.scope.formulas, self.scope.positions, goal, step).holds()
+    def _accepts(self, goal: checker.Goal, step: str, *then: str) -> bool:
+        """Whether the checker takes a step, and `then` others on the one goal that each leaves."""
+        taken = checker.apply_rule(self.scope.formulas, self.scope.positions, goal, step)
+        return taken.holds() and (not then or self._accepts(taken.subgoals[0], *then))
 
     def _stuck(self, box: np.ndarray) -> NoProof:
         middle = (box[0] / 2 + box[1] / 2).tolist()
@@ -274,6 +289,16 @@ class Tree:
             f"{name} = {x:.6g}" for name, x in zip(self.names[:6], middle, strict=False)
         )
         return NoProof(f"the checker's rules cannot prove the bound near {place}")
+
+
+def second_order_change(
+    slopes: IntervalArray, hessian: IntervalArray, offsets: IntervalArray
+) -> IntervalArray:
+    """What the checker's rule `second-order` adds to the value at the centre."""
+    rows = np.arange(len(slopes))
+    above = _intervals(np.where((rows > rows[:, None])[:, :, None], [hessian.lo, hessian.hi], 0.0))
+    slopes = slopes + (above * offsets).sum(axis=1)
+    return (slopes * offsets + hessian[rows, rows] * offsets**2 * 0.5).sum(axis=0)
 
 
 def _cuts(boxes: np.ndarray) -> np.ndarray:

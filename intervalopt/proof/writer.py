@@ -40,8 +40,8 @@ def of_optimum(result: Result, given: Any, settings: Settings, budget: Budget) -
 
     witness = {}
     if result.witness is not None and upper.is_finite():
-        witness = {"witness": statement.point(result.witness)}
-        [(value, _)] = scope.formulas.evaluate((formula,), scope.point(witness["witness"]))
+        witness = {"witness": statement.witness(result.witness)}
+        [(value, _)] = scope.formulas.evaluate((formula,), scope.feasible(witness["witness"]))
         if value is None or floats(value[1])[1] == float("inf"):
             raise NoCertificate("the checker cannot evaluate the formula at the best point")
         if fraction(value[1]) > fraction(checker.decimal(_text(upper))[0]):
@@ -76,7 +76,7 @@ def of_claim(
     statement = Statement(result._model)
     if result.counterexample is not None:
         statement.state_claim("refuted", given, relations)
-        return statement.fields | {"witness": statement.point(result.counterexample)}
+        return statement.fields | {"witness": statement.witness(result.counterexample)}
     statement.state_claim("claim", given, relations)
     prover, steps = Prover(statement.scope), list[str]()
     for goal in statement.scope.claim(statement.fields["claim"]):
@@ -96,9 +96,10 @@ def write(fields: dict[str, Any], path: Path, budget: Budget) -> None:
 
 
 def _layout(file: dict[str, Any]) -> str:
-    """JSON with a line for each key, and for each step."""
+    """JSON with a line for each key, constraint and step."""
+    indents = {"constraints": 2, "proof": 2}
     lines = [
-        f' "{key}": ' + json.dumps(value, ensure_ascii=False, indent=2 if key == "proof" else None)
+        f' "{key}": ' + json.dumps(value, ensure_ascii=False, indent=indents.get(key))
         for key, value in file.items()
     ]
     return "{\n" + ",\n".join(lines) + "\n}\n"

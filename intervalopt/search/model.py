@@ -39,6 +39,8 @@ class Model(Generic[F]):
     bounds: Sequence[tuple[int | float, int | float]] = ()
     # What to call the formula's constraints, such as "constraint 2 (x <= y)".
     labels: Mapping[Relation, str] = field(default_factory=dict, kw_only=True)
+    # Every constraint, implied by the bounds or not: its text if it had one, and its relations.
+    as_given: Sequence[tuple[str | None, Sequence[Relation]]] = field(default=(), kw_only=True)
     defined: Defined | None = None
 
     @property
