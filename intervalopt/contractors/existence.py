@@ -62,8 +62,8 @@ class Existence:
         rows, basic = self._choose(ends, pinned | (ends[0, :, 0] < ends[1, :, 0]))
         if exact is not None:
             exact = {i: exact[i] for i in exact.keys() - set(basic.tolist())}
-            for i, value in exact.items():
-                ends[:, i, 0] = rational_to_floats(value)
+            for i, number in exact.items():
+                ends[:, i, 0] = rational_to_floats(number)
         if len(rows) and not self._solve(ends, rows, basic):
             return None
         if ((ends[0] < region.first) | (ends[1] > region.last))[basic].any():
@@ -162,7 +162,8 @@ class Existence:
             value = span.value(algebra.polynomials[i])
             if value is None or (self.strict[i] and value == 0):
                 return False
-            if abs(value) > self.formula.tolerance if self.equal[i] else value < 0:
+            most = self.formula.tolerance
+            if not (-most <= value <= most if self.equal[i] else value >= 0):
                 return False
         return True
 

@@ -86,12 +86,19 @@ def restore(batch: ConstrainedBatch, x: np.ndarray, steps: int = _STEPS) -> None
         moved = stepper.restore(x, batch.region.inner)
         failed = np.isnan(moved).any(axis=0)
         if failed.any() and (batch.best.ends is None or batch.memory.get(restore, 0) > _EASY):
-            # The inequalities may leave no room for a margin.
-            x = x.compress(failed, axis=1)
-            again = stepper.restore(x, batch.region.inner, margin=0.0)
-            moved[:, failed] = again = np.where(stepper.violation(x) < _NEAR, x, again)
+            moved[:, failed] = again = _tight_step(batch, x.compress(failed, axis=1))
             thin |= not np.isnan(again).all()
         x = moved
+
+
+def _tight_step(batch: ConstrainedBatch, x: np.ndarray) -> np.ndarray:
+    """A step for constraints that leave no room for a margin."""
+    stepper, bounds = batch.formula.derived(LinearSteps), batch.region.inner
+    violation = stepper.violation(x)
+    moved = np.where(violation < _NEAR, x, stepper.restore(x, bounds, margin=0.0))
+    for i in (np.isnan(moved).any(axis=0) & (violation < 1e-2)).nonzero()[0][:_PROOFS]:
+        moved[:, i] = stepper.fit(x[:, i], bounds)
+    return moved
 
 
 def _prove_best(batch: ConstrainedBatch, x: np.ndarray, values: np.ndarray) -> None:

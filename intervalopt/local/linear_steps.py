@@ -31,6 +31,20 @@ class LinearSteps:
         costs = np.tile(1 / (np.abs(x) + 1e-2), (2, 1))
         return x + self._step(costs, slopes, lo, hi, _room(x, bounds), unit)
 
+    def fit(self, x: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+        """The Gauss-Newton step from one point, for constraints that outnumber the variables or
+        depend on each other, so that their linearisations have no common point.
+        """
+        slopes, lo, hi = (part[:, 0] for part in self._linearise(x[:, None], 0.0))
+        matrix = np.zeros((len(lo), len(x)))
+        matrix[self.rows, self.jacobian.columns] = slopes
+        matrix[:, (x <= bounds[0]) | (x >= bounds[1])] = 0.0
+        system = np.column_stack([matrix, np.clip(0.0, lo, hi)])[(lo >= 0) | (hi <= 0)]
+        system /= np.abs(system).max(axis=1, keepdims=True, initial=1e-300)
+        if not np.isfinite(system).all():
+            return np.full_like(x, np.nan)
+        return x + np.linalg.lstsq(system[:, :-1], system[:, -1], rcond=1e-8)[0]
+
     def descend(self, x: np.ndarray, bounds: np.ndarray, reach: np.ndarray) -> np.ndarray:
         """The best point of the linearised problem within `reach`."""
         gradient = self.formula.gradient(np.array([x, x]))[0]

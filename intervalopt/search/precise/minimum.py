@@ -113,7 +113,7 @@ class PreciseMinimum(PreciseGoal):
                 with precision(self.bits):
                     _, own = self.level.twin(formula.unconstrained).value(sides_of(worst))
                 if own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf:
-                    why = "the constraints are strict or singular, or the best points are not isolated"
+                    why = "a constraint is strict or singular, or the best points are not isolated"
                     return f"more precision does not close the gap near {where}: {why}"
             return cause
         if self.is_idle:
