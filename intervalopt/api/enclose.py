@@ -10,9 +10,11 @@ from symbolic import InputError
 from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
 from ..local.advice import automatic
+from ..problem import Problem
 from ..search.searched import Status
 from .boxes import BoxReader
-from .reading import Reader, title_of, unpack
+from .loading import opened
+from .reading import Reader, title_of, unconstrained, unpack
 from .results import Result
 
 if TYPE_CHECKING:
@@ -74,7 +76,7 @@ def enclose_hessian(f: Any, bounds: Any = None, *, args: Sequence[Any] = ()) -> 
 
 
 def _read(f: Any, bounds: Any, args: Any, centre: Any = None) -> tuple[BoxReader, Enclosures]:
-    f, bounds = unpack(f, bounds)
+    f, bounds = unconstrained(f, bounds)
     reader = BoxReader(bounds, args)
     point = None if centre is None else reader.point(centre, "the centre")
     return reader, Enclosures(reader.graph, reader.formula(f), reader.box, point)
@@ -117,6 +119,8 @@ def enclose_range(
     bounds: Any = None,
     *,
     args: Sequence[Any] = (),
+    constraints: Any = None,
+    equality_tolerance: "Tolerance | None" = None,
     atol: "Tolerance | None" = None,
     rtol: "Tolerance | None" = None,
     time_limit: float | None = None,
@@ -126,7 +130,7 @@ def enclose_range(
     workers: int | None = None,
     progress: bool = False,
 ) -> RangeResult:
-    """Enclose the range of a formula on a box, by a search for each end.
+    """Enclose the range of a formula on a box, or its feasible part, by a search for each end.
 
     The options are those of `minimize`. If the status is "certified", each end of `.range` is
     within the tolerance of the true one. The first search may take half of `time_limit` and of
@@ -141,12 +145,16 @@ def enclose_range(
     whole = Settings.read(atol=atol, rtol=rtol, precision=precision, workers=workers, **limits)
     # The first search's boxes are still held while the second runs.
     whole = replace(whole, memory_limit=whole.memory_limit // 2)
+    f, bounds = opened(f, bounds)
+    own, title = f.constraints if isinstance(f, Problem) else (), title_of(f)
     f, bounds = unpack(f, bounds)
     reader = Reader(bounds, args)
     root = reader.formula(f)
+    reader.constrain(own, equality_tolerance)
+    reader.constrain(constraints)
 
     def search(sign: int, **limits: Any) -> Result:
-        model = reader.model(root, title_of(f), sign)
+        model = reader.model(root, title, sign)
         goal = minimum_goal(model, read_strategy("auto"), replace(whole, **limits), automatic)
         return run(goal, progress)
 

@@ -9,13 +9,17 @@ from symbolic import InputError
 from symbolic.domain import requirements
 from symbolic.relations import Relation, read_relations
 
+from ..extensions.implication import follows
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program
+from ..problem import Problem
 from ..search.claim import Claim
+from ..search.loop import search
 from ..search.model import Model
 from ..search.searched import Status
-from ..search.settings import Settings
+from ..search.settings import Settings, Tolerance
 from .certificates import certified, read_destination
+from .loading import is_path
 from .reading import Reader, title_of
 from .results import ProofResult
 from .running import run
@@ -33,6 +37,8 @@ def prove(
     bounds: Any,
     *,
     args: Any = (),
+    constraints: Any = None,
+    equality_tolerance: Tolerance | None = None,
     time_limit: float | None = None,
     box_limit: int | None = None,
     memory_limit: int | None = None,
@@ -47,28 +53,51 @@ def prove(
 
     `claim` compares formulas by <, <=, > or >=, or is a chain such as "0 <= f <= 1". It is text, a
     SymPy relation, or a Python function that returns one or more comparisons. The result is true
-    only if its status is "proved". The other options are those of `minimize`.
+    only if its status is "proved". `constraints` are hypotheses: only the points that meet them
+    count. The other options are those of `minimize`.
     """
     settings = Settings.read(**locals())
+    if is_path(claim) or isinstance(claim, Problem):
+        raise InputError("a model states no claim to prove; minimize bounds its objective")
     reader = Reader(bounds, args)
     names, _, vector = reader.bounds
     relations = read_relations(reader.graph, claim, names, vector=vector, args=reader.args)
     if any(relation.symbol == "==" for relation in relations):
         raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
+    reader.constrain(constraints, equality_tolerance)
 
     path = read_destination(certificate)
     results: list[ProofResult] = []
     for task in _tasks(reader, relations):
-        model = reader.model(task.relation.slack, title_of(claim))
+        slack, given = task.relation.slack, (reader.constraints, reader.tolerance)
+        if follows(reader.constants, task.relation, *given, reader.region.outer):
+            slack = reader.graph.constant(1)  # which leaves the search nothing to do
+        model = reader.model(slack, title_of(claim))
         left = settings.less(sum(r.seconds for r in results), sum(r.nit for r in results))
         found = run(_goal(model, task.relation.symbol == ">", left), progress)
         results.append(_explained(found, task))
         if found.status is Status.REFUTED or found.message in _STOPPED:
             break
-    return certified(_combined(results), path, claim, settings, relations)
+    result = _combined(results)
+    if result.success and reader.labels:
+        result = _under_hypotheses(result, reader, settings.less(result.seconds, result.nit))
+    return certified(result, path, claim, settings, relations)
 
 
 _STOPPED = ("interrupted", "stopped by the callback")
+_VACUITY_BOXES = 500
+
+
+def _under_hypotheses(proved: ProofResult, reader: Reader, left: Settings) -> ProofResult:
+    """With a message that says if it is vacuous: a short search tries to prove -1 ≥ 0 as well."""
+    message = "the claim is defined and true at every point that meets the hypotheses"
+    if reader.constraints:
+        limit = min(left.box_limit, _VACUITY_BOXES)
+        short = replace(left, box_limit=limit, tree_limit=0, callback=None)
+        absurd = reader.model(reader.graph.constant(-1), "")
+        if search(_goal(absurd, False, short), None, lambda *_: None).success:
+            message = "the claim is vacuous: no point within the bounds meets the hypotheses"
+    return replace(proved, _describe=lambda: ([], message))
 
 
 def _goal(model: Model, strict: bool, settings: Settings) -> Any:

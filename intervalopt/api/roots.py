@@ -6,19 +6,22 @@ from typing import Any
 import symbolic
 
 from ..extensions.formula import System
-from ..search.model import Model
+from ..problem import Problem
 from ..search.roots import Roots
 from ..search.settings import Settings, Tolerance
-from .reading import Reader, title_of
+from .loading import as_system, opened
+from .reading import Reader, title_of, unpack
 from .results import RootResult
 from .running import run
 
 
 def roots(
     equations: Any,
-    bounds: Any,
+    bounds: Any = None,
     *,
     args: Any = (),
+    constraints: Any = None,
+    equality_tolerance: Tolerance | None = None,
     xtol: Tolerance | None = None,
     time_limit: float | None = None,
     box_limit: int | None = None,
@@ -33,14 +36,29 @@ def roots(
 
     `equations` is one equation or a list of them. Each is a formula that is to be zero, text or
     SymPy of the form "left = right", or a Python function, which may return several values.
-    With `xtol`, every box must be that narrow too. The other options are those of `minimize`.
+    It may also be a model file that has no objective, or the `Problem` loaded from one.
+    With `xtol`, every box must be that narrow too. Only roots that meet the `constraints` count;
+    an exact equality among them is one more equation. The other options are those of `minimize`.
     """
     settings = Settings.read(**locals())
+    equations, bounds = opened(equations, bounds)
+    own: list[Any] = []
+    if isinstance(equations, Problem):
+        bounds = unpack(equations, bounds)[1]
+        equations, own = as_system(equations)
     reader = Reader(bounds, args)
-    names, ends, vector = reader.bounds
+    names, _, vector = reader.bounds
     nodes = symbolic.read_equations(reader.graph, equations, names, vector=vector, args=reader.args)
-    system = System(reader.constants, nodes, len(names))
-    model = Model(system, reader.region, reader.positions, 1, title_of(equations), ends)
+    reader.constrain(own, equality_tolerance)
+    reader.constrain(constraints)
+    conditions = []
+    for relation in reader.constraints:
+        if relation.symbol != "==" or reader.tolerance:
+            conditions.append(relation)
+        elif relation.slack not in nodes:
+            nodes.append(relation.slack)
+    system = System(reader.constants, nodes, len(names), conditions, reader.tolerance)
+    model = reader.model_of(system, title_of(equations))
     if settings.precision is None:
         return run(Roots(model, settings), progress)
     from ..search.precise.roots import PreciseRoots

@@ -70,7 +70,7 @@ def _run(arguments: argparse.Namespace) -> Exit:
         fields: dict[str, Any] = {"status": str(result.status), "message": result.message}
     else:
         if unused := sorted(options.keys() - {"progress", "precision"}):
-            flag = "--" + unused[0].replace("_", "-")
+            flag = "--" + unused[0].replace("constraints", "subject_to").replace("_", "-")
             raise InputError(f"{flag} is for a search, which needs --atol or --rtol")
         form = "best" if arguments.form is None else arguments.form.replace("-", "_")
         with intervalopt.precision(bits):
@@ -82,9 +82,11 @@ def _run(arguments: argparse.Namespace) -> Exit:
     if arguments.json:
         print(json.dumps({"range": ends, **fields}))
     else:
-        print(
-            f"range in [{ends[0]}, {ends[1]}]" if ends else "no values: defined nowhere in the box"
-        )
+        from intervalopt.api.loading import is_path
+
+        constrained = "constraints" in options or (is_path(formula) and "status" in fields)
+        where = "at no feasible point" if constrained else "nowhere in the box"
+        print(f"range in [{ends[0]}, {ends[1]}]" if ends else f"no values: defined {where}")
         if "status" in fields:
             print(f"{fields['status']}: {fields['message']}")
     return Exit.NO_CONCLUSION if fields.get("status") in ("limit", "stalled") else Exit.PROVED

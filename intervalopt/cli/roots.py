@@ -41,7 +41,8 @@ def register(commands: argparse._SubParsersAction) -> None:
         "words",
         metavar="EQUATION ... NAME=LO:HI",
         nargs="+",
-        help='the equations, in quotes ("-" reads one a line from standard input), and the ranges',
+        help='the equations, in quotes ("-" reads one a line from standard input) or a model '
+        "file, and the ranges",
     )
     add_search_options(parser, without=("atol", "rtol"))
     add_output_options(parser)
@@ -64,9 +65,14 @@ def _run(arguments: argparse.Namespace) -> Exit:
             equations += filter(str.strip, text.splitlines()) if word == "-" else [text]
     paths = checked_paths(arguments)
 
+    from intervalopt.api.loading import is_path
     from intervalopt.report import roots
 
     options = search_options(arguments)
-    result = intervalopt.roots(equations, bounds, **options)
+    if len(equations) > 1 and any(map(is_path, equations)):
+        raise InputError("a model file must come alone; add equations with --subject-to")
+    result = intervalopt.roots(
+        equations[0] if len(equations) == 1 else equations, bounds, **options
+    )
     answer = roots.dumps(result) if arguments.json else roots.describe(result)
     return deliver(result, answer, paths, arguments)

@@ -26,6 +26,7 @@ class Compiler(Expressions):
         if self.take("constraints"):
             self._constraints()
         elif not has_objective:
+            self._refuse_maximize()
             raise self.expected("'minimize' or 'constraints'")
         elif not self.take("end") and self.tokens[self.at]:
             raise self.expected("'constraints' or the end of the file")
@@ -34,10 +35,14 @@ class Compiler(Expressions):
         return self.code
 
     def _at_section(self) -> bool:
+        self._refuse_maximize()
+        return self.tokens[self.at] in KEYWORDS or not self.tokens[self.at]
+
+    def _refuse_maximize(self) -> None:
+        """It is no keyword, so a declaration may still have that name."""
         token = self.tokens[self.at]
         if token.lower() == "maximize" and self.tokens[self.at + 1] not in ("in", "=", ";", "["):
             raise self.source.error(self.at, "Minibex has no maximize; minimize the negative")
-        return token in KEYWORDS or not token
 
     def _end_statement(self) -> None:
         if not self.take(";") and not self._at_section():
