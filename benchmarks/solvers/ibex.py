@@ -1,6 +1,8 @@
 """Ibex's `ibexopt` with its default settings, given the problem as a Minibex file."""
 
+import math
 import re
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -44,10 +46,16 @@ def solve(binary: str, problem: KnownProblem, time_limit: float) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "model.bch")
         model.write_text(minibex(problem))
-        options = [f"--abs-eps-f={GAP}", "--rel-eps-f=0", f"--timeout={time_limit}"]
+        return solve_file(binary, model, time_limit)
+
+
+def solve_file(binary: str, model: Path, time_limit: float, rigorous: bool = False) -> Outcome:
+    """`rigorous` makes equalities exact. Ibex gets a copy, since it writes beside its input."""
+    options = [f"--abs-eps-f={GAP}", "--rel-eps-f=0", f"--timeout={time_limit}"]
+    with tempfile.TemporaryDirectory() as folder:
         try:
             done = subprocess.run(
-                [binary, str(model), *options],
+                [binary, shutil.copy(model, folder), *options, *["--rigor"] * rigorous],
                 capture_output=True,
                 text=True,
                 timeout=time_limit + _GRACE_SECONDS,
@@ -62,6 +70,8 @@ def read_report(output: str) -> Outcome:
     verdict = report.partition("\n")[0]
     bounds = re.search(r"f\* in\s+\[(\S+),(\S+)\]", report)
     clock = re.search(r"cpu time used:\s+(\S+)s", report)
+    if clock and verdict == "infeasible problem":
+        return Outcome(Ending.SOLVED, float(clock[1]), math.inf, math.inf, reason=verdict)
     if not bounds or not clock:
         return Outcome(Ending.FAILED, reason=verdict or "it printed no report")
     if verdict == "optimization successful!":
