@@ -81,6 +81,10 @@ def start(
 ) -> Run:
     """Read SciPy's arguments. `fun` may also be text, SymPy or a `Problem`."""
     if hasattr(fun, "objective") and hasattr(fun, "bounds"):
+        if getattr(fun, "constraints", None):
+            raise InputError("the problem has constraints, but only bounds can be heeded here")
+        if getattr(fun, "sense", None) == "maximize":
+            raise InputError("the problem is to be maximised, but a local solver minimises")
         fun, bounds = fun.objective, fun.bounds if bounds is None else bounds
     x0, ends = _point_and_bounds(x0, bounds)
     names = list(map(str, bounds)) if isinstance(bounds, Mapping) else None

@@ -78,8 +78,6 @@ def path(
     the plane of `x` and `y`. For the contours, the other variables are held at the end of the
     first path, or as `at` says.
     """
-    if getattr(objective, "constraints", None):
-        raise InputError("a path's contours cannot show constraints; give the objective and bounds")
     given = points if isinstance(points, Mapping) else {"path": points}
     paths = {str(label): _rows(rows) for label, rows in given.items()}
     if len({rows.shape[1] for rows in paths.values()}) != 1:

@@ -60,7 +60,14 @@ def test_refusals(run, words, cause):
 
 
 @pytest.mark.parametrize(
-    "work", [intervalopt.enclose_gradient, intervalopt.enclose_hessian, underestimators.alpha_bb]
+    "work",
+    [
+        intervalopt.enclose_gradient,
+        intervalopt.enclose_hessian,
+        underestimators.alpha_bb,
+        lambda problem: intervalopt.local.nelder_mead(problem, [0, 4]),
+        lambda problem: intervalopt.plot.path(problem, [[0, 4], [1, 4]]),
+    ],
 )
 def test_work_on_the_whole_box_refuses_constraints(model, work):
     with pytest.raises(InputError, match="has constraints"):
