@@ -50,17 +50,20 @@ class _Condition(NamedTuple):
 
 def parse(graph: Graph, text: str, names: Sequence[str]) -> int:
     """Add the formula in `text` to the graph. The variable `names[i]` gets the index i."""
-    parser = _parser(graph, text, names)
+    parser = _parser(graph, text, index_names(names), names)
     return parser.number(parser.run())
 
 
 def parse_condition(graph: Graph, text: str, names: Sequence[str]) -> int:
-    """Like `parse`, for a condition such as `0 < x <= y or y > 1`; see `symbolic.conditions`."""
-    parser = _parser(graph, text, names)
+    """Like `parse`, for a condition such as `0 < x <= y or y > 1`; see `symbolic.conditions`.
+
+    It may be added to a model file, some of whose names cannot be typed.
+    """
+    parser = _parser(graph, text, index_names(names, typed=False), names)
     return parser.condition(parser.run(), 0, "the text")
 
 
-def _parser(graph: Graph, text: str, names: Sequence[str]) -> "_Parser":
+def _parser(graph: Graph, text: str, variables: dict[str, int], names: Sequence[str]) -> "_Parser":
     if len(text) > TEXT_LIMIT:
         raise InputError(f"the formula has {len(text):,} characters; the limit is {TEXT_LIMIT:,}")
     if "·" in text and (match := _RAISED_POINT.search(text)):
@@ -69,14 +72,16 @@ def _parser(graph: Graph, text: str, names: Sequence[str]) -> "_Parser":
             f"{match[0]} could be a decimal or a product",
             f"write 0.{match[1]} or 0*{match[1]}",
         )
-    return _Parser(graph, text, names)
+    return _Parser(graph, text, variables, names)
 
 
 class _Parser:
-    def __init__(self, graph: Graph, text: str, names: Sequence[str]) -> None:
+    def __init__(
+        self, graph: Graph, text: str, variables: dict[str, int], names: Sequence[str]
+    ) -> None:
         self.graph = graph
         self.text = text
-        self.variables = index_names(names)
+        self.variables = variables
         self.tokens = [*split(text), ""]
         self.explain = Diagnosis(text, self.tokens, names)
         self.operands: list[int | _Condition] = []

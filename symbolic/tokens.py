@@ -24,7 +24,7 @@ _NOT_IN_NAMES = SUPERSCRIPTS + FRACTIONS + "ªºⁱⁿ\u02b0-\u02ff\u1d2c-\u1d61
 
 NAME = (
     rf"[^\W\d{_NOT_IN_NAMES}](?:[^\W{_NOT_IN_NAMES}]++|[\u0300-\u036f])*+"
-    r"(?:\[\s*+-?[0-9]++\s*+\])?"
+    r"(?:\[\s*+-?[0-9]++\s*+(?:,\s*+-?[0-9]++\s*+)*+\])?"
 )
 _NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _TOKEN = re.compile(

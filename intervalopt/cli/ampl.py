@@ -56,7 +56,7 @@ def answer(words: Sequence[str]) -> int:
         objno = options.pop("objno", None)
         result = _solve(read_body(path, header, fields, objno), options)
         objective = (header.objectives if objno is None else objno) - 1
-        message = _message(result, options, objective >= 0)
+        message = _message(result, objective >= 0)
     except Exception as error:
         # No earlier answer may be left to pass for this one.
         if os.path.isfile(path):
@@ -100,7 +100,7 @@ def _solve(model: Model, options: dict[str, Any]) -> Result:
     return getattr(intervalopt, model.sense)(problem, x0=start, **options)
 
 
-def _message(result: Result, options: dict[str, Any], has_objective: bool) -> list[str]:
+def _message(result: Result, has_objective: bool) -> list[str]:
     """Without colons where possible, since Pyomo shows them as escapes."""
     from intervalopt.report import text
 
@@ -145,7 +145,7 @@ def _enclosure(result: Result, objective: int) -> list[str]:
     """The finite ends, rounded outward, as real suffixes (kind 6) of the objective."""
     if objective < 0 or result.optimum.is_empty:
         return []
-    lines = []
+    lines: list[str] = []
     for name, end in zip(("proved_lower", "proved_upper"), result.optimum.to_floats(), strict=True):
         if math.isfinite(end):
             lines += f"suffix 6 1 {len(name) + 1} 0 0", name, f"{objective} {float(end)!r}"

@@ -76,6 +76,14 @@ def test_options_override_the_environment(run, stub, monkeypatch):
     assert code(solution) == 0
 
 
+def test_relaxed_equalities_are_stated(run, stub):
+    model = stub("O0 0 v0 C0 o77 v0 r\n4 4").with_suffix(".nl")
+    model.write_text(model.read_text().replace("1 0 1 0 0", "1 1 1 0 1"))
+    message = run("m", "-AMPL", "equality_tolerance=1.75").out
+    assert re.search(r"minimum in \[1\.[45]", message) and "relaxed by 1.75" in message
+    assert "relaxed" not in run("m", "-AMPL").out
+
+
 def test_objno(run, stub):
     solution = stub("O0 0 v0 O1 1 v0")
     assert "2 objectives" in run("m", "-AMPL").err

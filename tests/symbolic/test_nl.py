@@ -202,6 +202,8 @@ def test_names(file):
     file("x[1,'a b']\r\nblock.é\r\n".encode("cp1252"), "m.col")
     result = minimize(load(path))
     assert result.names == ("x[1,'a b']", "block.é") and result.x.tolist() == [-4, 4]
+    file("x[1,2]\nblock.v\n", "m.col")
+    assert -3 in minimize(load(path), constraints="x[1, 2] >= 1").minimum
     for names, cause in [("x", "1 names, but the model has 2"), ("x\nx", "2: .* on line 1 too")]:
         file(names, "m.col")
         with pytest.raises(InputError, match=f"m.col:.*{cause}"):
