@@ -16,10 +16,11 @@ examples:
   intervalopt {sense} "sin(x) + sin(10*x/3)" x=2.7:7.5
   intervalopt {sense} "-x*sin(x*y)" x=-5:5 y=0:pi --xtol 1e-6 --json
   intervalopt {sense} "a*x*exp(-x^2)" x=-3:3 a=0.1 --atol 1e-12 --time-limit 10
+  intervalopt {sense} "x + y" x=-2:2 y=-2:2 --subject-to "x^2 + y^2 <= 1"
   echo "x^3 - x" | intervalopt {sense} - x=-1:1
 
 exit status:
-  0  proved: the tolerances are met, or the formula is defined nowhere in the box
+  0  proved: the tolerances are met, or no point is both feasible and in the formula's domain
   2  bad input
   3  stopped early by a limit or Ctrl-C, or stalled; what is printed is still true
   4  internal error

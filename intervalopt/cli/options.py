@@ -48,6 +48,7 @@ _SEARCH_OPTIONS = {
     "atol": (tolerance, "GAP", "stop once the enclosure is this narrow"),
     "rtol": (tolerance, "GAP", "or this narrow for its value (both 1e-8 if neither is given)"),
     "xtol": (tolerance, "WIDTH", "go on until every box of the answer is this narrow too"),
+    "equality_tolerance": (tolerance, "GAP", "let an == constraint be off by this much"),
     "time_limit": (number, "SECONDS", "stop after this long"),
     "box_limit": (count, "COUNT", "stop after this many boxes"),
     "memory_limit": (size, "SIZE", "such as 500M or 2GiB (default: 2GiB)"),
@@ -58,6 +59,13 @@ _SEARCH_OPTIONS = {
 
 
 def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
+    parser.add_argument(
+        "--subject-to",
+        dest="constraints",
+        action="append",
+        metavar="COMPARISON",
+        help='a constraint such as "x^2 + y^2 <= 1"; may be repeated',
+    )
     for keyword, (reader, metavar, text) in _SEARCH_OPTIONS.items():
         flag = "--" + keyword.replace("_", "-")
         if keyword not in without:
@@ -73,8 +81,7 @@ def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
 def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The solver's keywords. An option that was not given keeps the solver's default."""
     values = vars(arguments)
-    given = {
-        keyword: values[keyword] for keyword in _SEARCH_OPTIONS if values.get(keyword) is not None
-    }
+    keywords = [*_SEARCH_OPTIONS, "constraints"]
+    given = {keyword: values[keyword] for keyword in keywords if values.get(keyword) is not None}
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     return given | {"progress": on_terminal if arguments.progress is None else arguments.progress}

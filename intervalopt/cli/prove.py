@@ -14,9 +14,10 @@ _EPILOG = """\
 examples:
   intervalopt prove "sin(x) <= x" x=0:2
   intervalopt prove "-1 <= x*cos(y) <= 1" x=-1:1 y=0:pi --json
+  intervalopt prove "sqrt(x - y) <= 1" x=0:1 y=0:1 --subject-to "x >= y"
 
 exit status:
-  0  proved: defined and true at every point of the box
+  0  proved: defined and true at every point of the box that meets the constraints
   1  refuted
   2  bad input
   3  unknown
