@@ -17,7 +17,7 @@ _SYSTEM = "f8[:,:,::1], f8[:,:,::1], f8[:,:,::1], f8[:,:,::1], i8[::1], i8[::1],
 
 
 @helper
-def _at(ends: np.ndarray, row: int, column: int) -> Pair:
+def at(ends: np.ndarray, row: int, column: int) -> Pair:
     """An entry. An empty one, as a derivative may be where it does not exist, is unknown."""
     lo, hi = ends[0, row, column], ends[1, row, column]
     return (lo, hi) if lo <= hi else (-np.inf, np.inf)
@@ -86,15 +86,15 @@ def sweep_rows(
         for i in range(boxes.shape[1]):
             if not (rows[i, box] and expanded[i, box]):
                 continue
-            rest, slope = _at(residual, i, box), (0.0, 0.0)
+            rest, slope = at(residual, i, box), (0.0, 0.0)
             for k in range(starts[i], starts[i + 1]):
                 j = columns[k]
                 if j == i:
-                    slope = _at(entries, outputs[k], box)
+                    slope = at(entries, outputs[k], box)
                 elif expanded[j, box]:
-                    offset = sub(_at(boxes, j, box), _at(centre, j, box))
-                    rest = add(rest, mul(_at(entries, outputs[k], box), offset))
-            side, middle = _at(boxes, i, box), _at(centre, i, box)
+                    offset = sub(at(boxes, j, box), at(centre, j, box))
+                    rest = add(rest, mul(at(entries, outputs[k], box), offset))
+            side, middle = at(boxes, i, box), at(centre, i, box)
             below, above = _solve(slope, rest, middle, side)
             for end in range(2):
                 face = _meet(side, (faces[1, i], np.inf) if end else (-np.inf, faces[0, i]))
@@ -113,7 +113,7 @@ def sweep_rows(
 
 
 @helper
-def _invert(matrix: np.ndarray, size: int) -> bool:
+def invert(matrix: np.ndarray, size: int) -> bool:
     """Gauss-Jordan elimination on [A | I] with row pivoting, in plain floats. It only advises."""
     for i in range(size):
         pivot = i
@@ -170,15 +170,15 @@ def sweep_preconditioned(
         for p in range(size):
             for q in range(2 * size):
                 work[p, q] = 1.0 if q == size + p else 0.0
-            rest = _at(residual, chosen[p], box)
+            rest = at(residual, chosen[p], box)
             for k in range(starts[chosen[p]], starts[chosen[p] + 1]):
-                j, entry = columns[k], _at(entries, outputs[k], box)
+                j, entry = columns[k], at(entries, outputs[k], box)
                 if position[j] >= 0:
                     work[p, position[j]] = 0.5 * entry[0] + 0.5 * entry[1]
                 elif expanded[j, box]:
-                    rest = add(rest, mul(entry, sub(_at(boxes, j, box), _at(centre, j, box))))
+                    rest = add(rest, mul(entry, sub(at(boxes, j, box), at(centre, j, box))))
             known[0, p, 0], known[1, p, 0] = rest
-        included[box] = size > 0 and _invert(work, size)
+        included[box] = size > 0 and invert(work, size)
         if not included[box]:
             continue
 
@@ -189,19 +189,19 @@ def sweep_preconditioned(
             for q in range(size):
                 weight = (work[p, size + q], work[p, size + q])
                 if 0 < abs(weight[0]) < np.inf:
-                    rest = add(rest, scale(_at(known, q, 0), weight))
+                    rest = add(rest, scale(at(known, q, 0), weight))
                     for k in range(starts[chosen[q]], starts[chosen[q] + 1]):
                         r = position[columns[k]]
                         if r >= 0:
-                            term = scale(_at(entries, outputs[k], box), weight)
-                            line[0, r, 0], line[1, r, 0] = add(_at(line, r, 0), term)
+                            term = scale(at(entries, outputs[k], box), weight)
+                            line[0, r, 0], line[1, r, 0] = add(at(line, r, 0), term)
             for q in range(size):
                 if q != p:
-                    offset = sub(_at(boxes, chosen[q], box), _at(centre, chosen[q], box))
-                    rest = add(rest, mul(_at(line, q, 0), offset))
-            i, slope = chosen[p], _at(line, p, 0)
-            side = _at(boxes, i, box)
-            below, above = _solve(slope, rest, _at(centre, i, box), side)
+                    offset = sub(at(boxes, chosen[q], box), at(centre, chosen[q], box))
+                    rest = add(rest, mul(at(line, q, 0), offset))
+            i, slope = chosen[p], at(line, p, 0)
+            side = at(boxes, i, box)
+            below, above = _solve(slope, rest, at(centre, i, box), side)
             if not (slope[0] > 0 and side[0] < below[0] <= below[1] < side[1]):
                 included[box] = False
             if not _update(boxes, gaps, i, box, below, above):

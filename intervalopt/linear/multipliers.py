@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, sub
-from .gauss_seidel import _at, _invert
+from .gauss_seidel import at, invert
 
 _INFLATIONS = 5
 
@@ -20,7 +20,7 @@ def _left_inverse(slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.n
                 work[p, q] += (slopes[0, p, j] + slopes[1, p, j]) * (
                     slopes[0, q, j] + slopes[1, q, j]
                 )
-    if not _invert(work, size):
+    if not invert(work, size):
         return False
     for p in range(size):
         for j in range(n):
@@ -36,17 +36,17 @@ def _left_inverse(slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.n
 def _fixed_point(system: np.ndarray, size: int, found: np.ndarray) -> bool:
     """Enclose the solutions of y = z + R·y, where `system` is [R | z], in column 0 of `found`."""
     for p in range(size):
-        found[0, p, 0], found[1, p, 0] = _at(system, p, size)
+        found[0, p, 0], found[1, p, 0] = at(system, p, size)
     for _ in range(_INFLATIONS):
         for p in range(size):
-            lo, hi = _at(found, p, 0)
+            lo, hi = at(found, p, 0)
             margin = 0.2 * (hi - lo) + 1e-14 * (abs(lo) + abs(hi)) + 1e-150
             found[0, p, 1], found[1, p, 1] = lo - margin, hi + margin
         inside = True
         for p in range(size):
-            total = _at(system, p, size)
+            total = at(system, p, size)
             for q in range(size):
-                total = add(total, mul(_at(system, p, q), _at(found, q, 1)))
+                total = add(total, mul(at(system, p, q), at(found, q, 1)))
             found[0, p, 0], found[1, p, 0] = total
             inside &= -np.inf < found[0, p, 1] < total[0] <= total[1] < found[1, p, 1] < np.inf
         if inside:
@@ -91,7 +91,7 @@ def enclose_multipliers(
                 for k in range(starts[i], starts[i + 1]):
                     j = columns[k]
                     if free[j, box]:
-                        slopes[0, size, j], slopes[1, size, j] = _at(entries, outputs[k], box)
+                        slopes[0, size, j], slopes[1, size, j] = at(entries, outputs[k], box)
                 chosen[size] = i
                 size += 1
         proved[box] = spare >= 0 and _left_inverse(slopes, size, work, inverse)
@@ -101,7 +101,7 @@ def enclose_multipliers(
             for q in range(size + 1):
                 total = (0.0, 0.0)
                 for j in range(n):
-                    entry = _at(slopes, q, j) if q < size else _at(gradient, j, box)
+                    entry = at(slopes, q, j) if q < size else at(gradient, j, box)
                     if free[j, box] and (entry[0] != 0 or entry[1] != 0):
                         total = add(total, mul(entry, (inverse[p, j], inverse[p, j])))
                 if q < size:
@@ -109,4 +109,4 @@ def enclose_multipliers(
                 system[0, p, q], system[1, p, q] = total
         proved[box] = _fixed_point(system, size, found)
         for p in range(size if proved[box] else 0):
-            multipliers[0, chosen[p], box], multipliers[1, chosen[p], box] = _at(found, p, 0)
+            multipliers[0, chosen[p], box], multipliers[1, chosen[p], box] = at(found, p, 0)

@@ -219,4 +219,6 @@ class Minimum:
             raise RuntimeError("a contractor broke its law: it discarded the global minimum")
         if status is Status.LIMIT and self._closed is not None and not self._narrowing:
             status, message = _MET
+        elif status is Status.LIMIT and self.upper < math.inf and self._lacks_only_proof():
+            message += f"; {verdict.UNPROVED} near the best value"
         return verdict.result_of(self, status, message, lower)

@@ -21,7 +21,7 @@ from .searched import Status
 if TYPE_CHECKING:
     from .minimum import Minimum
 
-_UNPROVED = "no feasible point could be proved"
+UNPROVED = "no feasible point could be proved"
 
 
 def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Result:
@@ -62,9 +62,9 @@ def annotated(model: Model, message: str, lacks_point: bool) -> str:
     """The message, with what a reader must know about the constraints."""
     if message == "running":
         return message
-    if lacks_point and model.formula.constraints and _UNPROVED not in message:
-        message += f"; {_UNPROVED}"
-    if _UNPROVED in message and _has_equalities(model) and model.formula.tolerance < 1e-9:
+    if lacks_point and model.formula.constraints and UNPROVED not in message:
+        message += f"; {UNPROVED}"
+    if UNPROVED in message and _has_equalities(model) and model.formula.tolerance < 1e-9:
         message += "; try equality_tolerance=1e-8"
     if (tolerance := equality_tolerance(model)) is not None:
         message += f"; the equalities are relaxed by {tolerance:g}"
@@ -151,5 +151,5 @@ def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> st
     if not abs(worst.lower[0]) < 1e308:
         return f"the formula overflows near {where}"
     if unproved:
-        return f"{_UNPROVED} near {where}, where the constraints are singular or nearly met"
+        return f"{UNPROVED} near {where}, where the constraints are singular or nearly met"
     return f"rounding errors near {where} are larger than the tolerance"

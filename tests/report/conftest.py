@@ -28,6 +28,7 @@ def make_result():
             "njev": 2000,
             "precision": 53,
             "nhev": 1000,
+            "equality_tolerance": None,
             "nit": 1234,
             "open_boxes": 5,
             "seconds": 0.5,
