@@ -50,7 +50,8 @@ class Point(NamedTuple):
 
     def is_feasible(self, formula: Formula) -> bool:
         """Whether it is proved to meet the constraints: their guards are defined just there."""
-        graph, values, needs = formula.graph, dict(enumerate(self.nodes)), []
+        graph, values = formula.graph, dict(enumerate(self.nodes))
+        needs: list[Relation] = []
         # With a whole number in the place of its exponent, a real power would take any base.
         for node in graph.reachable(formula.guards):
             base, exponent = graph.left[node], graph.right[node]

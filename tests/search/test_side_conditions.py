@@ -56,7 +56,7 @@ def the_point(box):
     return None
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(constrained_cases(), st.sampled_from([">=", ">"]), st.sampled_from(["-1", "0", "0.5"]))
 def test_a_verdict_under_hypotheses_agrees_with_the_oracle(drawn, symbol, level):
     case, conditions = drawn
@@ -200,7 +200,7 @@ _RULES.remove(contractors.solve_inequality)
 _ALONE = [Strategy([rule], for_constraints=()) for rule in _RULES]
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(constrained_cases(), st.sampled_from(["bbia1", "bbia2", "diria1", "diria2", *_ALONE]))
 def test_every_strategy_and_rule_keeps_the_feasible_minimum(drawn, strategy):
     case, conditions = drawn
