@@ -33,6 +33,10 @@ class Frontier:
         return 8 * (3 + self._slots.shape[1])
 
     @property
+    def nbytes(self) -> int:
+        return len(self) * self.bytes_per_box
+
+    @property
     def lowest(self) -> float:
         """The least lower bound; inf if there is no box."""
         least = self._ready.lower.min(initial=np.inf) if self._ready else np.inf
@@ -78,10 +82,10 @@ class Frontier:
         return self._read(self._heap[: self.size])
 
     def parts(self) -> Iterator[Nodes]:
-        """Copies of all boxes, a few megabytes at a time."""
+        """Copies of all boxes, a megabyte at a time."""
         if self._ready:
             yield self._ready
-        count = 2**22 // self.bytes_per_box + 1
+        count = 2**20 // self.bytes_per_box + 1
         for start in range(0, self.size, count):
             yield self._read(self._heap[start : min(start + count, self.size)])
 
@@ -95,7 +99,7 @@ class Frontier:
 
     def drop_above(self, upper: float) -> None:
         self._put_back()
-        self._remove(self._lowers() > upper)
+        self.size = _rebuild(self._heap, self._slots, self.size, upper)
 
     def _remove(self, chosen: np.ndarray) -> None:
         """Move rows past the heap's end."""
@@ -103,18 +107,15 @@ class Frontier:
             heap = self._heap[: self.size]
             self.size -= int(count)
             heap[: self.size], heap[self.size :] = heap[~chosen], heap[chosen]
-            self._reorder()
+            # A sorted array is a heap.
+            heap = heap[: self.size]
+            heap[:] = heap[np.lexsort((-heap[:, _DEPTH], heap[:, _KEY]))]
 
     def turn_deepest_first(self) -> None:
         self._put_back()
         self.deepest_first = True
-        self._heap[: self.size, _KEY] = -self._heap[: self.size, _DEPTH]
-        self._reorder()
-
-    def _reorder(self) -> None:
-        """A sorted array is a heap."""
-        heap = self._heap[: self.size]
-        heap[:] = heap[np.lexsort((-heap[:, _DEPTH], heap[:, _KEY]))]
+        np.negative(self._heap[: self.size, _DEPTH], out=self._heap[: self.size, _KEY])
+        self.drop_above(np.inf)
 
     def _lowers(self) -> np.ndarray:
         return self._slots[self._heap[: self.size, _SLOT].astype(np.int64), _LOWER]
@@ -136,6 +137,18 @@ def _precedes(heap: np.ndarray, i: int, j: int) -> bool:
 def _swap(heap: np.ndarray, i: int, j: int) -> None:
     for column in range(3):
         heap[i, column], heap[j, column] = heap[j, column], heap[i, column]
+
+
+@helper
+def _sink(heap: np.ndarray, size: int, row: int) -> None:
+    child = 2 * row + 1
+    while child < size:
+        if child + 1 < size and _precedes(heap, child + 1, child):
+            child += 1
+        if not _precedes(heap, child, row):
+            break
+        _swap(heap, row, child)
+        row, child = child, 2 * child + 1
 
 
 @kernel("void(f8[:, ::1], f8[:, ::1], i8, b1, f8[:, :, :], f8[:], i8[:], i8[:])")
@@ -171,12 +184,18 @@ def _pop(heap: np.ndarray, size: int, count: int, ceiling: float) -> int:
             return taken
         size -= 1
         _swap(heap, 0, size)
-        row, child = 0, 1
-        while child < size:
-            if child + 1 < size and _precedes(heap, child + 1, child):
-                child += 1
-            if not _precedes(heap, child, row):
-                break
-            _swap(heap, row, child)
-            row, child = child, 2 * child + 1
+        _sink(heap, size, 0)
     return count
+
+
+@kernel("i8(f8[:, ::1], f8[:, ::1], i8, f8)")
+def _rebuild(heap: np.ndarray, slots: np.ndarray, size: int, upper: float) -> int:
+    """Make a heap, in place, of the rows with a lower bound up to `upper`. Returns its size."""
+    kept = 0
+    for row in range(size):
+        if not slots[int(heap[row, _SLOT]), _LOWER] > upper:
+            _swap(heap, kept, row)
+            kept += 1
+    for row in range(kept // 2, -1, -1):
+        _sink(heap, kept, row)
+    return kept

@@ -9,6 +9,7 @@ import numpy as np
 from ..arithmetic.binary64.environment import check_environment
 from ..contractors.boxes import Boxes
 from .interrupts import deferred_interrupt
+from .memory import largest_batch, make_room
 from .nodes import Nodes
 from .searched import Status
 from .selection import best_first
@@ -96,7 +97,9 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     # Depth first, the upper bound has settled, so a larger batch wastes no work.
     if strategy.batch_size and not state.frontier.deepest_first:
         size = int(strategy.batch_size)
-    size = min(size, settings.box_limit - state.processed)
+    size = min(
+        size, settings.box_limit - state.processed, largest_batch(state, settings.memory_limit)
+    )
     nodes = state.take(strategy.select, size, goal.ceiling())
     drained = nodes.size < size and strategy.select is best_first
     wanted = 0 if strategy.batch_size else least if drained else max(least - len(state.frontier), 0)
@@ -114,7 +117,8 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
         return screen(batches[-1], created, strategy.on_creation, recorded)
 
     outcomes = (pool.map if shares > 1 else map)(work, list(batches), parts)
-    if shares > 1 and strategy.select is best_first and len(state.frontier) > 2 * size:
+    is_plain = strategy.select is best_first and not state.is_diving
+    if shares > 1 and is_plain and len(state.frontier) > 2 * size:
         state.prepare(size, goal.ceiling())
     state.absorb(outcomes, on_creation if strategy.on_creation else None)
     goal.learn(batches)
@@ -136,10 +140,8 @@ def _limit(goal: Goal, interrupted: bool) -> Stop | None:
         return Status.LIMIT, f"the box limit ({settings.box_limit:,}) was reached"
     if state.seconds >= settings.time_limit:
         return Status.LIMIT, f"the time limit ({settings.time_limit:g} s) was reached"
-    if state.nbytes > settings.memory_limit:
-        state.release_memory(goal.upper)
-        if state.nbytes > 0.9 * settings.memory_limit:
-            return Status.LIMIT, f"the memory limit ({settings.memory_limit:,} bytes) was reached"
+    if not make_room(state, settings.memory_limit, goal.upper):
+        return Status.LIMIT, f"the memory limit ({settings.memory_limit:,} bytes) was reached"
     return None
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.binary64 import elementwise
+from .nodes import Nodes
 from ..arithmetic.interval import Interval, precision
 
 MAX_GROUPS = 1000
@@ -36,7 +37,7 @@ def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[n
     for part in parts:
         held.append(part)
         count += part.shape[2]
-        limit = max(2**19 // part.shape[1], 2 * most)
+        limit = max(2**18 // part.shape[1], 2 * most)
         if count > limit:
             ends = np.concatenate(held, axis=2)
             held = [hulls(ends, _grid_cells(ends, limit.bit_length() - 5))]
@@ -48,6 +49,17 @@ def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[n
 def _ranks(ends: np.ndarray) -> np.ndarray:
     """Floats that are in the same order as multiprecision ends."""
     return np.unique(ends.ravel(), return_inverse=True)[1].reshape(ends.shape).astype(float)
+
+
+def coarsened(nodes: Nodes, most: int) -> Nodes:
+    """At most so many boxes that cover the given ones, each with the least of its bounds."""
+    if nodes.size <= most:
+        return nodes
+    cells = _grid_cells(nodes.ends, most.bit_length() - 1)
+    lower, last = np.full(cells.max() + 1, np.inf), np.zeros(cells.max() + 1, dtype=np.int64)
+    np.minimum.at(lower, cells, nodes.lower)
+    last[cells] = np.arange(nodes.size)
+    return nodes.take(last)._replace(ends=hulls(nodes.ends, cells), lower=lower)
 
 
 def _separate(ends: np.ndarray, most: int) -> tuple[np.ndarray, bool]:

@@ -138,7 +138,7 @@ class Minimum:
         return PartSearch(self, part, sign, share, plain)
 
     def enough(self, batch: Batch) -> np.ndarray:
-        if self._narrowing:
+        if self._narrowing and not self.state.is_diving:
             width = self._narrowing.width
         else:
             width = math.inf if self._closed is None else SMALL

@@ -13,13 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from .diving import Diving
 from .frontier import Frontier
 from .ledger import Ledger, clock
+from .merging import coarsened
 from .model import Model
 from .nodes import Nodes, joined, no_nodes
 from .notes import Notes
 from .searched import Record, Status
-from .selection import Selector, take_advised
+from .selection import Selector, best_first, take_advised
 from .settings import Settings
 from .statistics import HistoryLog, Statistics, history_of, volume
 from .step import Outcome
@@ -29,9 +31,10 @@ from .tree import Event, TreeLog
 
 class State:
     ledger = Ledger
+    can_dive = True
 
     def __init__(self, outer: np.ndarray, settings: Settings) -> None:
-        self.frontier = Frontier(outer.shape[1])
+        self.frontier: Any = Frontier(outer.shape[1])
         # The tree may take a quarter of the memory.
         self.tree = TreeLog(settings.tree_limit, settings.memory_limit // 4)
         self.statistics = Statistics()
@@ -59,8 +62,12 @@ class State:
         return clock() - self._started
 
     @property
+    def is_diving(self) -> bool:
+        return isinstance(self.frontier, Diving)
+
+    @property
     def nbytes(self) -> int:
-        boxes = (len(self.frontier) + self.aside) * self.frontier.bytes_per_box
+        boxes = self.frontier.nbytes + self.aside * self.frontier.bytes_per_box
         return boxes + self.tree.nbytes + self.notes.nbytes
 
     def cover(self, upper: float) -> Iterator[Nodes]:
@@ -101,7 +108,7 @@ class State:
     def take(self, select: Selector, count: int, ceiling: float) -> Nodes:
         with self._moving:
             self._taken = take_advised(
-                select,
+                best_first if self.is_diving else select,
                 self.frontier,
                 count,
                 ceiling,
@@ -170,8 +177,24 @@ class State:
         for nodes in self.frontier.parts():
             self._settle(KEPT, nodes, upper)
 
+    def merge_aside(self, upper: float, most: int) -> None:
+        """Put a few boxes that cover them in the place of the kept ones."""
+        with self._moving:
+            self._kept = [coarsened(self.prune(upper)[0], most)]
+            self._recount()
+
+    def dive(self) -> None:
+        with self._moving:
+            self.frontier = Diving(self.frontier)
+
+    def surface(self) -> None:
+        with self._moving:
+            if self.is_diving:
+                self.frontier = self.frontier.surfaced()
+
     def turn_deepest_first(self) -> None:
         with self._moving:
+            self.surface()
             self.frontier.turn_deepest_first()
 
     def _record(self, outcome: Outcome) -> list[Nodes]:

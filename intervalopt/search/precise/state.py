@@ -36,6 +36,7 @@ class _Frontier:
     """
 
     def __init__(self, variables: int) -> None:
+        self.variables = variables
         self.deepest_first = False
         self.bytes_per_box = 0
         self._none = no_nodes(variables)
@@ -43,6 +44,10 @@ class _Frontier:
 
     def __len__(self) -> int:
         return len(self._heap)
+
+    @property
+    def nbytes(self) -> int:
+        return len(self) * self.bytes_per_box
 
     @property
     def lowest(self) -> Any:
@@ -112,7 +117,7 @@ class _LedgerWithoutVolume(Ledger):
 
 
 class PreciseState(State):
-    frontier: Any
+    can_dive = False
 
     def __init__(
         self, outer: np.ndarray, settings: Settings, boxes: Nodes, earlier: State | None
