@@ -97,9 +97,8 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     # Depth first, the upper bound has settled, so a larger batch wastes no work.
     if strategy.batch_size and not state.frontier.deepest_first:
         size = int(strategy.batch_size)
-    size = min(
-        size, settings.box_limit - state.processed, largest_batch(state, settings.memory_limit)
-    )
+    fitting = largest_batch(state, settings.memory_limit)
+    least, size = min(least, fitting), min(size, fitting, settings.box_limit - state.processed)
     nodes = state.take(strategy.select, size, goal.ceiling())
     drained = nodes.size < size and strategy.select is best_first
     wanted = 0 if strategy.batch_size else least if drained else max(least - len(state.frontier), 0)

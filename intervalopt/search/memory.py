@@ -1,6 +1,5 @@
 """Keep a search within its memory limit."""
 
-from .diving import Diving
 from .state import State
 
 # Shares of the limit. Past the first, the search dives, until its boxes fit in the second.
@@ -9,7 +8,8 @@ _DIVE, _SURFACE = 0.75, 0.6
 _ASIDE, _WORKSPACE = 0.05, 0.1
 # A dive adds a batch to the stack for each level, and must have room for this many more.
 _LEVELS = 32
-_FEWEST = 1000  # boxes set aside that are worth merging
+# The fewest boxes set aside that are worth merging, and the most that are then left.
+_FEWEST, _MERGED = 16, 1024
 
 
 def make_room(state: State, limit: int, upper: float) -> bool:
@@ -19,13 +19,12 @@ def make_room(state: State, limit: int, upper: float) -> bool:
     """
     frontier = state.frontier
     if state.can_dive and not frontier.deepest_first:
-        if state.aside > max(_ASIDE * limit / frontier.bytes_per_box, _FEWEST):
-            state.merge_aside(upper, _FEWEST // 2)
-        if isinstance(frontier, Diving):
-            if (
-                state.nbytes - frontier.nbytes + len(frontier) * frontier.bytes_per_box
-                < _SURFACE * limit
-            ):
+        most = max(int(_ASIDE * limit / frontier.bytes_per_box), _FEWEST)
+        if state.aside > most:
+            state.merge_aside(upper, min(most // 2, _MERGED))
+        if state.is_diving:
+            needed = len(frontier) * frontier.bytes_per_box
+            if state.nbytes - frontier.nbytes + needed < _SURFACE * limit:
                 state.surface()
         elif state.nbytes > _DIVE * limit:
             state.release_memory(upper)
@@ -42,6 +41,6 @@ def largest_batch(state: State, limit: int) -> int:
     n = frontier.variables
     # Roughly: some copies of a box and its gradient, and its Hessian if that is dense.
     most = _WORKSPACE * limit / (400 + 240 * n + 8 * min(n, 100) ** 2)
-    if isinstance(frontier, Diving):
+    if state.is_diving:
         most = min(most, (limit - state.nbytes) / (_LEVELS * frontier.bytes_per_box))
-    return max(int(most), 8)
+    return max(int(most), 2)

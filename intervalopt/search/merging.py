@@ -10,6 +10,7 @@ from .nodes import Nodes
 from ..arithmetic.interval import Interval, precision
 
 MAX_GROUPS = 1000
+STREAM_BYTES, _BYTES_PER_SIDE = 2**26, 128
 
 
 class Merged(NamedTuple):
@@ -28,8 +29,10 @@ def merge(ends: np.ndarray, most: int = MAX_GROUPS) -> Merged:
     return Merged(hulls(ends, groups), groups, coarse)
 
 
-def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[np.ndarray, bool]:
-    """The `ends` and `coarse` of `merge`, in bounded memory.
+def merge_stream(
+    parts: Iterable[np.ndarray], most: int = MAX_GROUPS, room: float = STREAM_BYTES
+) -> tuple[np.ndarray, bool]:
+    """The `ends` and `coarse` of `merge`, in about `room` bytes.
 
     Whenever too many boxes have gathered, those in the same cell of a grid are merged first.
     """
@@ -37,10 +40,10 @@ def merge_stream(parts: Iterable[np.ndarray], most: int = MAX_GROUPS) -> tuple[n
     for part in parts:
         held.append(part)
         count += part.shape[2]
-        limit = max(2**18 // part.shape[1], 2 * most)
+        limit = max(room / (_BYTES_PER_SIDE * part.shape[1]), 2 * most)
         if count > limit:
             ends = np.concatenate(held, axis=2)
-            held = [hulls(ends, _grid_cells(ends, limit.bit_length() - 5))]
+            held = [hulls(ends, _grid_cells(ends, int(limit).bit_length() - 5))]
             count, coarse = held[0].shape[2], True
     merged = merge(np.concatenate(held, axis=2), most)
     return merged.ends, coarse or merged.coarse

@@ -8,6 +8,8 @@ import numpy as np
 from .nodes import Nodes, joined, no_nodes
 from .trace import KEPT, OPEN, SPLIT, Trace
 
+_EVENT_BYTES = 400  # of the objects themselves
+
 
 class Event(NamedTuple):
     """Something that happened to some nodes. `values` has the nodes' axis last."""
@@ -55,7 +57,7 @@ class TreeLog:
             numbers, values = event.numbers[recorded], event.values[..., recorded]
             event = event._replace(numbers=numbers, values=values)
         self._events.append(event)
-        self.nbytes += event.numbers.nbytes + event.values.nbytes
+        self.nbytes += event.numbers.nbytes + event.values.nbytes + _EVENT_BYTES
 
     def trace(self, names: Sequence[str], best: float, sign: int) -> Trace:
         """Open and kept nodes above `best` count as cut off. `sign` is -1 for a maximisation."""

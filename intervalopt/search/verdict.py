@@ -11,7 +11,7 @@ from ..contractors.batch import Batch
 from ..contractors.constrained_uniqueness import isolate_constrained
 from ..contractors.witness import Witness
 from .answers import Answer, prove_merged
-from .merging import MAX_GROUPS, merge_stream, too_wide
+from .merging import MAX_GROUPS, STREAM_BYTES, merge_stream, too_wide
 from .model import Model
 from .narrowing import Ending
 from .nodes import Nodes, joined
@@ -33,7 +33,10 @@ def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Re
     lacks_point = best.ends is None and status is not Status.INFEASIBLE
 
     def describe() -> tuple[list[Optimizer], str]:
-        found, text = _describe(model, state.cover(goal.upper), xtol, message)
+        # Merging in less room could join boxes that have been proved to meet xtol.
+        is_complete = status is Status.CERTIFIED and xtol is not None
+        room = np.inf if is_complete else min(STREAM_BYTES, goal.settings.memory_limit / 8)
+        found, text = _describe(model, state.cover(goal.upper), xtol, message, room)
         return found, annotated(model, text, lacks_point)
 
     return Result(
@@ -88,10 +91,10 @@ def _point(ends: np.ndarray, model: Model) -> np.ndarray:
 
 
 def _describe(
-    model: Model, cover: Iterable[Nodes], xtol: float | None, message: str
+    model: Model, cover: Iterable[Nodes], xtol: float | None, message: str, room: float
 ) -> tuple[list[Optimizer], str]:
     with np.errstate(all="ignore"):
-        merged, coarse = merge_stream(nodes.ends for nodes in cover)
+        merged, coarse = merge_stream((nodes.ends for nodes in cover), room=room)
         answer = prove_merged(
             merged, partial(isolate_constrained, model.formula, model.region), xtol
         )

@@ -23,7 +23,7 @@ SHUBERT = problems.get("shubert2")
     [
         ({"box_limit": 500}, "box"),
         ({"time_limit": 0}, "time"),
-        ({"memory_limit": 50_000}, "memory"),
+        ({"memory_limit": 500}, "memory"),
     ],
 )
 def test_a_limit_leaves_a_true_answer(option, cause):
