@@ -784,10 +784,10 @@ class Scope:
             case []:
                 return box
             case [s, t] if met(s, first) and met(t, last) and not (s.strict or t.strict):
-                # If s is a - b and t is b - a, then s changes sign: somewhere both are zero.
-                (op, sides, _), continuous = nodes[s.formula], s._replace(bound=fninf)
-                if nodes[t.formula] == (op, sides[::-1], None) and op == "sub":
-                    require(met(continuous, box, CONTINUOUS), "witness: there is a jump", Rejected)
+                # If s is a - b and t is b - a, then s changes sign, and so has a zero or a jump.
+                op, sides, _ = nodes[s.formula]
+                opposed = op == "sub" and nodes[t.formula] == (op, sides[::-1], None)
+                if opposed and met(s._replace(bound=fninf), box, CONTINUOUS):
                     return box
         raise Rejected("witness: it is not proved to meet the constraints")
 

@@ -26,7 +26,7 @@ class ConstrainedTree(Tree):
         self.rows = [formulas.make("neg", goal.formula), *slacks]
         self.strict = np.array([slack.strict for slack in goal.given])[:, None]
         self.holds = np.array([np.isin(self.variables, formulas.used(row)) for row in self.rows])
-        self.used = self.holds.any(axis=0)[:, None]
+        self.used = self.holds.sum(axis=0)[:, None] > 0
         self.values = [self._tape([row]) for row in self.rows]
         order = 2 if len(self.variables) <= SECOND_ORDER_VARIABLES else 1
         entries = len(self.rows) * len(self.variables) ** order

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import starmap
-from math import inf, isfinite, nextafter
 from typing import Any
 
 from symbolic.printing import exact_text, to_text
@@ -16,6 +15,7 @@ from ..arithmetic.box import Box
 from ..search.model import Model
 from . import checker
 from .budget import NoCertificate
+from .crossing import crossing
 
 Pieces = list[int | str]  # of a line: text, and nodes that are yet to be printed
 
@@ -105,11 +105,10 @@ class Statement:
         rounded = [repr(round(lo / 2 + hi / 2, 7)) for lo, hi in sides]
         candidates: list[Any] = [point, dict(zip(self.names, rounded, strict=True))]
         exact = any("==" in text for text in self.fields.get("constraints", ()))
-        for name, (lo, hi) in zip(self.names, sides, strict=True) if exact else ():
-            ends = nextafter(lo, -inf), nextafter(hi, inf)
-            if isfinite(ends[1] - ends[0]):
-                pair = [point | {name: exact_text(Fraction(end))} for end in ends]
-                candidates += pair, pair[::-1]
+        if exact and (
+            free := [x for x, (lo, hi) in zip(self.names, sides, strict=True) if lo < hi]
+        ):
+            candidates.append(crossing(self.scope, point, free))
         for candidate in candidates:
             with suppress(checker.Rejected):
                 self.scope.feasible(candidate)

@@ -25,7 +25,8 @@ from .statement import Statement
 
 MAX_STEPS = 200_000
 # The result's own bound gets this share of the steps, if the tolerance allows a weaker one.
-_FIRST_TRY = 0.1
+# Under constraints steps are dearer, and the solver's bound owes more to its contractors.
+_FIRST_TRY, _FIRST_TRY_CONSTRAINED = 0.1, 0.0005
 _UPWARD = Context(17, ROUND_CEILING)
 
 
@@ -57,8 +58,9 @@ def of_optimum(result: Result, given: Any, settings: Settings, budget: Budget) -
     if result.status is Status.CERTIFIED:
         weakest = _weakest_bound(upper, settings)
         if weakest < lower:
+            share = _FIRST_TRY_CONSTRAINED if scope.slacks else _FIRST_TRY
             with suppress(NoProof):
-                steps = prove(lower, replace(budget, steps=int(budget.steps * _FIRST_TRY)))
+                steps = prove(lower, replace(budget, steps=int(budget.steps * share)))
             lower = lower if steps else weakest
         elif not _within(lower, upper, settings):
             raise NoCertificate("the tolerance is finer than the 17 digits of a certificate")

@@ -33,6 +33,7 @@ def dumps(result: ProofResult) -> str:
         "counterexample": None if found is None else strict_json.box(found),
         "boxes": [strict_json.box(box) for box in result.boxes],
         "names": list(result.names),
+        "certificate": result.certificate and str(result.certificate),
         **{
             name: getattr(result, name) for name in ("nfev", "njev", "nit", "open_boxes", "seconds")
         },

@@ -12,7 +12,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intervalopt import InputError, maximize, minimize, prove
+from intervalopt import InputError, maximize, minimize, problems, prove
 from intervalopt.cli import main
 from intervalopt.proof import checker
 from intervalopt.proof.tree import Tree
@@ -179,3 +179,16 @@ def test_no_change_makes_a_false_claim_pass(path, case, data):
         except (checker.Rejected, checker.Refused):
             continue
         assert_true(changed_case, changed)
+
+
+def test_a_tolerance_past_17_digits_is_refused_by_name(tmp_path):
+    with pytest.warns(UserWarning, match="finer than the 17 digits"):
+        result = minimize(problems.get("siam4"), atol="1e-100", certificate=tmp_path / "fine.json")
+    assert result.success and result.certificate is None and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("words", [["minimize", "x"], ["prove", "x < 2"]])
+def test_json_names_the_certificate(words, path, capsys):
+    for options, expected in ([], None), (["--certificate", str(path)], str(path)):
+        assert main([*words, "x=0:1", "--json", *options]) == 0
+        assert json.loads(capsys.readouterr().out)["certificate"] == expected
