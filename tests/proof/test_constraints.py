@@ -155,7 +155,7 @@ def assert_true(file):
 
 
 def mutated(draw, file):
-    file, kind = json.loads(json.dumps(file)), draw(st.integers(0, 6))
+    file, kind = json.loads(json.dumps(file)), draw(st.integers(0, 5))
     constraints, proof = file["constraints"], file["proof"]
     shift = draw(st.sampled_from(["0.001", "-0.001", "0.5", "-0.5", "3", "-3"]))
     k = draw(st.integers(0, max(len(constraints) - 1, 0)))
@@ -174,9 +174,6 @@ def mutated(draw, file):
     else:
         file["minimum"][0] = str(Decimal(file["minimum"][0]) + Decimal(shift).copy_abs()).lower()
         file["minimum"][0] = file["minimum"][0].replace("infinity", "inf")
-        if kind == 5:  # a face on which the constraints are still used
-            face = f"face {draw(st.sampled_from('xy'))} {draw(st.sampled_from(['lower', 'upper']))}"
-            file["proof"] = [face, "natural", f"infeasible {k + 1}:1", "natural"]
     if kind != 4 and draw(st.booleans()):  # so that the proof has to do the rejecting
         file.pop("witness", None)
         file["minimum"][1] = "inf"
@@ -206,8 +203,13 @@ def test_no_change_makes_a_false_claim_pass(path, formula, constraints, data):
     if result.certificate is None:
         return
     assert_true(file := checker.load(path))
-    for _ in range(8):
-        changed = mutated(data.draw, file)
+    changes = [mutated(data.draw, file) for _ in range(8)]
+    for name, side, k in product("xy", ("lower", "upper"), range(len(constraints))):
+        # That a face has no feasible point says nothing of the box.
+        proof = [f"face {name} {side}", "natural", f"infeasible {k + 1}:1", "natural"]
+        formula = name if side == "lower" else f"-{name}"
+        changes.append(file | {"formula": formula, "minimum": ["inf", "inf"], "proof": proof})
+    for changed in changes:
         try:
             checker.verify(changed)
         except (checker.Rejected, checker.Refused):

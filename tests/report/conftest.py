@@ -32,6 +32,7 @@ def make_result():
             "nit": 1234,
             "open_boxes": 5,
             "seconds": 0.5,
+            "certificate": None,
         }
         return SimpleNamespace(**fields | changes)
 
