@@ -18,13 +18,6 @@ from symbolic.tracer import trace_all
 _LONE_EQUALS = re.compile(r"(?<![<>!=])=(?![<>=]) ?")
 
 
-def read_constraints(
-    graph: Graph, given: Any, names: Sequence[str], *, vector: bool
-) -> list[Relation]:
-    """One constraint or several. As in SciPy, they do not get the objective's `args`."""
-    return list(numbered(graph, listed(given), names, vector=vector))
-
-
 def listed(given: Any) -> list[Any]:
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
     return list(given) if several else [] if given is None else [given]
@@ -33,7 +26,10 @@ def listed(given: Any) -> list[Any]:
 def numbered(
     graph: Graph, given: Sequence[Any], names: Sequence[str], *, vector: bool
 ) -> dict[Relation, int]:
-    """Each relation, and the number of the first constraint that states it, from 1."""
+    """Each relation, and the number of the first constraint that states it, from 1.
+
+    As in SciPy, the constraints' functions do not get the objective's `args`.
+    """
     numbers: dict[Relation, int] = {}
     for number, constraint in enumerate(given, 1):
         try:

@@ -117,16 +117,14 @@ class Minimum:
         return math.nextafter(self.threshold(self.upper), -math.inf)
 
     def batch(self, nodes: Nodes) -> Batch:
-        if not self.model.formula.constraints:
-            return self._equipped(Batch, nodes)
-        batch = self._equipped(ConstrainedBatch, nodes)
-        batch.bounds = self.model.bounds
-        return batch
+        return self._equipped(ConstrainedBatch if self.model.formula.constraints else Batch, nodes)
 
     def _equipped(self, kind: type[B], nodes: Nodes) -> B:
         batch = kind(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
         settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
         batch.local = self.local
+        if isinstance(batch, ConstrainedBatch):
+            batch.bounds = self.model.bounds
         search = self._search_part if self.levels else None
         nbytes = settings.memory_limit
         batch.allowance = Allowance(self.threshold, settings.xtol, boxes, nbytes, search)

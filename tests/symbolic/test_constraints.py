@@ -10,7 +10,7 @@ from intervalopt.extensions.constants import Constants
 from intervalopt.extensions.formula import Formula
 from intervalopt.local.objective import FloatFormula
 from symbolic import Graph, InputError
-from symbolic.constraints import read_constraints
+from symbolic.constraints import listed, numbered
 
 X, Y = sympy.symbols("x y")
 INF = np.inf
@@ -19,7 +19,7 @@ GRID = [(x, y) for x in range(-2, 4) for y in range(-2, 4)]
 
 def read(given):
     graph = Graph()
-    relations = read_constraints(graph, given, ["x", "y"], vector=False)
+    relations = list(numbered(graph, listed(given), ["x", "y"], vector=False))
     return FloatFormula(Formula(Constants(graph), graph.constant(0), 2, relations))
 
 
