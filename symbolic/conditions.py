@@ -12,6 +12,10 @@ RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 
 def compare(graph: Graph, symbol: str, a: int, b: int) -> int:
     """The condition `a symbol b`, for a symbol of `RELATIONS`."""
+    if symbol == "==" and a != b and graph.ops[a] == graph.ops[b] == "const":
+        # A tolerance may yet make this true, so a factor of one keeps it from folding to false.
+        gap, one = graph.constant(graph.data[a] - graph.data[b]), graph.apply("sign", graph.pi())
+        a, b = graph.apply("mul", gap, one), graph.constant(0)
     if symbol in ("==", "!="):
         equal = both(graph, graph.apply("le", a, b), graph.apply("le", b, a))
         return equal if symbol == "==" else negate(graph, equal)
