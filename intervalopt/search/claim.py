@@ -77,7 +77,8 @@ class Claim(Minimum):
         if self.counterexample is None and self.lower < self.threshold(0.0):
             unlimited = self.settings.time_limit == math.inf
             unlimited &= self.settings.box_limit == sys.maxsize
-            if unlimited and len(state.frontier) > _CONTINUUM and self.best.upper < _NEAR_ZERO:
+            least = min(self.best.upper, self._unproved)
+            if unlimited and len(state.frontier) > _CONTINUUM and least < _NEAR_ZERO:
                 return Status.STALLED, CROWDED
             if not self._out_of_hope():
                 return None
