@@ -74,8 +74,9 @@ def fritz_john(batch: Batch) -> None:
     found = conditions(formula, batch.region, batch.ends)
     if not found.regular.any():
         return
-    ends = np.where(found.regular, found.ends[:, :n], batch.ends)
-    (live,) = (found.regular & (found.ends[0] <= found.ends[1]).all(axis=0)).nonzero()
+    possible = (found.ends[0] <= found.ends[1]).all(axis=0)
+    ends = np.where(found.regular, np.where(possible, found.ends[:, :n], np.nan), batch.ends)
+    (live,) = (found.regular & possible).nonzero()
     if len(live) and formula.derived(lagrangian).hessian is not None:
         batch.evaluations["hessian"] += len(live)
         newton_step(formula, found := found.take(live))

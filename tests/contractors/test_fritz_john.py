@@ -68,3 +68,14 @@ def test_tolerances_finer_than_floats(case):
     assert 0 in result.minimum
     assert any(has_point(found.box, case.point) for found in result.minimizers)
     assert result.status == "certified" or not case.strict
+
+
+def test_a_negative_multiplier_discards_the_box():
+    model = read_model("x", {"x": (-2, 2)}, constraints="x^2 <= 1")
+    ends = np.array([[[-1.01, 0.99]], [[-0.99, 1.01]]])
+    batch = ConstrainedBatch(model.formula, model.region, ends, np.full(2, -np.inf), Witness())
+    with np.errstate(all="ignore"):
+        fritz_john(batch)
+    batch.compress()
+    assert len(batch) == 1
+    assert holds(batch.ends[:, :, 0], [-1])
