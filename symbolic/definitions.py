@@ -68,6 +68,7 @@ def reduce_problem(
             target = 0 if is_exact or symbol == ">=" else -tolerance if alike else tolerance
             value = _solved(graph, slack, i, target)
             lo, hi = _at_least(graph, value, bounds[i][0]), _at_least(graph, bounds[i][1], value)
+            kept: list[Relation]
             if i not in costs:
                 defined = Relation(graph.apply("mul", graph.constant(0), value), ">=")
                 implied, kept = [defined, *lo, *hi], []

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from symbolic import InputError
 from symbolic.definitions import reduce_problem
 from symbolic.relations import Relation
 
@@ -23,6 +24,13 @@ from .searched import Record
 
 def reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> Model[Formula]:
     """The same problem without the variables of `symbolic.definitions`."""
+    try:
+        return _reduced(model, always_holds)
+    except InputError:  # a constant grew too long, though the problem's own are not
+        return model
+
+
+def _reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> Model[Formula]:
     given, region = model.formula, model.region
     graph, constants, count = given.graph, given.constants, given.variables
     root, constraints, definitions = reduce_problem(

@@ -33,6 +33,7 @@ def substituted(objective, bounds, constraints, tolerance=None):
         ("t^2", FREE, [f"t == {BOWL}"], None, (["t"], 0)),
         ("t^2", FREE, [f"t == {BOWL}"], 1e-8, ([], 1)),
         ("x^2", FREE, ["t == sqrt(y)"], None, ([], 1)),
+        ("t^1000000000", FREE, ["t == 1.5"], None, ([], 1)),
         ("x^t", FREE, ["t == 2"], None, ([], 1)),
         ("t", FREE, [f"t + sin(t) == {BOWL}"], None, ([], 1)),
     ],
