@@ -33,6 +33,7 @@ _BUILT_IN = {
     "gradient_consistency": "#0077bb",
     "shaving": "#eeaa33",
     "linear_relaxation": "#66aa33",
+    "convex_bound": "#226666",
     "fritz_john": "#9977ee",
     "slope": "#ffaabb",
     "taylor": "#cc3311",

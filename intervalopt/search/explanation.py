@@ -17,7 +17,7 @@ from .trace import KEPT, OPEN, SPLIT, Trace
 
 OUTSIDE, UNRECORDED = "outside", "unrecorded"
 _SHOWN = 3
-_FOR_CONSTRAINTS = ("hull_consistency", "shaving", "linear_relaxation")
+_FOR_CONSTRAINTS = ("hull_consistency", "shaving", "convex_bound", "linear_relaxation")
 
 
 @dataclass(frozen=True)

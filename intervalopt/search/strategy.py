@@ -8,6 +8,7 @@ from symbolic import InputError
 
 from ..contractors.boxes import Contractor, check_part, check_rules
 from ..contractors.conditional import WhilePaying
+from ..contractors.convexity import convex_bound
 from ..contractors.cutoff import mean_value
 from ..contractors.elimination import elimination
 from ..contractors.fritz_john import fritz_john
@@ -70,6 +71,7 @@ class Strategy:
     for_constraints: Sequence[Contractor] = (
         hull_consistency,
         WhilePaying(shaving, after=2000),
+        convex_bound,
         linear_relaxation,
         WhilePaying(fritz_john),
     )
