@@ -191,6 +191,9 @@ class Minimum:
         if not len(state.frontier) or lowest > self.ceiling():
             return True
         noise = best.lower - 2 * (best.upper - best.lower) if best.lower > -math.inf else math.inf
+        if self.model.formula.constraints and best.ends is not None:
+            # Rounding errors in the constraints do not show in the formula's enclosure.
+            noise = min(noise, best.upper - 1e-13 * abs(best.upper))
         divisible = state.floor >= self.threshold(best.upper)
         if divisible and lowest < noise and not self._lacks_only_proof():
             self._hopeless = None

@@ -1,5 +1,7 @@
 """Constraints that nearly hold, or hold at no point that can be proved."""
 
+from fractions import Fraction
+
 import pytest
 
 from intervalopt import minimize, prove, roots
@@ -35,3 +37,12 @@ def test_a_claim_gives_up_on_a_continuum_without_a_proved_point(monkeypatch):
     )
     assert result.status == "unknown"
     assert claim.CROWDED in result.message
+
+
+def test_a_gap_that_is_down_to_the_constraints_rounding_ends_the_search():
+    bounds = {"x": ("-0.9", "0.1"), "y": (-1, 1)}
+    constraints = ["y - x^3 > -0.001", "x^3 + 2*y < 0.001 - 1e-30"]
+    options = {"atol": "1e-40", "rtol": 0, "box_limit": 100_000}
+    result = minimize("y - 2*x^3", bounds, constraints=constraints, **options)
+    assert result.status == "stalled"
+    assert Fraction(-1, 500) + Fraction(1, 3 * 10**30) in result.minimum
