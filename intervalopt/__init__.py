@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .api.optimize import maximize, minimize
     from .api.prove import prove
     from .api.results import ProofResult, Result, RootResult
+    from .api.resume import resume
     from .api.roots import roots
     from .arithmetic.array import IntervalArray
     from .arithmetic.interval import Interval, precision
@@ -38,6 +39,7 @@ _HOMES = {
     "api.loading": "load",
     "api.results": "ProofResult Result RootResult",
     "api.prove": "prove",
+    "api.resume": "resume",
     "api.roots": "roots",
     "api.optimize": "minimize maximize",
     "arithmetic.array": "IntervalArray",

@@ -70,7 +70,17 @@ def test_commands_run(page, tmp_path):
 
 @pytest.mark.parametrize(
     "words",
-    [[], ["minimize"], ["maximize"], ["enclose"], ["roots"], ["report"], ["prove"], ["check"]],
+    [
+        [],
+        ["minimize"],
+        ["maximize"],
+        ["enclose"],
+        ["roots"],
+        ["report"],
+        ["prove"],
+        ["check"],
+        ["resume"],
+    ],
     ids=str,
 )
 def test_help_examples_run(words, capsys, tmp_path):

@@ -13,7 +13,7 @@ from .certificates import certified, read_destination
 from .loading import opened
 from .reading import read_model, unpack
 from .results import Result
-from .running import minimum_goal, run
+from .running import keeper_for, minimum_goal, run
 
 
 def minimize(
@@ -38,6 +38,8 @@ def minimize(
     callback: Callable[[Result], object] | None = None,
     tree_limit: int | None = None,
     certificate: str | PathLike[str] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
 ) -> Result:
     """Enclose the global minimum of a formula over a box, and cover every minimiser.
 
@@ -84,6 +86,9 @@ def minimize(
     certificate
         A file for a proof of the enclosure, which `intervalopt check` verifies. If none can be
         made there is a warning, and the result's `certificate` is None.
+    checkpoint, checkpoint_every
+        A new file in which the search is saved for `resume`: at its start, at any stop, and after
+        every so many seconds (60 by default).
     """
     return _optimize(1, **locals())
 
@@ -110,6 +115,8 @@ def maximize(
     callback: Callable[[Result], object] | None = None,
     tree_limit: int | None = None,
     certificate: str | PathLike[str] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
 ) -> Result:
     """Like `minimize`. The result has `maximum` and `maximizers`, and `fun` is a lower bound."""
     return _optimize(-1, **locals())
@@ -129,6 +136,7 @@ def _optimize(
     certificate: Any,
     **options: Any,
 ) -> Result:
+    recipe, checkpoint = (strategy, local), options["checkpoint"]
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser = read_local(local)
     objective, bounds = opened(objective, bounds)
@@ -141,4 +149,6 @@ def _optimize(
     goal = minimum_goal(model, strategy, settings, adviser)
     if x0 is not None:
         goal.offer(read_point(x0, list(model.positions), "x0"))
-    return certified(run(goal, progress), path, unpack(objective, bounds)[0], settings)
+    kind, given = "minimize" if sign > 0 else "maximize", unpack(objective, bounds)[0]
+    keeper = keeper_for(checkpoint, path, settings, kind, model, given, recipe)
+    return certified(run(goal, progress, keeper), path, given, settings)

@@ -1,9 +1,9 @@
 """`prove`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symbolic import InputError
 from symbolic.domain import requirements
@@ -22,10 +22,13 @@ from .certificates import certified, read_destination
 from .loading import is_path
 from .reading import Reader, title_of
 from .results import ProofResult
-from .running import run
+from .running import keeper_for, run
+
+if TYPE_CHECKING:
+    from .checkpoints import Keeper
 
 
-class _Task(NamedTuple):
+class Task(NamedTuple):
     relation: Relation
     # For messages: what the search is about, and what a counterexample shows.
     subject: str
@@ -48,6 +51,8 @@ def prove(
     callback: Callable[[ProofResult], object] | None = None,
     tree_limit: int | None = None,
     certificate: str | PathLike[str] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
 ) -> ProofResult:
     """Prove that an inequality is defined and true at every point of a box, or refute it.
 
@@ -67,21 +72,53 @@ def prove(
     reader.constrain(constraints, equality_tolerance)
 
     path = read_destination(certificate)
+    tasks: Iterable[Task] = (_simplified(reader, task) for task in _tasks(reader, relations))
+    title, keeper = title_of(claim), None
+    if checkpoint is not None:
+        tasks = list(tasks)
+        first = reader.model(tasks[0].relation.slack, title)
+        keeper = keeper_for(
+            checkpoint, path, settings, "prove", first, claim, claim=relations, tasks=tasks
+        )
+    result = settle(reader, title, tasks, settings, progress, keeper)
+    return certified(result, path, claim, settings, relations)
+
+
+def settle(
+    reader: Reader,
+    title: str,
+    tasks: Iterable[Task],
+    settings: Settings,
+    progress: bool,
+    keeper: "Keeper | None",
+) -> ProofResult:
+    """Search for each task in turn. The keeper may have the first few searches, half done."""
     results: list[ProofResult] = []
-    for task in _tasks(reader, relations):
-        slack, given = task.relation.slack, (reader.constraints, reader.tolerance)
-        if follows(reader.constants, task.relation, *given, reader.region.outer):
-            slack = reader.graph.constant(1)  # which leaves the search nothing to do
-        model = reader.model(slack, title_of(claim))
-        left = settings.less(sum(r.seconds for r in results), sum(r.nit for r in results))
-        found = run(_goal(model, task.relation.symbol == ">", left), progress)
+
+    def left() -> Settings:
+        seconds, boxes = sum(r.seconds for r in results), sum(r.nit for r in results)
+        before = keeper.before if keeper else (0.0, 0)
+        return settings.less(seconds - before[0], boxes - before[1])
+
+    for task in tasks:
+        slack, symbol = task.relation
+        goal = keeper.next_saved(left()) if keeper else None
+        found = run(
+            goal or _goal(reader.model(slack, title), symbol == ">", left()), progress, keeper
+        )
         results.append(_explained(found, task))
         if found.status is Status.REFUTED or found.message in _STOPPED:
             break
     result = _combined(results)
-    if result.success and reader.labels:
-        result = _under_hypotheses(result, reader, settings.less(result.seconds, result.nit))
-    return certified(result, path, claim, settings, relations)
+    return _under_hypotheses(result, reader, left()) if result.success and reader.labels else result
+
+
+def _simplified(reader: Reader, task: Task) -> Task:
+    """With nothing left for the search to do, if the relation follows from the hypotheses."""
+    given = reader.constraints, reader.tolerance, reader.region.outer
+    if not follows(reader.constants, task.relation, *given):
+        return task
+    return task._replace(relation=task.relation._replace(slack=reader.graph.constant(1)))
 
 
 _STOPPED = ("interrupted", "stopped by the callback")
@@ -108,7 +145,7 @@ def _goal(model: Model, strict: bool, settings: Settings) -> Any:
     return PreciseClaim(model, strict, settings)
 
 
-def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[_Task]:
+def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[Task]:
     """That each comparison's formulas are defined, and then that it holds."""
     operation = Lowering(reader.constants, Program()).operation
     for number, relation in enumerate(relations, 1):
@@ -118,11 +155,11 @@ def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[_Task]:
             lowers, _ = reader.on_region([need.slack for need in needs])
             for need, lower in zip(needs, lowers, strict=True):
                 if not (lower > 0 or (lower == 0 and need.symbol == ">=")):
-                    yield _Task(need, f"that {name} is defined", f"{name} is undefined")
-        yield _Task(relation, name, f"{name} is false")
+                    yield Task(need, f"that {name} is defined", f"{name} is undefined")
+        yield Task(relation, name, f"{name} is false")
 
 
-def _explained(found: ProofResult, task: _Task) -> ProofResult:
+def _explained(found: ProofResult, task: Task) -> ProofResult:
     def describe() -> tuple[list[Any], str]:
         if found.status is Status.REFUTED:
             return [], f"{task.failure} at the counterexample"

@@ -39,7 +39,7 @@ class Reader:
         self.tolerance: Rational = 0
         self.labels: dict[Relation, str] = {}
         self._captions: list[str] = []
-        self._as_given: list[tuple[str | None, list[Relation]]] = []
+        self.as_given: list[tuple[str | None, list[Relation]]] = []
 
     def formula(self, given: Any) -> int:
         names, _, vector = self.bounds
@@ -55,9 +55,9 @@ class Reader:
         given, earlier = listed(given), len(self._captions)
         relations = numbered(self.graph, given, names, vector=vector)
         self._captions += map(caption, given)
-        self._as_given += [(each if isinstance(each, str) else None, []) for each in given]
+        self.as_given += [(each if isinstance(each, str) else None, []) for each in given]
         for relation, number in relations.items():
-            self._as_given[earlier + number - 1][1].append(relation)
+            self.as_given[earlier + number - 1][1].append(relation)
             text = shorten(self._captions[earlier + number - 1])
             self.labels.setdefault(relation, f"constraint {earlier + number} ({text})")
         if relations:
@@ -94,7 +94,7 @@ class Reader:
         if len(self._captions) > _CAPTIONS:
             lines.append(f"and {len(self._captions) - _CAPTIONS:,} more")
         title, ends = "\n".join(lines), self.bounds.ends
-        known: dict[str, Any] = {"labels": self.labels, "as_given": self._as_given}
+        known: dict[str, Any] = {"labels": self.labels, "as_given": self.as_given}
         return Model(functions, self.region, self.positions, sign, title, ends, **known)
 
 

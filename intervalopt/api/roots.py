@@ -1,6 +1,7 @@
 """`roots`."""
 
 from collections.abc import Callable
+from os import PathLike
 from typing import Any
 
 import symbolic
@@ -12,7 +13,7 @@ from ..search.settings import Settings, Tolerance
 from .loading import as_system, opened
 from .reading import Reader, title_of, unpack
 from .results import RootResult
-from .running import run
+from .running import keeper_for, run
 
 
 def roots(
@@ -31,6 +32,8 @@ def roots(
     progress: bool = False,
     callback: Callable[[RootResult], object] | None = None,
     tree_limit: int | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
 ) -> RootResult:
     """Cover every root within the bounds with boxes, and prove each to hold exactly one.
 
@@ -59,9 +62,10 @@ def roots(
             nodes.append(relation.slack)
     system = System(reader.constants, nodes, len(names), conditions, reader.tolerance)
     model = reader.model_of(system, title_of(equations))
+    keeper = keeper_for(checkpoint, None, settings, "roots", model, None)
     if settings.precision is None:
-        return run(Roots(model, settings), progress)
+        return run(Roots(model, settings), progress, keeper)
     from ..search.precise.roots import PreciseRoots
 
     goal: Any = PreciseRoots(model, settings)
-    return run(goal, progress)
+    return run(goal, progress, keeper)

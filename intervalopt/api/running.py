@@ -1,15 +1,21 @@
 """Run a search under the eyes of the user's callback and the progress line."""
 
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
+from ..search.interrupts import deferred_termination
 from ..search.loop import Goal, search
 from ..search.minimum import Minimum
 from ..search.model import Model
 from ..search.settings import Settings
 from ..search.strategy import Strategy
 from .results import public
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from .checkpoints import Keeper
 
 
 def minimum_goal(
@@ -22,7 +28,27 @@ def minimum_goal(
     return PreciseMinimum(model, settings)
 
 
-def run(goal: Goal, progress: bool) -> Any:
+def keeper_for(
+    checkpoint: Any,
+    certificate: "Path | None",
+    settings: Settings,
+    kind: str,
+    model: Model,
+    given: Any,
+    recipe: tuple[Any, Any] = ("auto", "auto"),
+    **of_claim: Any,
+) -> "Keeper | None":
+    """What saves a new run, if that is asked for. `given` is the user's formula or claim."""
+    if checkpoint is None or checkpoint is False:
+        return None
+    from .checkpoint_problem import Stated
+    from .checkpoints import Keeper, read_target
+
+    problem = Stated(kind, model, given if isinstance(given, str) else None, **of_claim)
+    return Keeper(read_target(checkpoint, certificate), settings, problem, recipe)
+
+
+def run(goal: Goal, progress: bool, keeper: "Keeper | None" = None) -> Any:
     watchers = [goal.settings.callback] if goal.settings.callback else []
 
     def watch(found: Any) -> None:
@@ -31,11 +57,16 @@ def run(goal: Goal, progress: bool) -> Any:
             watcher(result)
 
     with ExitStack() as stack:
+        if keeper and keeper.path:
+            stack.enter_context(deferred_termination())
+        if keeper and (stop := keeper.begin(goal)):
+            return public(goal.result(*stop))
+        keep = keeper.keep if keeper else None
         if progress:
             from ..report.progress import live_line
 
             watchers.append(stack.enter_context(live_line()))
-        return public(search(goal, watch if watchers else None, _escalate))
+        return public(search(goal, watch if watchers else None, _escalate, keep=keep))
 
 
 def _escalate(goal: Goal, message: str) -> Any:

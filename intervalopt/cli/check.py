@@ -64,15 +64,18 @@ def add_certificate_option(parser: Parser) -> None:
 def solve(
     solver: Callable[..., Any], arguments: argparse.Namespace, *given: Any, **options: Any
 ) -> Any:
-    """Call a solver with the option. Why it wrote no certificate goes to standard error."""
-    if arguments.certificate is None:
-        return solver(*given, **options)
-    with warnings.catch_warnings(record=True) as caught:
+    """Call a solver with the option. Its warnings go to standard error as they come."""
+    if (certificate := vars(arguments).get("certificate")) is not None:
+        options["certificate"] = certificate
+    with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        result = solver(*given, certificate=arguments.certificate, **options)
-    for warning in caught if sys.stderr is not None else ():
-        print(f"intervalopt: {warning.message}", file=sys.stderr)
-    return result
+        warnings.showwarning = _show_warning
+        return solver(*given, **options)
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    if sys.stderr is not None:
+        print(f"intervalopt: {message}", file=sys.stderr)
 
 
 def exit_status(status: Exit, result: Any, arguments: argparse.Namespace) -> Exit:

@@ -44,7 +44,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "--mixed", action="store_true", default=None, help="use Hansen's mixed arguments"
     )
-    add_search_options(parser, without=("tree_limit",))
+    add_search_options(parser, without=("tree_limit", "checkpoint", "checkpoint_every"))
     for action in parser._actions:
         if action.dest == "xtol":  # refused below: a range has no boxes
             action.help = argparse.SUPPRESS

@@ -2,6 +2,7 @@
 
 import argparse
 from functools import partial
+from typing import Any
 
 import intervalopt
 
@@ -39,17 +40,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         )
         add_operands(parser)
         add_search_options(parser)
-        parser.add_argument(
-            "--strategy",
-            metavar="NAME",
-            help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
-        )
-        parser.add_argument(
-            "--local",
-            metavar="NAME",
-            help="the solver for upper bounds: auto (the default), none, one such as bfgs or "
-            "nelder_mead, or scipy:METHOD",
-        )
+        add_recipe_options(parser)
         parser.add_argument(
             "--x0",
             metavar="X,Y,...",
@@ -61,6 +52,29 @@ def register(commands: argparse._SubParsersAction) -> None:
         parser.set_defaults(run=partial(_run, sense))
 
 
+def add_recipe_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--strategy",
+        metavar="NAME",
+        help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
+    )
+    parser.add_argument(
+        "--local",
+        metavar="NAME",
+        help="the solver for upper bounds: auto (the default), none, one such as bfgs or "
+        "nelder_mead, or scipy:METHOD",
+    )
+
+
+def recipe_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    if arguments.strategy is not None:
+        options["strategy"] = arguments.strategy
+    if arguments.local is not None:
+        options["local"] = None if arguments.local.lower() == "none" else arguments.local
+    return options
+
+
 def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     formula = read_formula(arguments.formula)
     bounds = read_bounds(arguments.bounds)
@@ -69,11 +83,7 @@ def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.
     from intervalopt.report import strict_json, text
 
-    options = search_options(arguments)
-    if arguments.strategy is not None:
-        options["strategy"] = arguments.strategy
-    if arguments.local is not None:
-        options["local"] = None if arguments.local.lower() == "none" else arguments.local
+    options = search_options(arguments) | recipe_options(arguments)
     if arguments.x0 is not None:
         options["x0"] = arguments.x0
     result = solve(getattr(intervalopt, sense), arguments, formula, bounds, **options)

@@ -55,17 +55,20 @@ _SEARCH_OPTIONS = {
     "precision": (count, "BITS", "compute with this many bits, and not in floats (slow)"),
     "workers": (count, "COUNT", "threads (default: all cores)"),
     "tree_limit": (count, "COUNT", "the most nodes of the tree to record (default: 100000)"),
+    "checkpoint": (str, "FILE", "save the search for 'intervalopt resume', also at any stop"),
+    "checkpoint_every": (number, "SECONDS", "the time between checkpoints (default: 60)"),
 }
 
 
 def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
-    parser.add_argument(
-        "--subject-to",
-        dest="constraints",
-        action="append",
-        metavar="COMPARISON",
-        help='a constraint such as "x^2 + y^2 <= 1"; may be repeated',
-    )
+    if "constraints" not in without:
+        parser.add_argument(
+            "--subject-to",
+            dest="constraints",
+            action="append",
+            metavar="COMPARISON",
+            help='a constraint such as "x^2 + y^2 <= 1"; may be repeated',
+        )
     for keyword, (reader, metavar, text) in _SEARCH_OPTIONS.items():
         flag = "--" + keyword.replace("_", "-")
         if keyword not in without:

@@ -39,7 +39,9 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
             files.check_writable(path)
         except InputError as error:
             raise InputError(f"--{option}: {error}") from None
-        for other, taken in (paths | {"certificate": vars(arguments).get("certificate")}).items():
+        others = {key: vars(arguments).get(key) for key in ("certificate", "checkpoint")}
+        others["checkpoint"] = others["checkpoint"] or vars(arguments).get("resumed")
+        for other, taken in (paths | others).items():
             if taken and os.path.realpath(os.path.expanduser(taken)) == os.path.realpath(path):
                 raise InputError(f"--{other} and --{option} name the same file")
         paths[option] = path

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 from symbolic.errors import InputError
 
-from . import ampl, check, enclose, optimize, prove, report, roots
+from . import ampl, check, enclose, optimize, prove, report, resume, roots
 from .exits import Exit
 from .parser import CommandParser, Parser
 
 # Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
-_COMMAND_MODULES = [optimize, enclose, roots, prove, check, report]
+_COMMAND_MODULES = [optimize, enclose, roots, prove, resume, check, report]
 
 _EPILOG = """\
 example:
@@ -69,7 +69,12 @@ def _run(argv: Sequence[str] | None) -> int:
         arguments = parser.parse_args(["--version"] if words == ["-v"] else words)
     except SystemExit:  # --help or --version has been printed
         return 0
-    return arguments.run(arguments)
+    if not (vars(arguments).get("checkpoint") or vars(arguments).get("resumed")):
+        return arguments.run(arguments)
+    from intervalopt.search.interrupts import deferred_termination
+
+    with deferred_termination(catch=False):  # the answer is printed before SIGTERM has its way
+        return arguments.run(arguments)
 
 
 def _complain(message: str) -> None:

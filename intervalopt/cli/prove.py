@@ -23,7 +23,7 @@ exit status:
   3  unknown
   4  internal error
 """
-_EXITS = {"proved": Exit.PROVED, "refuted": Exit.REFUTED, "unknown": Exit.NO_CONCLUSION}
+EXITS = {"proved": Exit.PROVED, "refuted": Exit.REFUTED, "unknown": Exit.NO_CONCLUSION}
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -48,4 +48,4 @@ def _run(arguments: argparse.Namespace) -> Exit:
     options = search_options(arguments)
     result = solve(intervalopt.prove, arguments, claim, bounds, tree_limit=0, **options)
     print(proofs.dumps(result) if arguments.json else proofs.describe(result), flush=True)
-    return exit_status(_EXITS[result.status], result, arguments)
+    return exit_status(EXITS[result.status], result, arguments)

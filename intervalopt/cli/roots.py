@@ -6,6 +6,7 @@ import re
 import intervalopt
 from symbolic.errors import InputError
 
+from .check import solve
 from .exits import Exit
 from .operands import read_bounds, read_formula
 from .options import add_search_options, search_options
@@ -71,8 +72,7 @@ def _run(arguments: argparse.Namespace) -> Exit:
     options = search_options(arguments)
     if len(equations) > 1 and any(map(is_path, equations)):
         raise InputError("a model file must come alone; add equations with --subject-to")
-    result = intervalopt.roots(
-        equations[0] if len(equations) == 1 else equations, bounds, **options
-    )
+    system = equations[0] if len(equations) == 1 else equations
+    result = solve(intervalopt.roots, arguments, system, bounds, **options)
     answer = roots.dumps(result) if arguments.json else roots.describe(result)
     return deliver(result, answer, paths, arguments)

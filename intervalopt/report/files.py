@@ -2,6 +2,7 @@
 
 import os
 import stat
+import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,6 +46,18 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         os.replace(file.name, target)
 
 
+def remove_drafts(path: Path) -> None:
+    """Those for this file that a killed process has left."""
+    target = Path(os.path.realpath(path))
+    with suppress(OSError):
+        for draft in target.parent.glob(f"{_draft_prefix(target)}*.tmp"):
+            draft.unlink()
+
+
+def _draft_prefix(target: Path) -> str:
+    return f".intervalopt-{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
 @contextmanager
 def _draft(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
     """A temporary file, and the file beside it that `path` leads to."""
@@ -53,7 +66,7 @@ def _draft(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
         target = Path(os.path.realpath(path))
         if not target.parent.is_dir():
             raise OSError(f"there is no folder {str(target.parent)!r}")
-        draft = target.with_name(f".intervalopt-{os.urandom(8).hex()}.tmp")
+        draft = target.with_name(f"{_draft_prefix(target)}{os.urandom(8).hex()}.tmp")
         try:
             with open(draft, "xb") as file:
                 if mode is not None:

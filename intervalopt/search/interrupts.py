@@ -1,10 +1,51 @@
-"""Ctrl-C as a request to stop, so that it never lands between two steps of a round."""
+"""Ctrl-C and SIGTERM as requests to stop, which never land between two steps of a round."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+
+class _Termination:
+    """Of the main thread, which alone gets signals."""
+
+    is_asked = False
+    blocks = 0  # that it waits for
+    request: threading.Event | None = None  # of the search that is running
+
+
+@contextmanager
+def deferred_termination(catch: bool = True) -> Iterator[None]:
+    """SIGTERM stops a search as Ctrl-C does, and ends the process once the outermost such block
+    is left. Without `catch`, the block only outlasts a signal that an inner one has caught.
+
+    A handler that the program installed is left alone.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    catch = catch and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+    def handle(*_: Any) -> None:
+        _Termination.is_asked = True
+        if _Termination.request:
+            _Termination.request.set()
+
+    _Termination.blocks += 1
+    if catch:
+        signal.signal(signal.SIGTERM, handle)
+    try:
+        yield
+    finally:
+        _Termination.blocks -= 1
+        if catch and not _Termination.is_asked:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if _Termination.is_asked and not _Termination.blocks:
+            _Termination.is_asked = False
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            signal.raise_signal(signal.SIGTERM)
+            raise SystemExit(128 + signal.SIGTERM)  # a container's first process ignores it
 
 
 @contextmanager
@@ -14,8 +55,7 @@ def deferred_interrupt() -> Iterator[threading.Event]:
     A handler that the program installed is left alone.
     """
     requested = threading.Event()
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if threading.current_thread() is not threading.main_thread():
         yield requested
         return
 
@@ -24,8 +64,16 @@ def deferred_interrupt() -> Iterator[threading.Event]:
             raise KeyboardInterrupt
         requested.set()
 
-    signal.signal(signal.SIGINT, handle)
+    outer, _Termination.request = _Termination.request, requested
+    if _Termination.is_asked:
+        requested.set()
+    if catch := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, handle)
     try:
         yield requested
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _Termination.request = outer
+        if outer and _Termination.is_asked:
+            outer.set()
+        if catch:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

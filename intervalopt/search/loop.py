@@ -61,10 +61,12 @@ def search(
     goal: Goal,
     watch: Callable[[Any], object] | None = None,
     escalate: Callable[[Goal, str], Goal | None] | None = None,
+    keep: Callable[[Goal, Stop | None], None] | None = None,
 ) -> Any:
     """Run to a conclusion or a limit. `watch` sees the result so far, between rounds.
 
     `escalate` is shown a goal that has stalled, and why. It may give another to go on with.
+    `keep` is shown the goal between rounds, and at the end with its stop.
     """
     check_environment()
     with deferred_interrupt() as interrupt, ThreadPoolExecutor(goal.settings.workers) as pool:
@@ -76,10 +78,14 @@ def search(
         while True:
             while not (stop := goal.conclusion() or asked or _limit(goal, interrupt.is_set())):
                 _round(goal, pool, hurry)
+                if keep:
+                    keep(goal, None)
                 asked = _show(goal, watch) if watch else None
             if not (stop[0] is Status.STALLED and escalate and (finer := escalate(goal, stop[1]))):
                 break
             goal = finer
+        if keep:
+            keep(goal, stop)
     return goal.result(*stop)
 
 
@@ -132,13 +138,13 @@ def _batch(goal: Goal, nodes: Nodes) -> Boxes:
 
 
 def _limit(goal: Goal, interrupted: bool) -> Stop | None:
-    state, settings = goal.state, goal.settings
+    state, settings, (seconds, boxes) = goal.state, goal.settings, goal.settings.before
     if interrupted:
         return Status.LIMIT, "interrupted"
     if state.processed >= settings.box_limit:
-        return Status.LIMIT, f"the box limit ({settings.box_limit:,}) was reached"
+        return Status.LIMIT, f"the box limit ({settings.box_limit - boxes:,}) was reached"
     if state.seconds >= settings.time_limit:
-        return Status.LIMIT, f"the time limit ({settings.time_limit:g} s) was reached"
+        return Status.LIMIT, f"the time limit ({settings.time_limit - seconds:g} s) was reached"
     if not make_room(state, settings.memory_limit, goal.upper):
         return Status.LIMIT, f"the memory limit ({settings.memory_limit:,} bytes) was reached"
     return None

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.binary64 import elementwise
-from .nodes import Nodes
 from ..arithmetic.interval import Interval, precision
+from .nodes import Nodes
 
 MAX_GROUPS = 1000
 STREAM_BYTES, _BYTES_PER_SIDE = 2**26, 128

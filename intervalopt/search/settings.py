@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -111,6 +111,9 @@ class Settings:
     exact: Tolerances
     # The bits of a search that uses no floats at all.
     precision: int | None
+    checkpoint_every: float | None = field(default=None, kw_only=True)
+    # The seconds and boxes of earlier legs of the search, by which the limits have been raised.
+    before: tuple[float, int] = field(default=(0.0, 0), kw_only=True)
 
     @classmethod
     def read(cls, **given: Any) -> "Settings":
@@ -122,6 +125,10 @@ class Settings:
             raise InputError(f"workers must be at most {MAX_WORKERS}, not {get('workers')}")
         if get("callback") is not None and not callable(get("callback")):
             raise InputError(f"callback must be a function, not {type(get('callback')).__name__}")
+        if (every := get("checkpoint_every")) is not None:
+            if get("checkpoint") in (None, False):
+                raise InputError("checkpoint_every needs a checkpoint to write to")
+            every = _amount("checkpoint_every", every, 0.0)
         exact = Tolerances(
             read_tolerance("atol", get("atol"), tolerance),
             read_tolerance("rtol", get("rtol"), tolerance),
@@ -138,6 +145,7 @@ class Settings:
             workers=workers,
             callback=get("callback"),
             exact=exact,
+            checkpoint_every=every,
             precision=_precision(get("precision")),
         )
 
@@ -146,6 +154,11 @@ class Settings:
         boxes = 0 if self.box_limit == sys.maxsize else min(boxes, self.box_limit)
         time_limit = max(self.time_limit - seconds, 0.0)
         return replace(self, time_limit=time_limit, box_limit=self.box_limit - boxes)
+
+    def after(self, seconds: float, boxes: int) -> "Settings":
+        """With limits that begin to count after so much work."""
+        time_limit, box_limit = self.time_limit + seconds, min(self.box_limit + boxes, sys.maxsize)
+        return replace(self, time_limit=time_limit, box_limit=box_limit, before=(seconds, boxes))
 
     def threshold(self, upper: float) -> float:
         """A lower bound from here on is near enough to `upper`. It errs on the high side."""

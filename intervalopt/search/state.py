@@ -70,12 +70,47 @@ class State:
         boxes = self.frontier.nbytes + self.aside * self.frontier.bytes_per_box
         return boxes + self.tree.nbytes + self.notes.nbytes
 
-    def cover(self, upper: float) -> Iterator[Nodes]:
-        """The boxes whose lower bound is at most `upper`, in parts, so as to copy few at a time."""
+    def cover(self, upper: float, aside: bool = True) -> Iterator[Nodes]:
+        """The boxes whose lower bound is at most `upper`, in parts, so as to copy few at a time.
+
+        Without `aside`, those in `stores` are left out.
+        """
         with self._moving:
-            aside = [self._taken, *self._kept, *self._stuck]
-            for nodes in itertools.chain(self.frontier.parts(), aside):
+            others = [self._taken, *(self._kept + self._stuck if aside else ())]
+            for nodes in itertools.chain(self.frontier.parts(), others):
                 yield nodes.take(nodes.lower <= upper)
+
+    @property
+    def stores(self) -> tuple[list[Nodes], list[Nodes]]:
+        """The boxes set aside: the kept ones, and the stuck ones."""
+        return self._kept, self._stuck
+
+    def restore(self, nodes: Nodes, store: list[Nodes] | None, reopened: bool = False) -> None:
+        """Put saved boxes in one of the `stores`, or else in the frontier."""
+        if store is not None:
+            self._set_aside(store, nodes, math.inf)
+            return
+        if reopened:
+            self._settle(OPEN, nodes, math.inf)
+        self.frontier.push(nodes)
+
+    def begin_again(self, lower: float, tree: TreeLog) -> None:
+        """Put the first box, with this bound on the infimum, in the place of all."""
+        self.frontier, self.tree = Frontier(self._outer.shape[1]), tree
+        self._kept, self._stuck = [self._none], [self._none]
+        self.aside, self.floor = 0, math.inf
+        root = Nodes(self._outer[:, :, None], np.array([lower]), np.array([0]), np.array([-1]))
+        self.frontier.push(self.tree.add(root))
+
+    def set_clock(self, seconds: float) -> None:
+        self._started = clock() - seconds
+
+    def counted(self, upper: float) -> Statistics:
+        """The statistics as they would be if the boxes above `upper` were dropped now."""
+        statistics = self.statistics.snapshot()
+        waiting = itertools.chain(self.frontier.parts(), self._kept, self._stuck)
+        self._count_outdone(waiting, upper, statistics)
+        return statistics
 
     def snapshot(self, lower: float, upper: float) -> tuple[float, ...]:
         """A row of the history."""
@@ -87,9 +122,7 @@ class State:
 
         def gather() -> Record:
             with self._moving:
-                statistics = self.statistics.snapshot()
-                waiting = itertools.chain(self.frontier.parts(), self._kept, self._stuck)
-                self._count_outdone(waiting, upper, statistics)
+                statistics = self.counted(upper)
                 trace = self.tree.trace(list(model.positions), upper, model.sign)
             return Record(trace, dict(statistics), history_of(self.history.rows, last, model.sign))
 

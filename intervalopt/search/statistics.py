@@ -51,13 +51,13 @@ class History(NamedTuple):
 class HistoryLog:
     def __init__(self) -> None:
         self.rows: list[tuple[float, ...]] = []
-        self._stride = 1
+        self.stride = 1
 
     def add(self, rounds: int, row: tuple[float, ...]) -> None:
-        if rounds % self._stride == 0:
+        if rounds % self.stride == 0:
             self.rows.append(row)
             if len(self.rows) >= _HISTORY_ROWS:
-                self.rows, self._stride = self.rows[1::2], 2 * self._stride
+                self.rows, self.stride = self.rows[1::2], 2 * self.stride
 
 
 def history_of(rows: list[tuple[float, ...]], last: tuple[float, ...], sign: int) -> History:

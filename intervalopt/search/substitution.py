@@ -3,7 +3,7 @@
 The search holds such a variable at zero, and its formula does not have it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -31,14 +31,22 @@ def reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> 
 
 
 def _reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> Model[Formula]:
-    given, region = model.formula, model.region
-    graph, constants, count = given.graph, given.constants, given.variables
+    given = model.formula
     root, constraints, definitions = reduce_problem(
-        graph, given.root, given.constraints, given.tolerance, model.bounds, always_holds
+        given.graph, given.root, given.constraints, given.tolerance, model.bounds, always_holds
     )
     if not definitions:
         return model
     left = [relation for relation in dict.fromkeys(constraints) if not always_holds(relation)]
+    return without(model, root, left, definitions)
+
+
+def without(
+    model: Model[Formula], root: int, left: list[Relation], definitions: Mapping[int, int]
+) -> Model[Formula]:
+    """The model with this formula and these constraints, which lack the defined variables."""
+    given, region = model.formula, model.region
+    graph, constants, count = given.graph, given.constants, given.variables
     gone, zero = np.isin(np.arange(count), list(definitions)), graph.constant(0)
     outer, inner, nominal = (
         np.where(gone, 0.0, a) for a in (region.outer, region.inner, region.nominal)

@@ -29,8 +29,8 @@ class TreeLog:
         self.room = room
         self.count = 0
         self.nbytes = 0
-        self._born: list[Nodes] = []
-        self._events: list[Event] = []
+        self.born: list[Nodes] = []
+        self.events: list[Event] = []
 
     def add(self, children: Nodes) -> Nodes:
         """Take nodes that carry their parents' numbers, and return them with their own."""
@@ -39,10 +39,10 @@ class TreeLog:
             self.limit = min(self.limit, first)
         fitting = max(self.limit - first, 0)
         if fitting and children.size:
-            self._born.append(
+            self.born.append(
                 children.take(np.arange(fitting)) if self.count > self.limit else children
             )
-            self.nbytes += self._born[-1].nbytes
+            self.nbytes += self.born[-1].nbytes
         if self.count > self.limit:
             parents = children.number[fitting:]
             self.note(Event("cut", "", parents, parents))
@@ -56,19 +56,19 @@ class TreeLog:
                 return
             numbers, values = event.numbers[recorded], event.values[..., recorded]
             event = event._replace(numbers=numbers, values=values)
-        self._events.append(event)
+        self.events.append(event)
         self.nbytes += event.numbers.nbytes + event.values.nbytes + _EVENT_BYTES
 
     def trace(self, names: Sequence[str], best: float, sign: int) -> Trace:
         """Open and kept nodes above `best` count as cut off. `sign` is -1 for a maximisation."""
-        total, born = self.count, joined([no_nodes(len(names)), *self._born])
+        total, born = self.count, joined([no_nodes(len(names)), *self.born])
         size, labels = born.size, {OPEN: 0, KEPT: 1, SPLIT: 2}
         fate, gap, order = np.zeros(size, np.int64), np.full(size, -1), np.full(size, -1)
         lower, upper, bests = born.lower.copy(), np.full(size, np.inf), np.full(size, best)
         contracted, cut = born.ends.copy(), np.zeros(size, dtype=bool)
         steps = [(fate[:0], fate[:0], contracted[:, :, :0], lower[:0])]
 
-        for kind, rule, numbers, values, then in list(self._events):
+        for kind, rule, numbers, values, then in list(self.events):
             label = labels.setdefault(rule, len(labels)) if rule else -1
             if kind == "fate":
                 if rule == SPLIT:  # a rule that divides a box has logged it as removed

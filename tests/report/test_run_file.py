@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from intervalopt import InputError, maximize, minimize, roots
-from intervalopt.report import run_file
+from intervalopt.report import archive, run_file
 from intervalopt.report.saved import SavedRun
 
 # Written by version 1 of the format. It must never be made again.
@@ -135,7 +135,7 @@ def test_only_deflate_is_unpacked(tmp_path):
 @pytest.mark.parametrize("limit", ["MAX_HEADER_BYTES", "MAX_ARRAY_BYTES"])
 def test_what_is_too_large_to_read_is_not_written(limit, monkeypatch):
     run = run_file.read(SAMPLE)
-    monkeypatch.setattr(run_file, limit, 1000)
+    monkeypatch.setattr(archive if "HEADER" in limit else run_file, limit, 1000)
     with pytest.raises(InputError, match="too large"):
         run_file.read(SAMPLE)
     with pytest.raises(InputError, match="too large"):

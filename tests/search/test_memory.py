@@ -58,5 +58,5 @@ def test_merged_boxes_cover_the_others_and_keep_their_bounds(seed, most):
     few = coarsened(Nodes(ends, lower, np.zeros(60, int), np.arange(60)), most)
     assert few.size <= most
     for (lo, hi), bound in zip(ends.transpose(2, 0, 1), lower, strict=True):
-        holds = ((few.ends[0].T <= lo) & (hi <= few.ends[1].T)).all(axis=1)
+        holds = ((lo >= few.ends[0].T) & (hi <= few.ends[1].T)).all(axis=1)
         assert (holds & (few.lower <= bound)).any()

@@ -74,7 +74,7 @@ class PreciseGoal:
         self._weigh_boxes()
         # What was left to do at the last progress, and the boxes that have counted since.
         self._record: Any = inf
-        self._idle, self._patience = 0, _PATIENCE + _PATIENCE_PER_BOX * count
+        self._idle, self.patience = 0, _PATIENCE + _PATIENCE_PER_BOX * count
 
     @property
     def level(self) -> Level:
@@ -116,7 +116,12 @@ class PreciseGoal:
     @property
     def is_idle(self) -> bool:
         """Whether neither the gap nor the boxes have halved for a long time."""
-        return self._idle > self._patience
+        return self._idle > self.patience
+
+    def go_on_at(self, bits: int, patience: int) -> None:
+        """Take up the precision of a search that was saved."""
+        self.bits, self.most_bits, self.patience = bits, max(self.most_bits, bits), patience
+        self._weigh_boxes()
 
     def narrowing_begins(self) -> None:
         self._record, self._idle = inf, 0
