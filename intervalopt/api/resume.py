@@ -1,44 +1,12 @@
 """`resume`."""
 
-import warnings
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 from os import PathLike
 from typing import Any
 
-from symbolic import InputError
-
-from ..local.advice import read_local
-from ..report import checkpoint_file, checkpoint_search
-from ..report.archive import read_json
-from ..report.checkpoint_file import count, field, read_rational
-from ..report.files import read_path
-from ..report.run_checks import require
-from ..search.claim import CROWDED, Claim
-from ..search.minimum import Minimum
-from ..search.model import Model
-from ..search.precise.claim import PreciseClaim
-from ..search.precise.goal import Start
-from ..search.precise.minimum import PreciseMinimum
-from ..search.precise.roots import PreciseRoots
-from ..search.recipes import read_strategy
-from ..search.roots import Roots
-from ..search.searched import Status
-from ..search.settings import Settings, Tolerance, Tolerances
+from ..search.settings import Tolerance
 from ..search.strategy import Strategy
-from .certificates import certified, read_destination
-from .checkpoint_problem import Stated, rebuild
-from .checkpoints import Keeper, read_target
-from .prove import Task, settle
-from .reading import Reader
 from .results import ProofResult, Result, RootResult
-from .running import run
-
-_NOT_FOR = {
-    "roots": ("atol", "rtol", "strategy", "local", "certificate"),
-    "prove": ("atol", "rtol", "xtol", "strategy", "local"),
-}
 
 
 def resume(
@@ -68,105 +36,6 @@ def resume(
     """
     checkpoint = True if checkpoint is None else checkpoint
     options = dict(locals())
-    asked, source = Settings.read(**options), read_path(path)
-    proof, target = read_destination(certificate), None
-    given = {key for key, value in options.items() if value is not None} - {"strategy", "local"}
-    if strategy != "saved":
-        given.add("strategy")
-        read_strategy(strategy)
-    if local != "saved":
-        given.add("local")
-        read_local(local)
-    if proof and proof.resolve() == source.resolve():
-        raise InputError("certificate: that is the checkpoint's file")
+    from .resuming import go_on  # which `import *` should not wait for
 
-    memory = None if memory_limit is None else asked.memory_limit
-    with checkpoint_file.opened(source, memory) as (archive, header):
-        problem, reader = rebuild(read_json(archive, "problem.json"))
-        settings, alike = _settings(header, asked, options)
-        recipe = _saved(header, "strategy", strategy), _saved(header, "local", local)
-        parts = read_strategy(recipe[0]), read_local(recipe[1])
-        saved, searches = field(header, "searches", list), []
-        require(1 <= len(saved) <= max(len(problem.tasks), 1), "the number of searches is wrong")
-        for k, fields in enumerate(saved):
-            model = _model(problem, reader, k)
-            make = partial(_goal, problem, k, model, parts)
-            searches.append(
-                checkpoint_search.read(archive, str(k), fields, model, settings, make, alike)
-            )
-    for key in _NOT_FOR.get(problem.kind, ()):
-        if key in given:
-            raise InputError(f"{key} does not apply to a checkpoint of {problem.kind}")
-    is_precise = isinstance(searches[0].goal, PreciseMinimum)
-    if is_precise and problem.model.defined and "xtol" in given and not alike:
-        raise InputError("xtol cannot be held in multiprecision with variables substituted")
-    for search in searches:  # a stall is final only for the same means
-        if (stop := search.stop) and stop[0] is Status.STALLED:
-            search.stop = None if stop[1] == CROWDED or given & {"strategy", "local"} else stop
-
-    if checkpoint is not False:
-        target = read_target(source if checkpoint is True else checkpoint, proof, source)
-    is_saved = target is not None and target.resolve() == source.resolve()
-    keeper = Keeper(target, settings, problem, recipe, searches, is_saved)
-    if problem.kind == "prove":
-        tasks = [Task(*task) for task in problem.tasks]
-        result = settle(reader, problem.model.title, tasks, settings, progress, keeper)
-    else:
-        result = run(keeper.next_saved(settings), progress, keeper)
-    if proof and problem.model.defined:  # a certificate is for the problem as stated
-        result = replace(result, _model=problem.model.stated)
-    return certified(result, proof, problem.text, settings.after(*keeper.before), problem.claim)
-
-
-def _settings(header: Any, asked: Settings, options: dict[str, Any]) -> tuple[Settings, bool]:
-    """The settings of the new leg, and whether its tolerances are the saved ones."""
-    xtol = field(header, "xtol", str, None)
-    saved = Tolerances(
-        read_rational(field(header, "atol", str)),
-        read_rational(field(header, "rtol", str)),
-        None if xtol is None else read_rational(xtol),
-    )
-    inherited = {
-        "xtol": saved.xtol,
-        "precision": field(header, "precision", int, None),
-        "memory_limit": count(header, "memory_limit"),
-        "tree_limit": count(header, "tree_limit"),
-        "checkpoint_every": field(header, "checkpoint_every", float),
-    }
-    if options["atol"] is None and options["rtol"] is None:
-        inherited |= {"atol": saved.atol, "rtol": saved.rtol}
-    inherited = {key: value for key, value in inherited.items() if options.get(key) is None}
-    settings = Settings.read(**options | inherited | {"checkpoint": True})
-    return settings, settings.exact == saved
-
-
-def _saved(header: Any, key: str, given: Any) -> Any:
-    if given != "saved":
-        return given
-    if (saved := field(header, key, str, None)) != "own":
-        return saved
-    why = "which a checkpoint cannot hold"
-    warnings.warn(f"the run had its own {key}=, {why}; it goes on with 'auto'", stacklevel=3)
-    return "auto"
-
-
-def _model(problem: Stated, reader: Reader, k: int) -> Model:
-    if problem.kind != "prove":
-        return problem.model
-    return reader.model(problem.tasks[k][0].slack, problem.model.title)
-
-
-def _goal(
-    problem: Stated, k: int, model: Model, parts: Any, settings: Settings, start: Start | None
-) -> Any:
-    precise = start is not None or settings.precision is not None
-    if problem.kind == "roots":
-        return PreciseRoots(model, settings, start) if precise else Roots(model, settings)
-    if problem.kind == "prove":
-        strict = problem.tasks[k][0].symbol == ">"
-        if precise:
-            return PreciseClaim(model, strict, settings, start)
-        return Claim(model, strict, settings)
-    if precise:
-        return PreciseMinimum(model, settings, start)
-    return Minimum(model, parts[0], settings, parts[1])
+    return go_on(options)
