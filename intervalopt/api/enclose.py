@@ -18,7 +18,7 @@ from .reading import Reader, title_of, unconstrained, unpack
 from .results import Result
 
 if TYPE_CHECKING:
-    from ..search.settings import Tolerance
+    from ..search.settings import Tolerance, Workers
 
 
 def enclose(
@@ -127,7 +127,7 @@ def enclose_range(
     box_limit: int | None = None,
     memory_limit: int | None = None,
     precision: int | None = None,
-    workers: int | None = None,
+    workers: "Workers | None" = None,
     progress: bool = False,
 ) -> RangeResult:
     """Enclose the range of a formula on a box, or its feasible part, by a search for each end.

@@ -7,7 +7,7 @@ from typing import Any
 from ..arithmetic.box import read_point
 from ..local.advice import read_local
 from ..search.recipes import read_strategy
-from ..search.settings import Settings, Tolerance
+from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategy import Strategy
 from .certificates import certified, read_destination
 from .loading import opened
@@ -33,7 +33,7 @@ def minimize(
     local: str | Callable[..., Any] | None = "auto",
     x0: Any = None,
     precision: int | None = None,
-    workers: int | None = None,
+    workers: Workers | None = None,
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
     tree_limit: int | None = None,
@@ -76,7 +76,7 @@ def minimize(
         Search on `Interval` with this many bits, in one thread, and not in floats. It is slow, and
         an independent check. `strategy` and `local` then play no part.
     workers
-        Threads; by default one for each core.
+        Threads; by default one for each core. Or a `distributed.Client`, to search on its cluster.
     progress
         Show the bounds on standard error while searching.
     callback
@@ -110,7 +110,7 @@ def maximize(
     local: str | Callable[..., Any] | None = "auto",
     x0: Any = None,
     precision: int | None = None,
-    workers: int | None = None,
+    workers: Workers | None = None,
     progress: bool = False,
     callback: Callable[[Result], object] | None = None,
     tree_limit: int | None = None,

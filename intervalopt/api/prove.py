@@ -17,7 +17,7 @@ from ..search.claim import Claim
 from ..search.loop import search
 from ..search.model import Model
 from ..search.searched import Status
-from ..search.settings import Settings, Tolerance
+from ..search.settings import Settings, Tolerance, Workers
 from .certificates import certified, read_destination
 from .loading import is_path
 from .reading import Reader, title_of
@@ -46,7 +46,7 @@ def prove(
     box_limit: int | None = None,
     memory_limit: int | None = None,
     precision: int | None = None,
-    workers: int | None = None,
+    workers: Workers | None = None,
     progress: bool = False,
     callback: Callable[[ProofResult], object] | None = None,
     tree_limit: int | None = None,

@@ -9,7 +9,7 @@ import symbolic
 from ..extensions.formula import System
 from ..problem import Problem
 from ..search.roots import Roots
-from ..search.settings import Settings, Tolerance
+from ..search.settings import Settings, Tolerance, Workers
 from .loading import as_system, opened
 from .reading import Reader, title_of, unpack
 from .results import RootResult
@@ -28,7 +28,7 @@ def roots(
     box_limit: int | None = None,
     memory_limit: int | None = None,
     precision: int | None = None,
-    workers: int | None = None,
+    workers: Workers | None = None,
     progress: bool = False,
     callback: Callable[[RootResult], object] | None = None,
     tree_limit: int | None = None,

@@ -1,6 +1,6 @@
 """Run a search under the eyes of the user's callback and the progress line."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
@@ -66,7 +66,12 @@ def run(goal: Goal, progress: bool, keeper: "Keeper | None" = None) -> Any:
             from ..report.progress import live_line
 
             watchers.append(stack.enter_context(live_line()))
-        return public(search(goal, watch if watchers else None, _escalate, keep=keep))
+        lend = None
+        if goal.settings.client is not None:
+            from ..search.cluster.lending import Lender
+
+            lend = stack.enter_context(closing(Lender(goal.settings.client, goal)))
+        return public(search(goal, watch if watchers else None, _escalate, keep, lend))
 
 
 def _escalate(goal: Goal, message: str) -> Any:

@@ -53,6 +53,8 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def _run(arguments: argparse.Namespace) -> Exit:
     formula, bounds = read_formula(arguments.formula), read_bounds(arguments.bounds)
+    if arguments.scheduler is not None and arguments.atol is None and arguments.rtol is None:
+        raise InputError("--scheduler is for a search, which needs --atol or --rtol")
     options = search_options(arguments)
     digits = None
     bits = 53 if arguments.precision is None else arguments.precision

@@ -7,6 +7,8 @@ from collections.abc import Container
 from fractions import Fraction
 from typing import Any
 
+from symbolic.errors import InputError
+
 from .parser import Parser
 
 _SIZE = re.compile(r"([0-9]{1,30}(?:\.[0-9]{1,30})?) ?(?:([kmgt])(i?))?b?", re.IGNORECASE)
@@ -73,6 +75,7 @@ def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
         flag = "--" + keyword.replace("_", "-")
         if keyword not in without:
             parser.add_argument(flag, type=reader, metavar=metavar, help=text)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
     parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
     parser.add_argument(
         "--progress",
@@ -86,5 +89,11 @@ def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     values = vars(arguments)
     keywords = [*_SEARCH_OPTIONS, "constraints"]
     given = {keyword: values[keyword] for keyword in keywords if values.get(keyword) is not None}
+    if arguments.scheduler is not None:
+        if "workers" in given:
+            raise InputError("give --scheduler or --workers, not both")
+        from ..search.cluster.clients import connect
+
+        given["workers"] = connect(arguments.scheduler)  # which Dask closes at exit
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     return given | {"progress": on_terminal if arguments.progress is None else arguments.progress}

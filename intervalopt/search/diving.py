@@ -16,7 +16,7 @@ class Diving:
     deepest_first = False  # that order is for a search that only narrows
 
     def __init__(self, waiting: Frontier) -> None:
-        self.waiting = waiting
+        self.waiting, self.lent = waiting, waiting.lent
         self.stack = Frontier(waiting.variables)
         self.stack.turn_deepest_first()
         self.variables, self.bytes_per_box = waiting.variables, waiting.bytes_per_box

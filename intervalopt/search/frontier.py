@@ -22,11 +22,14 @@ class Frontier:
         self.deepest_first = False
         # Boxes taken off the heap ahead of time. They are still part of the frontier.
         self._ready: Nodes | None = None
+        # So are those that a cluster's workers have, by loan, with their least lower bound.
+        self.lent: dict[int, tuple[Nodes, float]] = {}
         self._heap = np.empty((0, 3))
         self._slots = np.empty((0, _ENDS + 2 * variables))
 
     def __len__(self) -> int:
-        return self.size + (self._ready.size if self._ready else 0)
+        lent = sum(nodes.size for nodes, _ in self.lent.values()) if self.lent else 0
+        return self.size + lent + (self._ready.size if self._ready else 0)
 
     @property
     def bytes_per_box(self) -> int:
@@ -42,6 +45,8 @@ class Frontier:
         least = self._ready.lower.min(initial=np.inf) if self._ready else np.inf
         if self.size:
             least = min(least, self._lowers().min() if self.deepest_first else self._heap[0, _KEY])
+        if self.lent:
+            least = min(least, *(lowest for _, lowest in self.lent.values()))
         return float(least)
 
     def push(self, nodes: Nodes) -> None:
@@ -85,6 +90,8 @@ class Frontier:
         """Copies of all boxes, a megabyte at a time."""
         if self._ready:
             yield self._ready
+        for nodes, _ in list(self.lent.values()):
+            yield nodes
         count = 2**20 // self.bytes_per_box + 1
         for start in range(0, self.size, count):
             yield self._read(self._heap[start : min(start + count, self.size)])

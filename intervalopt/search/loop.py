@@ -62,11 +62,13 @@ def search(
     watch: Callable[[Any], object] | None = None,
     escalate: Callable[[Goal, str], Goal | None] | None = None,
     keep: Callable[[Goal, Stop | None], None] | None = None,
+    lend: Callable[[Goal], bool] | None = None,
 ) -> Any:
     """Run to a conclusion or a limit. `watch` sees the result so far, between rounds.
 
     `escalate` is shown a goal that has stalled, and why. It may give another to go on with.
     `keep` is shown the goal between rounds, and at the end with its stop.
+    `lend` may have a round's work done elsewhere, and says whether it has.
     """
     check_environment()
     with deferred_interrupt() as interrupt, ThreadPoolExecutor(goal.settings.workers) as pool:
@@ -77,7 +79,8 @@ def search(
         asked = None
         while True:
             while not (stop := goal.conclusion() or asked or _limit(goal, interrupt.is_set())):
-                _round(goal, pool, hurry)
+                if not (lend and lend(goal)):
+                    _round(goal, pool, hurry)
                 if keep:
                     keep(goal, None)
                 asked = _show(goal, watch) if watch else None

@@ -24,7 +24,7 @@ def make_room(state: State, limit: int, upper: float) -> bool:
             state.merge_aside(upper, min(most // 2, _MERGED))
         if state.is_diving:
             needed = len(frontier) * frontier.bytes_per_box
-            if state.nbytes - frontier.nbytes + needed < _SURFACE * limit:
+            if state.can_surface and state.nbytes - frontier.nbytes + needed < _SURFACE * limit:
                 state.surface()
         elif state.nbytes > _DIVE * limit:
             state.release_memory(upper)

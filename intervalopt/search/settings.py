@@ -18,6 +18,7 @@ from symbolic import InputError
 from ..arithmetic.multiprecision.context import MAX_PRECISION
 from ..arithmetic.multiprecision.conversion import to_exact
 from ..arithmetic.multiprecision.endpoints import is_infinite, is_negative
+from .cluster.clients import read_client
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MEMORY = 2**31
@@ -26,6 +27,8 @@ MAX_WORKERS = 1024
 MIN_SEARCH_PRECISION = 24
 
 Tolerance = float | str | Fraction | Decimal | mpf
+# A number of threads, or a `distributed.Client`.
+Workers = int | Any
 
 
 def _amount(name: str, value: Any, default: float, least: int = 0) -> float:
@@ -114,13 +117,17 @@ class Settings:
     checkpoint_every: float | None = field(default=None, kw_only=True)
     # The seconds and boxes of earlier legs of the search, by which the limits have been raised.
     before: tuple[float, int] = field(default=(0.0, 0), kw_only=True)
+    # A `distributed.Client`. With one, `workers` is 1.
+    client: Any = None
 
     @classmethod
     def read(cls, **given: Any) -> "Settings":
         """From the keywords of a public function. A missing one, or None, takes its default."""
         get = given.get
         tolerance = DEFAULT_TOLERANCE if get("atol") is None and get("rtol") is None else 0.0
-        workers = _count("workers", get("workers"), min(_cores(), MAX_WORKERS), least=1)
+        client = read_client(get("workers"))
+        threads = get("workers") if client is None else 1
+        workers = _count("workers", threads, min(_cores(), MAX_WORKERS), least=1)
         if workers > MAX_WORKERS:
             raise InputError(f"workers must be at most {MAX_WORKERS}, not {get('workers')}")
         if get("callback") is not None and not callable(get("callback")):
@@ -147,6 +154,7 @@ class Settings:
             exact=exact,
             checkpoint_every=every,
             precision=_precision(get("precision")),
+            client=client,
         )
 
     def less(self, seconds: float, boxes: int) -> "Settings":

@@ -31,7 +31,7 @@ from .tree import Event, TreeLog
 
 class State:
     ledger = Ledger
-    can_dive = True
+    can_dive = can_surface = True
 
     def __init__(self, outer: np.ndarray, settings: Settings) -> None:
         self.frontier: Any = Frontier(outer.shape[1])
@@ -178,6 +178,44 @@ class State:
             self.processed += len(taken)
             self.rounds += 1
             self._taken = self._none
+
+    def lend(
+        self, keys: list[int], hands: int, size: int, ceiling: float, least: int
+    ) -> list[Nodes]:
+        """Deal the first boxes into `hands` of up to `size`, and lend one hand for each key.
+
+        They stay part of the frontier. None is lent if there are fewer than `least` in all.
+        """
+        with self._moving:
+            nodes = self.frontier.pop(hands * size, ceiling)
+            count = min(len(keys), nodes.size) if nodes.size >= least else 0
+            lent = [nodes.take(np.arange(i, nodes.size, hands)) for i in range(count)]
+            self.frontier.push(nodes.take(np.arange(nodes.size) % hands >= count))
+            for key, hand in zip(keys, lent, strict=False):
+                self.frontier.lent[key] = hand, self._least(hand.lower)
+        return lent
+
+    def recall(self, key: int) -> None:
+        with self._moving:
+            self.frontier.push(self.frontier.lent.pop(key)[0])
+
+    def repay(
+        self, key: int, left: Nodes, kept: Nodes, stuck: Nodes, created: int, upper: float
+    ) -> None:
+        """Put what a worker left of a loan in its place. The tree is cut there, and ends."""
+        with self._moving:
+            (lent, _), tree = self.frontier.lent.pop(key), self.tree
+            tree.limit = min(tree.limit, tree.count)
+            tree.count += max(created - left.size - kept.size - stuck.size, 1)
+            self._settle(SPLIT, lent, upper)
+            tree.note(Event("cut", "", lent.number, lent.number))
+            left, kept, stuck = (
+                tree.add(nodes._replace(number=np.full(nodes.size, -1)))
+                for nodes in (left, kept, stuck)
+            )
+            self.frontier.push(left)
+            self._set_aside(self._kept, kept, upper)
+            self._set_aside(self._stuck, stuck, upper)
 
     def prune(self, upper: float) -> tuple[Nodes, Nodes]:
         """Forget the boxes set aside above `upper`. Returns the kept ones, and the stuck ones."""
