@@ -45,6 +45,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.cluster", description=__doc__)
     parser.add_argument("--problem", default="lennard_jones6", metavar="NAME")
     parser.add_argument("--boxes", type=count, default=6_000_000, help="the box limit of each run")
+    parser.add_argument("--memory-limit", type=count, metavar="BYTES", help="default: 2 GiB")
     arguments = parser.parse_args(argv)
     try:
         problem = problems.get(arguments.problem)
@@ -59,6 +60,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         "| Coordinator's ms a task | With scheduler (CPU ms) | kB out a task | kB back a task |"
     )
     print("|--:" * 11 + "|")
+    limits = {"box_limit": arguments.boxes, "memory_limit": arguments.memory_limit}
     times = []
     for workers in (1, 2):
         with local_cluster(workers) as client:
@@ -67,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             log.flush()
             worked = -sum(client.run(process_time).values())
             start, spent = perf_counter(), process_time()
-            result = minimize(problem, atol=GAP, box_limit=arguments.boxes, workers=client)
+            result = minimize(problem, atol=GAP, workers=client, **limits)
             times.append(perf_counter() - start)
             spent = process_time() - spent
             worked += sum(client.run(process_time).values())

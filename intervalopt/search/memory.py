@@ -40,7 +40,7 @@ def largest_batch(state: State, limit: int) -> int:
     frontier = state.frontier
     n = frontier.variables
     # Roughly: some copies of a box and its gradient, and its Hessian if that is dense.
-    most = _WORKSPACE * limit / (400 + 240 * n + 8 * min(n, 100) ** 2)
+    most = state.workspace * _WORKSPACE * limit / (400 + 240 * n + 8 * min(n, 100) ** 2)
     if state.is_diving:
         most = min(most, (limit - state.nbytes) / (_LEVELS * frontier.bytes_per_box))
     return max(int(most), 2)

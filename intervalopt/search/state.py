@@ -32,6 +32,8 @@ from .tree import Event, TreeLog
 class State:
     ledger = Ledger
     can_dive = can_surface = True
+    # How many times its usual share of the memory limit a round may work in.
+    workspace = 1
 
     def __init__(self, outer: np.ndarray, settings: Settings) -> None:
         self.frontier: Any = Frontier(outer.shape[1])

@@ -262,15 +262,17 @@ def test_no_workers_and_then_a_late_one(client, caplog):
         time.sleep(0.05)
     check_waves(minimize(WAVES, CUBE, xtol=1e-6, workers=client))
     assert "no workers" in caplog.text
-    added = []
 
     def add_one(so_far):
-        if so_far.nit > 500 and not added:
+        if so_far.nit > 500 and not client.cluster.workers:
             client.cluster.scale(1)
             client.wait_for_workers(1)
-            added.append(so_far.nit)
-            time.sleep(0.7)  # until the search has counted again
+        if loans(so_far) >= 3:
+            raise StopIteration
+        time.sleep(0.02)
 
-    result = minimize(WAVES, CUBE, xtol=1e-6, workers=client, callback=add_one)
-    check_waves(result)
-    assert added and loans(result)
+    result = minimize(ENDLESS, CUBE, workers=client, callback=add_one, time_limit=60)
+    assert loans(result) >= 3 and -math.sqrt(2) in result.minimum
+    # With x = 1 and y = 2, the angle is 100 z + 301.
+    angles = 1.25 * math.pi + 2 * math.pi * np.arange(-30, 120)
+    assert covered(result.minimizers, [np.array([1, 2, (a - 301) / 100]) for a in angles])

@@ -152,13 +152,14 @@ class Job:
             goal._tried, goal._contacts = self.tried, self.contacts
         state = goal.state
         state.rounds, state.memory = loan.rounds, self.memory
+        state.workspace = 8  # the loan's bytes are for its report, and the rounds are not in that
         state.frontier.pop(1)  # the whole region
-        state.frontier.push(state.tree.add(loan.nodes))
         if loan.deepest_first:
             state.turn_deepest_first()
-        elif loan.diving:
+        elif loan.diving:  # the loan goes on the stack, so that the dive goes on where it was
             state.can_surface = False
             state.dive()
+        state.frontier.push(state.tree.add(loan.nodes))
         return goal
 
 
