@@ -4,7 +4,7 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Any
 
-from ..search.settings import Tolerance
+from ..search.settings import Tolerance, Workers
 from ..search.strategy import Strategy
 from .results import ProofResult, Result, RootResult
 
@@ -20,7 +20,7 @@ def resume(
     memory_limit: int | None = None,
     strategy: str | Strategy = "saved",
     local: str | Callable[..., Any] | None = "saved",
-    workers: Any = None,
+    workers: Workers | None = None,
     progress: bool = False,
     callback: Callable[[Any], object] | None = None,
     certificate: str | PathLike[str] | None = None,

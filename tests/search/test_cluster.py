@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import shutil
 import signal
 import socket
 import sys
@@ -12,7 +13,7 @@ import time
 import numpy as np
 import pytest
 
-from intervalopt import InputError, enclose_range, maximize, minimize, prove, roots
+from intervalopt import InputError, enclose_range, maximize, minimize, prove, resume, roots
 from intervalopt.cli import main
 from intervalopt.search import Strategy
 
@@ -150,6 +151,22 @@ def test_ctrl_c_cancels_the_tasks(client):
     result = minimize(ENDLESS, CUBE, workers=client, callback=interrupt)
     assert result.message == "interrupted" and -math.sqrt(2) in result.minimum
     assert not client.futures
+
+
+def test_checkpoints_hold_the_lent_boxes(client, tmp_path):
+    path, copies = tmp_path / "run.ckpt", []
+
+    def copy(_):
+        copies.append(shutil.copy(path, tmp_path / f"{len(copies)}.ckpt"))
+
+    options = {"checkpoint": path, "checkpoint_every": 0, "callback": copy}
+    whole = minimize(WAVES, CUBE, xtol=1e-6, workers=client, **options)
+    assert loans(whole) > 2
+    for saved in copies[:: len(copies) // 12 + 1]:
+        check_waves(resume(saved, workers=1, checkpoint=False))
+    again = resume(copies[0], workers=client)
+    check_waves(again)
+    assert loans(again)
 
 
 def test_a_late_report_is_ignored(client, monkeypatch, tmp_path):
