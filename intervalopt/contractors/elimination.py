@@ -40,7 +40,7 @@ def elimination(batch: Batch) -> None:
     if elimination not in batch.memory:
         batch.memory[elimination] = _Elimination.start(batch)
     if (work := batch.memory[elimination]) and not work.advance(batch):
-        batch.memory[elimination] = None
+        batch.memory[elimination] = False  # ended, whereas None never began
 
 
 class _Elimination:

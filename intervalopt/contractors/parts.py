@@ -39,7 +39,7 @@ def independent_parts(batch: Batch) -> None:
     if independent_parts not in batch.memory:
         batch.memory[independent_parts] = _Parts.start(batch)
     if (work := batch.memory[independent_parts]) and not work.advance(batch):
-        batch.memory[independent_parts] = None
+        batch.memory[independent_parts] = False  # ended, whereas None never began
 
 
 def separation_on(batch: Batch) -> Separation | None:

@@ -4,6 +4,7 @@ The boxes and the witness are all that truth rests on. What the rules have learn
 """
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -39,8 +40,8 @@ from .checkpoint_file import (
 from .run_checks import RULE_FIELDS, require
 
 _STRUCTURE = (independent_parts, elimination)
-# Boxes no deeper than this are much as a structure rule handed them over.
-_SHALLOW = 16
+# The most nodes of the plain search that are given up to let a structure rule try again.
+_FEW_NODES = 2_000_000
 
 
 @dataclass
@@ -64,6 +65,7 @@ def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
         stage = {"bits": goal.bits, "after": goal.stalled_by, "patience": goal.patience}
     best, narrowing = getattr(goal, "best", Witness()), getattr(goal, "_narrowing", None)
     found = getattr(goal, "counterexample", None)
+    has_run = any(state.memory.get(rule) is not None for rule in _STRUCTURE)
     return {
         "stop": saved.stop,
         "seconds": float(saved.seconds),
@@ -79,9 +81,15 @@ def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
         "value": [binary_text(best.lower), binary_text(best.upper)],
         "width": narrowing and binary_text(narrowing.width),
         "waiting": any(state.memory.get(rule) for rule in _STRUCTURE),
+        "structure": _allowed(goal.settings) if has_run else state.memory.get(_allowed),
         "zones": [_box_text(zone) for zone in getattr(goal, "zones", ())],
         "counterexample": None if found is None else _box_text(found),
     }
+
+
+def _allowed(settings: Settings) -> int:
+    """The box limit of this leg, at which a structure rule hands over what it has."""
+    return settings.box_limit - (settings.before[1] if settings.box_limit < sys.maxsize else 0)
 
 
 def _shown_tree(state: State) -> Any:
@@ -122,14 +130,13 @@ def read(
     _read_accounts(archive, folder, fields, state)
     _read_points(fields, goal, precise)
 
-    fresh_tree, deepest = TreeLog(state.tree.limit, state.tree.room), 0
+    fresh_tree = TreeLog(state.tree.limit, state.tree.room)
     read_tree(archive, f"{folder}/tree", field(fields, "tree", dict), variables, _shown_tree(state))
     if start:
         state.tree.count, state.tree.nbytes = count(fields, "numbered"), start.state.tree.nbytes
     for name, store in zip(("open", "kept", "stuck"), (None, *state.stores), strict=True):
         for nodes in read_boxes(archive, f"{folder}/{name}", variables, precise):
             require((nodes.number < state.tree.count).all(), "a box is not in the tree")
-            deepest = max(deepest, nodes.depth.max())
             state.restore(nodes, store if alike else None, reopened=store is not None)
     if hasattr(goal, "best"):
         goal.lower = min(state.frontier.lowest, state.floor)
@@ -140,13 +147,13 @@ def read(
         goal._narrowing.width = read_binary(width, precise)
 
     stop = _read_stop(field(fields, "stop", list, None), goal) if alike else None
+    allowed = state.memory[_allowed] = field(fields, "structure", int, None)
     is_free = isinstance(goal, Minimum) and not model.formula.constraints
     if is_free and stop is None and goal.lower < math.inf:
         waits = field(fields, "waiting", bool) and len(state.frontier) + state.aside == 1
-        did_all = deepest <= _SHALLOW and any(
-            state.statistics.get(rule.__name__, RuleStatistics()).volume for rule in _STRUCTURE
-        )
-        if waits or (did_all and not alike and goal.lower < goal.threshold(goal.upper)):
+        may_do_more = allowed is not None and (not alike or _allowed(settings) > allowed)
+        is_open = goal.lower < goal.threshold(goal.upper)
+        if waits or (may_do_more and is_open and state.tree.count <= _FEW_NODES):
             _restart(goal, fresh_tree)
     return Saved(goal, seconds, stop)
 

@@ -183,6 +183,15 @@ def test_structure_rules_start_again(path, term):
         assert last.success and 0 in last.minimum and covers(last.minimizers, [1] * 20)
 
 
+@pytest.mark.parametrize("name", ["michalewicz20", "rosenbrock12"])
+def test_a_structure_rule_that_a_box_limit_cut_short_starts_again(path, name):
+    whole = io.minimize(problem := io.problems.get(name))
+    assert not io.minimize(problem, box_limit=whole.nit // 30, checkpoint=path).success
+    io.resume(path, box_limit=5)
+    last = io.resume(path, box_limit=3 * whole.nit)
+    assert last.success and not (last.minimum & whole.minimum).is_empty
+
+
 def test_a_strategy_of_ones_own_is_given_again_or_replaced(path):
     own = io.Strategy(contractors=())
     io.minimize(WELLS, SQUARE, strategy=own, box_limit=9, checkpoint=path)
