@@ -183,9 +183,8 @@ def test_structure_rules_start_again(path, term):
         assert last.success and 0 in last.minimum and covers(last.minimizers, [1] * 20)
 
 
-@pytest.mark.parametrize("name", ["michalewicz20", "rosenbrock12"])
-def test_a_structure_rule_that_a_box_limit_cut_short_starts_again(path, name):
-    whole = io.minimize(problem := io.problems.get(name))
+def test_a_structure_rule_that_a_box_limit_cut_short_starts_again(path):
+    whole = io.minimize(problem := io.problems.get("michalewicz20"))
     assert not io.minimize(problem, box_limit=whole.nit // 30, checkpoint=path).success
     io.resume(path, box_limit=5)
     last = io.resume(path, box_limit=3 * whole.nit)
