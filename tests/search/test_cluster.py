@@ -254,6 +254,16 @@ def test_bad_schedulers(words, cause, capsys, monkeypatch):
     assert cause in capsys.readouterr().err
 
 
+def test_a_port_that_says_nothing(capsys, monkeypatch):
+    monkeypatch.setattr("intervalopt.search.cluster.clients._SECONDS_TO_CONNECT", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as held:
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        assert main(["minimize", "x", "x=0:1", "--scheduler", address]) == 2
+        assert "cannot reach" in capsys.readouterr().err
+        held.accept()[0].close()  # which ends the attempt while the port is still held
+        time.sleep(0.2)
+
+
 def test_an_empty_address_is_refused(capsys):
     assert main(["minimize", "x", "x=0:1", "--scheduler", ""]) == 2
     assert "expected a scheduler's address" in capsys.readouterr().err

@@ -1,7 +1,9 @@
 """Check the user's Dask client, or make one from an address."""
 
+import queue
 import re
 import sys
+import threading
 from typing import Any
 
 from symbolic import InputError
@@ -34,8 +36,21 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError('a cluster needs Dask: pip install "intervalopt[cluster]"') from None
+    # Dask's own timeout does not cover a port that accepts the connection and then says nothing.
+    answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def attempt() -> None:
+        try:
+            answers.put(Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False))
+        except Exception as error:  # whose kind depends on the protocol, and on what answers
+            answers.put(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
     try:
-        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except Exception as error:  # whose kind depends on the protocol, and on what answers
-        cause = str(error) or type(error).__name__
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}") from None
+        answer = answers.get(timeout=1.5 * _SECONDS_TO_CONNECT)
+    except queue.Empty:
+        answer = TimeoutError("it does not answer")
+    if isinstance(answer, Exception):
+        cause = str(answer) or type(answer).__name__
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}")
+    return answer
