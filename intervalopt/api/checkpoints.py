@@ -1,6 +1,5 @@
 """The `checkpoint` option: when a run is saved, and where."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,10 +24,10 @@ def read_target(given: Any, certificate: Path | None, own: Path | None = None) -
     try:
         path = files.read_path(given)
         files.check_writable(path)
-        real, name = os.path.realpath(path), repr(str(path))
-        if certificate and os.path.realpath(certificate) == real:
+        name = repr(str(path))
+        if certificate and files.is_same(certificate, path):
             raise InputError(f"{name} is the certificate's file too")
-        if path.exists() and path.stat().st_size and not (own and os.path.realpath(own) == real):
+        if path.exists() and path.stat().st_size and not (own and files.is_same(own, path)):
             if checkpoint_file.is_checkpoint(path):
                 raise InputError(f"{name} holds an earlier run; resume it, or delete it")
             raise InputError(f"{name} exists and is not a checkpoint; it is left as it is")

@@ -11,7 +11,7 @@ from ..local.advice import read_local
 from ..report import checkpoint_file, checkpoint_search
 from ..report.archive import read_json
 from ..report.checkpoint_file import count, field, read_rational
-from ..report.files import read_path
+from ..report.files import is_same, read_path
 from ..report.run_checks import require
 from ..search.claim import CROWDED, Claim
 from ..search.minimum import Minimum
@@ -50,7 +50,7 @@ def go_on(options: dict[str, Any]) -> Any:
     if local != "saved":
         given.add("local")
         read_local(local)
-    if proof and proof.resolve() == source.resolve():
+    if proof and is_same(proof, source):
         raise InputError("certificate: that is the checkpoint's file")
 
     memory = None if options["memory_limit"] is None else asked.memory_limit
@@ -79,7 +79,7 @@ def go_on(options: dict[str, Any]) -> Any:
 
     if checkpoint is not False:
         target = read_target(source if checkpoint is True else checkpoint, proof, source)
-    is_saved = target is not None and target.resolve() == source.resolve()
+    is_saved = target is not None and is_same(target, source)
     keeper = Keeper(target, settings, problem, recipe, searches, is_saved)
     if problem.kind == "prove":
         tasks = [Task(*task) for task in problem.tasks]

@@ -1,7 +1,6 @@
 """What a command that searches can write besides its answer."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from .parser import Parser
 
 # The option, and the result's method. The run is saved first, since a report can be made from it.
 _METHODS = {"save": "save", "tree": "write_tree", "report": "report"}
+_RESUMED = "the resumed checkpoint"
 
 
 def add_output_options(parser: Parser) -> None:
@@ -25,26 +25,35 @@ def add_output_options(parser: Parser) -> None:
 
 
 def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
-    """The file of each option that was given, once it is known that it can be written."""
-    given = {key: name for key in _METHODS if (name := getattr(arguments, key)) is not None}
+    """The files for `deliver`, once it is known that they can be written, and that no output of
+    the command would replace an input or another output.
+    """
+    values = vars(arguments)
+    outputs = ("checkpoint", "certificate", *_METHODS)
+    given = {key: name for key in outputs if (name := values.get(key)) is not None}
     if not given:
         return {}
+    from intervalopt.api.loading import is_path
     from intervalopt.report import files
 
-    extensions = {"save": (), "tree": files.TREE_EXTENSIONS, "report": files.PAGE_EXTENSIONS}
+    words = [values.get("formula", ""), *values.get("words", ())]
+    taken = [("the model", files.read_path(word)) for word in words if is_path(word)]
+    if (resumed := values.get("resumed")) is not None:
+        taken.append((_RESUMED, files.read_path(resumed)))
+    extensions = {"tree": files.TREE_EXTENSIONS, "report": files.PAGE_EXTENSIONS}
     paths: dict[str, Path] = {}
     for option, name in given.items():
         try:
-            path = files.read_path(name, extensions[option])
-            files.check_writable(path)
+            path = files.read_path(name, extensions.get(option, ()))
+            if option in _METHODS:  # the solver checks its own
+                files.check_writable(path)
+                paths[option] = path
         except InputError as error:
             raise InputError(f"--{option}: {error}") from None
-        others = {key: vars(arguments).get(key) for key in ("certificate", "checkpoint")}
-        others["checkpoint"] = others["checkpoint"] or vars(arguments).get("resumed")
-        for other, taken in (paths | others).items():
-            if taken and os.path.realpath(os.path.expanduser(taken)) == os.path.realpath(path):
-                raise InputError(f"--{other} and --{option} name the same file")
-        paths[option] = path
+        for other, file in taken:
+            if files.is_same(file, path) and (other, option) != (_RESUMED, "checkpoint"):
+                raise InputError(f"{other} and --{option} name the same file")
+        taken.append((f"--{option}", path))
     return paths
 
 

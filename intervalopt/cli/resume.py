@@ -49,15 +49,15 @@ def _run(arguments: argparse.Namespace) -> Exit:
             raise InputError("--checkpoint and --no-checkpoint contradict each other")
         options["checkpoint"] = False
 
-    from intervalopt.report import proofs, roots, strict_json, text
+    from intervalopt.report import checkpoint_file, files, proofs, roots, strict_json, text
 
+    if paths and checkpoint_file.kind_of(files.read_path(arguments.resumed)) == "prove":
+        raise InputError(f"--{next(iter(paths))} does not apply to a checkpoint of prove")
     result = solve(intervalopt.resume, arguments, arguments.resumed, **options)
     if isinstance(result, intervalopt.ProofResult):
         deliver(
             result, (proofs.dumps if arguments.json else proofs.describe)(result), {}, arguments
         )
-        if paths:
-            raise InputError(f"--{next(iter(paths))} does not apply to a checkpoint of prove")
         return exit_status(EXITS[result.status], result, arguments)
     if isinstance(result, intervalopt.RootResult):
         answer = roots.dumps(result) if arguments.json else roots.describe(result)

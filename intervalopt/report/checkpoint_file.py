@@ -29,6 +29,7 @@ from .archive import (
     open_archive,
     read_blocks,
     read_header,
+    read_json,
     reading,
     size_of,
 )
@@ -91,6 +92,13 @@ def is_checkpoint(path: Path) -> bool:
             return FORMAT.header in archive.namelist()
     except InputError:
         return False
+
+
+def kind_of(path: Path) -> str:
+    """The function that began the run. The boxes are neither read nor checked."""
+    with reading(path) as (file, _), open_archive(file, FORMAT) as archive:
+        read_header(archive, FORMAT)
+        return field(read_json(archive, "problem.json"), "kind", str)
 
 
 def _checksum(file: BinaryIO, size: int) -> bytes:

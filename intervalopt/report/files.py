@@ -30,6 +30,13 @@ def read_path(given: AnyPath, extensions: Collection[str] = ()) -> Path:
     return path
 
 
+def is_same(first: AnyPath, second: AnyPath) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    with suppress(OSError):  # which also knows of links, and of names that differ only in case
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
 def check_writable(path: Path) -> None:
     with _draft(path):
         pass

@@ -58,6 +58,31 @@ def test_a_bad_path_is_refused_before_the_search(command, flags, cause, run, mon
     assert not os.listdir()
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "resume a.ckpt --checkpoint b.ckpt --save a.ckpt",
+        "resume a.ckpt --checkpoint b.ckpt --save b.ckpt",
+        "resume a.ckpt --checkpoint b.ckpt --certificate ./a.ckpt",
+        "resume a.ckpt --no-checkpoint --save link.json",
+        "resume link.json --tree link.json",
+        "minimize m.bch --save m.bch",
+        "minimize m.bch --certificate ./m.bch",
+        "minimize m.bch --certificate c.json --tree c.json",
+        "roots m.bch --save m.bch",
+    ],
+)
+def test_no_output_replaces_an_input_or_another_output(words, run):
+    Path("m.bch").write_text("variables x in [0, 1]; minimize x;")
+    intervalopt.minimize("m.bch", box_limit=0, checkpoint="a.ckpt")
+    os.symlink("a.ckpt", "link.json")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    done = run(*words.split())
+    assert (done.status, done.out) == (2, "") and "name the same file" in done.err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+    assert run("resume", "a.ckpt", "--checkpoint", "./a.ckpt").status == 0
+
+
 def test_a_late_failure_loses_neither_the_answer_nor_other_files(run, monkeypatch):
     def search(*arguments, minimize=intervalopt.minimize, **options):
         os.rmdir("gone")

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import intervalopt
 from intervalopt.cli import main
 
 
@@ -22,3 +23,12 @@ def test_it_answers_as_the_first_command_would(words, status, code, tmp_path, ca
     assert "same file" in capsys.readouterr().err
     assert main(["resume", path, "--json", "--workers", "1"]) == code
     assert json.loads(capsys.readouterr().out)["status"] == status
+
+
+@pytest.mark.parametrize("flag", ["--save=a.run", "--tree=a.dot", "--report=a.html"])
+def test_a_claim_has_no_outputs_and_says_so_at_once(flag, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    intervalopt.prove("x*sin(5*x) < 7", {"x": (0, 9)}, box_limit=0, checkpoint="a.ckpt")
+    monkeypatch.setattr(intervalopt, "resume", lambda *_, **__: pytest.fail("it searched"))
+    done = run("resume", "a.ckpt", flag)
+    assert (done.status, done.out) == (2, "") and "does not apply" in done.err
