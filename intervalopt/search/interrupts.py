@@ -59,9 +59,13 @@ def deferred_interrupt() -> Iterator[threading.Event]:
         yield requested
         return
 
+    was_pressed = False  # SIGTERM sets the event too
+
     def handle(*_: Any) -> None:
-        if requested.is_set():
+        nonlocal was_pressed
+        if was_pressed:
             raise KeyboardInterrupt
+        was_pressed = True
         requested.set()
 
     outer, _Termination.request = _Termination.request, requested

@@ -11,6 +11,7 @@ from fractions import Fraction
 import pytest
 
 from intervalopt import IntervalArray, maximize, minimize, problems
+from intervalopt.search.interrupts import deferred_interrupt, deferred_termination
 from intervalopt.search.strategy import Strategy
 from tests import known
 
@@ -55,6 +56,19 @@ def test_ctrl_c_in_mid_batch_leaves_a_true_answer():
     assert (result.status, result.message, result.nit) == ("limit", "interrupted", 1)
     assert all(known.covered(result.minimizers, point) for point in SHUBERT.minimizers)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_sigterm_does_not_count_as_a_first_ctrl_c(monkeypatch):
+    send, reached = signal.raise_signal, []
+    monkeypatch.setattr(signal, "raise_signal", reached.append)  # which would end the process
+    with pytest.raises(SystemExit), deferred_termination(), deferred_interrupt() as request:
+        send(signal.SIGTERM)
+        assert request.is_set()
+        send(signal.SIGINT)
+        reached.append("the first Ctrl-C")
+        send(signal.SIGINT)
+        reached.append("the second")
+    assert reached == ["the first Ctrl-C", signal.SIGTERM]
 
 
 def test_a_contractor_that_discards_the_minimum_is_caught():
