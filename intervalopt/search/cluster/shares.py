@@ -111,17 +111,21 @@ class Job:
     model: Model
     settings: Settings
     options: dict[str, Any]
-    # What the rules keep, and the points that a claim has tried, from loan to loan.
+    # What the rules keep from loan to loan.
     memory: dict[Hashable, Any] = field(default_factory=dict)
-    tried: set[Any] = field(default_factory=set)
+    # The points that a claim has tried, and what came of them. Since no point is tried again,
+    # every report repeats that, in case an earlier one was ignored.
+    tried: frozenset[Any] = frozenset()
     contacts: int = 0
+    found: Findings = field(default_factory=Findings)
 
     def work(self, loan: Loan) -> Report:
         goal = self._goal(loan)
         state = goal.state
         search(goal)
         if isinstance(goal, Claim):
-            self.contacts = goal._contacts
+            self.tried, self.contacts = frozenset(goal._tried), goal._contacts
+            self.found = findings_of(goal)
         state.release_memory(goal.upper)
         kept, stuck = state.prune(goal.upper)
         return Report(
@@ -149,7 +153,8 @@ class Job:
             goal._polish = None  # the coordinator descends from each new best point
         if isinstance(goal, Claim):
             goal.zones = list(loan.findings.zones)
-            goal._tried, goal._contacts = self.tried, self.contacts
+            goal._tried, goal._contacts = set(self.tried), self.contacts
+            _tell(goal, self.found)
         state = goal.state
         state.rounds, state.memory = loan.rounds, self.memory
         state.workspace = 8  # the loan's bytes are for its report, and the rounds are not in that
@@ -201,6 +206,12 @@ def findings_of(goal: Any) -> Findings:
     return Findings(goal.best, goal._unproved) if isinstance(goal, Minimum) else Findings()
 
 
+def _tell(goal: Claim, found: Findings) -> None:
+    goal.zones += [zone for zone in found.zones if not in_zones(zone[..., None], goal.zones)[0]]
+    if found.counterexample is not None:
+        goal.counterexample = found.counterexample
+
+
 def take_in(goal: Any, key: int, report: Report) -> None:
     """Put a report in the place of the loan `key`, as if its rounds had been the goal's own."""
     state, found = goal.state, report.findings
@@ -210,9 +221,7 @@ def take_in(goal: Any, key: int, report: Report) -> None:
     state.evaluations.update(report.evaluations)
     state.statistics.include(report.statistics)
     if isinstance(goal, Claim):
-        goal.zones += [zone for zone in found.zones if not in_zones(zone[..., None], goal.zones)[0]]
-        if found.counterexample is not None:
-            goal.counterexample = found.counterexample
+        _tell(goal, found)
     if isinstance(goal, Minimum):
         # A goal learns from batches, so the worst box that is left stands for the worker's.
         left = report.open
