@@ -22,6 +22,10 @@ class Notes:
         for key, values in notes.items():
             self._column(key, numbers)[numbers] = values
 
+    def forget(self, numbers: np.ndarray) -> None:
+        for key in self._columns:
+            self._column(key, numbers)[numbers] = np.nan
+
     def _column(self, key: Hashable, numbers: np.ndarray) -> np.ndarray:
         column, needed = self._columns.get(key, np.empty(0)), numbers.max(initial=0) + 1
         if len(column) < needed:

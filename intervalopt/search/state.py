@@ -253,7 +253,8 @@ class State:
     def merge_aside(self, upper: float, most: int) -> None:
         """Put a few boxes that cover them in the place of the kept ones."""
         with self._moving:
-            self._kept = [coarsened(self.prune(upper)[0], most)]
+            self._kept = [merged := coarsened(self.prune(upper)[0], most)]
+            self.notes.forget(merged.number)  # each has the number of one box that it covers
             self._recount()
 
     def dive(self) -> None:

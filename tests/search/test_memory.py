@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from intervalopt import minimize, problems, prove
 from intervalopt.search.merging import coarsened
 from intervalopt.search.nodes import Nodes
+from intervalopt.search.settings import Settings
 from intervalopt.search.state import State
 from tests import known, oracle
 from tests.search import soundness
@@ -60,3 +61,14 @@ def test_merged_boxes_cover_the_others_and_keep_their_bounds(seed, most):
     for (lo, hi), bound in zip(ends.transpose(2, 0, 1), lower, strict=True):
         holds = ((lo >= few.ends[0].T) & (hi <= few.ends[1].T)).all(axis=1)
         assert (holds & (few.lower <= bound)).any()
+
+
+def test_a_merged_box_has_no_note_of_a_smaller_one():
+    state, numbers = State(np.array([[0.0], [4.0]]), Settings.read()), np.arange(1, 5)
+    ends = np.array([[numbers - 1.0], [numbers + 0.0]])
+    state.restore(Nodes(ends, np.zeros(4), np.ones(4, int), numbers), state.stores[0])
+    state.notes.write(np.arange(5), {"least x": np.array([0, *ends[0, 0]])})
+    state.merge_aside(0.0, 2)
+    merged, _ = state.prune(0.0)
+    assert merged.size == 2 and np.isnan(state.notes.read(merged.number)["least x"]).all()
+    assert state.notes.read(np.array([0]))["least x"] == 0
