@@ -116,7 +116,7 @@ def misses_xtol(model: Model, xtol: float, ends: np.ndarray) -> np.ndarray:
 
 def too_wide_for_xtol(model: Model, ending: Ending) -> str:
     assert ending.box is not None
-    where = model.place(ending.box)
+    where = model.place(model.completed(ending.box[:, :, None])[:, :, 0])
     if ending.scattered:
         return f"xtol cannot be met: there are over {MAX_GROUPS:,} boxes to list"
     if ending.crowded:

@@ -246,3 +246,10 @@ def test_version_1_still_resumes(path, kind):
     else:
         with pytest.raises(InputError, match="atol does not apply"):
             io.resume(path, atol=1)
+
+
+def test_a_stall_on_xtol_names_a_substituted_variable_by_its_value(path):
+    bounds = {"x": (0, 1), "w": (0, 9)}
+    io.minimize("(x - 0.1)^2 + (w - 3.01)^2", bounds, constraints="w == x^2 + 3", checkpoint=path)
+    result = io.resume(path, xtol=1e-20)
+    assert result.status == "stalled" and "near x = 0.1, w = 3.01" in result.message
