@@ -1,6 +1,6 @@
 """Interval arithmetic and certified global minimisation."""
 
-# ruff: noqa: F401, F403
+# ruff: noqa: F403, F405
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -22,10 +22,12 @@ if TYPE_CHECKING:
     from .api.loading import load
     from .api.optimize import maximize, minimize
     from .api.prove import prove
+    from .api.range_result import RangeResult
     from .api.results import ProofResult, Result, RootResult
     from .api.resume import resume
     from .api.roots import roots
     from .arithmetic.array import IntervalArray
+    from .arithmetic.box import Box
     from .arithmetic.interval import Interval, precision
     from .functions import *
     from .problem import Problem
@@ -39,10 +41,12 @@ _HOMES = {
     "api.loading": "load",
     "api.results": "ProofResult Result RootResult",
     "api.prove": "prove",
+    "api.range_result": "RangeResult",
     "api.resume": "resume",
     "api.roots": "roots",
     "api.optimize": "minimize maximize",
     "arithmetic.array": "IntervalArray",
+    "arithmetic.box": "Box",
     "arithmetic.interval": "Interval precision",
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
     "tanh asinh acosh atanh erf abs min max sign floor ceil where",
@@ -53,11 +57,25 @@ _HOMES = {
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 _SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", "plot")
 
-# `plot` needs Matplotlib, which `import *` must do without.
-__all__ = ["InputError", *_MODULES, *(name for name in _SUBMODULES if name != "plot")]
+# Written out, since type checkers read it. `import *` leaves out `plot`, which needs Matplotlib,
+# and `abs`, `min` and `max`, which would replace Python's own.
+__all__ = [  # noqa: RUF022
+    "minimize", "maximize", "roots", "prove", "resume", "load", "solve_linear",
+    "enclose", "enclose_gradient", "enclose_hessian", "enclose_range",
+    "Problem", "Strategy", "Result", "RootResult", "ProofResult", "RangeResult", "Status",
+    "Box", "Interval", "IntervalArray", "precision", "InputError",
+    "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf", "sign", "floor", "ceil",
+    "where", "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
+    "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
+    "contractors", "local", "problems", "search", "underestimators",
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version(__name__)
     if name in _SUBMODULES:
         return import_module(f".{name}", __name__)
     if name not in _MODULES:
@@ -67,4 +85,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return sorted({*__all__, *_MODULES})

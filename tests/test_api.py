@@ -1,3 +1,5 @@
+import builtins
+import importlib.metadata
 import math
 import subprocess
 import sys
@@ -71,7 +73,10 @@ def test_the_local_solver_is_optional():
     [
         (None, {}, "bounds must be"),
         ({}, {}, "no bounds"),
-        ((0, 1), {}, "pair"),
+        ((0, 1), {}, "a starting point in x0="),
+        ("x^2", {}, "formula comes before the bounds"),
+        (np.sin, {}, "formula comes before the bounds"),
+        ({"x": (0, 1)}, {"progress": "no"}, "progress must be True or False"),
         ({"x": "01"}, {}, "pair"),
         ({"x": (0, 1, 2)}, {}, "pair"),
         ({1: (0, 1)}, {}, "name"),
@@ -103,7 +108,45 @@ def test_bad_input_names_its_cause(bounds, options, cause):
 
 def test_every_exported_name_exists():
     assert all(getattr(intervalopt, name) for name in intervalopt.__all__)
-    assert set(intervalopt.functions.__all__) <= set(intervalopt.__all__)
+    assert set(intervalopt.functions.__all__) <= set(dir(intervalopt))
+    assert set(dir(intervalopt)) - set(intervalopt.__all__) == {"abs", "min", "max"}
+    assert not set(intervalopt.__all__) & set(dir(builtins))
+    assert intervalopt.__version__ == importlib.metadata.version("intervalopt")
+
+
+def test_a_claim_takes_no_name_that_a_formula_would_refuse():
+    with pytest.raises(InputError, match="cannot be the name"):
+        intervalopt.prove("x >= 0", {"x": (0, 1), "x<": (1, 1)})
+
+
+def test_a_misspelt_sense_or_flag_is_refused():
+    with pytest.raises(InputError, match="sense must be"):
+        minimize(intervalopt.Problem("x", {"x": (0, 1)}, sense="max"))
+    with pytest.raises(InputError, match="mixed must be"):
+        intervalopt.enclose("x", {"x": (0, 1)}, mixed="no")
+
+
+@pytest.fixture
+def model(tmp_path):
+    path = tmp_path / "plane.bch"
+    path.write_text("variables x in [0,1]; y in [2,3]; minimize x + y;")
+    return path
+
+
+def test_bounds_override_those_of_a_problem_as_of_a_file(model):
+    for given in model, intervalopt.load(model), intervalopt.Problem(X + Y, {X: (0, 1), Y: (2, 3)}):
+        result = minimize(given, {"y": (5, 6)})
+        assert (result.minimum, result.names) == (5, ("x", "y"))
+        with pytest.raises(InputError, match="there is no variable 'z'"):
+            minimize(given, {"z": (5, 6)})
+
+
+def test_a_certificate_does_not_replace_the_model(model, monkeypatch):
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(model.parent))
+    with pytest.raises(InputError, match="the model's file"):
+        minimize("~/plane.bch", certificate=model)
+    assert minimize("~/plane.bch").minimum == 2
 
 
 def test_an_unrelated_package_named_symbolic_is_reported(tmp_path):

@@ -3,12 +3,14 @@
 import math
 import reprlib
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.sympy_bridge import is_sympy
 
 from ..arithmetic.interval import Interval
 from ..contractors.region import Region
@@ -32,11 +34,13 @@ def read_bounds(constants: Constants, bounds: Any) -> Bounds:
     elif np.iterable(bounds) and not isinstance(bounds, str | bytes | set | frozenset):
         ranges = list(bounds)
         names = [f"x[{i}]" for i in range(len(ranges))]
+        if ranges and all(isinstance(given, Real) for given in ranges):
+            raise _not_bounds(bounds, "one pair goes in a list too, and a starting point in x0=")
+    elif bounds is None:
+        raise _not_bounds(bounds, "only a Problem or a .bch, .mbx or .nl file has its own")
     else:
-        raise InputError(
-            "bounds must be a mapping such as {'x': (0, 1)} or a list of pairs, "
-            f"not {reprlib.repr(bounds)}"
-        )
+        is_formula = isinstance(bounds, str) or callable(bounds) or is_sympy(bounds)
+        raise _not_bounds(bounds, "the formula comes before the bounds" if is_formula else "")
     if not names:
         raise InputError("no bounds were given: every variable needs a range, such as x=0:1")
     ends: list[tuple[int | float, int | float]] = []
@@ -44,6 +48,13 @@ def read_bounds(constants: Constants, bounds: Any) -> Bounds:
         repeated = i and given is ranges[i - 1]  # as in [(0, 1)] * 100
         ends.append(ends[-1] if repeated else _range(constants, name, given))
     return Bounds(names, ends, not isinstance(bounds, Mapping))
+
+
+def _not_bounds(given: Any, hint: str) -> InputError:
+    return InputError(
+        "bounds must be a mapping such as {'x': (0, 1)} or a list of pairs, "
+        f"not {reprlib.repr(given)}{hint and '; '}{hint}"
+    )
 
 
 def _name(key: Any) -> str:

@@ -12,16 +12,19 @@ from symbolic.relations import Relation
 
 from ..search.interrupts import deferred_interrupt
 from ..search.settings import Settings
+from .loading import is_path
 
 
-def read_destination(given: Any) -> Path | None:
-    """Called before the search, so that a wrong path costs no time."""
+def read_destination(given: Any, source: Any = None) -> Path | None:
+    """Called before the search, so that a wrong path costs no time. `source` is the objective."""
     if given is None:
         return None
     from ..report import files
 
     try:
         path = files.read_path(given)
+        if is_path(source) and files.is_same(files.read_path(source), path):
+            raise InputError("that is the model's file")
         files.check_writable(path)
     except InputError as error:
         raise InputError(f"certificate: {error}") from None

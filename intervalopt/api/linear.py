@@ -13,6 +13,7 @@ from ..arithmetic.interval import Interval, precision
 from ..extensions.constants import BITS
 from ..linear.methods import METHODS
 from ..linear.systems import Data, solve
+from .flags import check_flag
 
 
 def solve_linear(
@@ -29,8 +30,7 @@ def solve_linear(
     name = re.sub(r"[-–\s]", "_", method.lower()) if isinstance(method, str) else None
     if name not in METHODS:
         raise InputError(f"unknown method {method!r}; the choices are {', '.join(METHODS)}")
-    if not isinstance(precondition, bool | np.bool_):
-        raise InputError(f"precondition must be True or False, not {precondition!r}")
+    check_flag("precondition", precondition)
     check_environment()
     matrix, sides = _read("A", A), _read("b", b)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:

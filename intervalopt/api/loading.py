@@ -34,7 +34,7 @@ def load(path: Path) -> Problem:
     reader = _READERS.get(os.path.splitext(path)[1].lower())
     if reader is None:
         raise error(path, f"the name of a model file must end in {', '.join(_READERS)}")
-    model = import_module(f"symbolic.models.{reader}").read(path)
+    model = import_module(f"symbolic.models.{reader}").read(os.path.expanduser(path))
     return problem_of(model, os.path.basename(path))
 
 
@@ -46,19 +46,26 @@ def is_path(given: Any) -> bool:
 
 
 def opened(given: Any, bounds: Any) -> tuple[Any, Any]:
-    """A call's formula and bounds. A path is loaded, and bounds by name override the file's."""
-    if not is_path(given):
+    """A call's formula and bounds. A path is loaded, and bounds by name override a problem's."""
+    problem = load(given) if is_path(given) else given
+    if not isinstance(problem, Problem):
         return given, bounds
-    problem = load(given)
+    if problem.sense not in ("minimize", "maximize"):
+        raise InputError(f"sense must be 'minimize' or 'maximize', not {problem.sense!r}")
+    if bounds is None or not isinstance(problem.bounds, Mapping):
+        return problem, bounds
     if not isinstance(bounds, Mapping):
-        if bounds is not None:
+        if isinstance(problem.objective, Expression):
             raise InputError("bounds for a model file go by name, as in {'x': (0, 1)}")
-        return problem, None
+        return problem, bounds
+    own = {str(x): x for x in problem.bounds}
     for name in map(str, bounds):
-        if name not in problem.bounds:
-            known = list_names(list(problem.bounds))
-            raise error(given, f"there is no variable {shorten(name)!r}; the model has {known}")
-    return replace(problem, bounds=problem.bounds | {str(x): bounds[x] for x in bounds}), None
+        if name not in own:
+            cause = f"there is no variable {shorten(name)!r}; the model has {list_names(list(own))}"
+            raise error(given, cause) if is_path(given) else InputError(cause)
+    return replace(
+        problem, bounds={**problem.bounds, **{own[str(x)]: bounds[x] for x in bounds}}
+    ), None
 
 
 def as_system(problem: Problem) -> tuple[list[Expression], list[Any]]:

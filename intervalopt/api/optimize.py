@@ -1,6 +1,6 @@
 """`minimize` and `maximize`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from os import PathLike
 from typing import Any
 
@@ -20,7 +20,7 @@ def minimize(
     objective: Any,
     bounds: Any = None,
     *,
-    args: Sequence[Any] = (),
+    args: Any = (),
     constraints: Any = None,
     equality_tolerance: Tolerance | None = None,
     atol: Tolerance | None = None,
@@ -47,12 +47,12 @@ def minimize(
     ----------
     objective
         Text, a SymPy expression, a Python function to trace, a `Problem`, or the path of a model
-        file, whose own bounds `bounds` may then override by name.
+        file. The last two have their own bounds, which `bounds` may override by name.
     bounds
         A mapping from name to (lo, hi), a list of pairs, or `scipy.optimize.Bounds`. An end is a
         number, exact text such as "0.1" or "pi", or None for no bound.
     args
-        Further arguments for a Python function.
+        Further arguments for a Python function: a tuple, or else one argument, as in SciPy.
     constraints
         One or a list: comparisons as text, SymPy or a Python function, or SciPy's forms.
     equality_tolerance
@@ -97,7 +97,7 @@ def maximize(
     objective: Any,
     bounds: Any = None,
     *,
-    args: Sequence[Any] = (),
+    args: Any = (),
     constraints: Any = None,
     equality_tolerance: Tolerance | None = None,
     atol: Tolerance | None = None,
@@ -139,13 +139,13 @@ def _optimize(
     recipe, checkpoint = (strategy, local), options["checkpoint"]
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser = read_local(local)
+    path = read_destination(certificate, objective)
     objective, bounds = opened(objective, bounds)
     # A certificate is for the problem as stated, and so is a search that needs narrower boxes
     # than floats may give.
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
     model = read_model(objective, bounds, args, sign, constraints, equality_tolerance, substitute)
-    path = read_destination(certificate)
     goal = minimum_goal(model, strategy, settings, adviser)
     if x0 is not None:
         goal.offer(read_point(x0, list(model.positions), "x0"))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symbolic import InputError
 from symbolic.domain import requirements
+from symbolic.names import index_names
 from symbolic.relations import Relation, read_relations
 
 from ..extensions.implication import follows
@@ -21,7 +22,7 @@ from ..search.settings import Settings, Tolerance, Workers
 from .certificates import certified, read_destination
 from .loading import is_path
 from .reading import Reader, title_of
-from .results import ProofResult
+from .results import ProofResult, disclosed, was_stopped
 from .running import keeper_for, run
 
 if TYPE_CHECKING:
@@ -66,6 +67,8 @@ def prove(
         raise InputError("a model states no claim to prove; minimize bounds its objective")
     reader = Reader(bounds, args)
     names, _, vector = reader.bounds
+    if isinstance(claim, str):
+        index_names(names)  # a name that no formula can hold is a slip, as for `minimize`
     relations = read_relations(reader.graph, claim, names, vector=vector, args=reader.args)
     if any(relation.symbol == "==" for relation in relations):
         raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
@@ -107,10 +110,12 @@ def settle(
             goal or _goal(reader.model(slack, title), symbol == ">", left()), progress, keeper
         )
         results.append(_explained(found, task))
-        if found.status is Status.REFUTED or found.message in _STOPPED:
+        if found.status is Status.REFUTED or was_stopped(found):
             break
     result = _combined(results)
-    return _under_hypotheses(result, reader, left()) if result.success and reader.labels else result
+    if result.success and reader.labels:
+        result = _under_hypotheses(result, reader, left())
+    return disclosed(result)
 
 
 def _simplified(reader: Reader, task: Task) -> Task:
@@ -121,7 +126,6 @@ def _simplified(reader: Reader, task: Task) -> Task:
     return task._replace(relation=task.relation._replace(slack=reader.graph.constant(1)))
 
 
-_STOPPED = ("interrupted", "stopped by the callback")
 _VACUITY_BOXES = 500
 
 

@@ -88,6 +88,14 @@ class Reader:
         formula = Formula(self.constants, root, count, self.constraints, self.tolerance)
         return self.model_of(formula, title, sign)
 
+    def reduced(self, model: Model[Formula]) -> Model[Formula]:
+        """Without the variables that the constraints define."""
+        if not self.constraints:
+            return model
+        from ..search.substitution import reduced
+
+        return reduced(model, self.always_holds)
+
     def model_of(self, functions: F, title: str, sign: int = 1) -> Model[F]:
         """The title gains a line for each of the first few constraints."""
         lines = [title, *(f"subject to {text}" for text in self._captions[:_CAPTIONS])]
@@ -135,11 +143,7 @@ def read_model(
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
     model = reader.model(root, title_of(problem), sign)
-    if not (substitute and reader.constraints):
-        return model
-    from ..search.substitution import reduced
-
-    return reduced(model, reader.always_holds)
+    return reader.reduced(model) if substitute else model
 
 
 def title_of(given: Any) -> str:

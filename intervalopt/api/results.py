@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..search import proof_result, result, root_result
@@ -36,6 +37,15 @@ class _Presentable:
         return render(self)
 
 
+class _Relaxable:
+    @property
+    def equality_tolerance(self: Any) -> float | None:
+        """None if the equalities among the constraints, if any, are exact."""
+        from ..search.verdict import equality_tolerance
+
+        return equality_tolerance(self._model)
+
+
 class Result(_Presentable, result.Result):
     """Whatever the status, `optimum` holds the infimum (or supremum) of the formula, and the
     boxes of `optimizers` cover every point that attains it.
@@ -47,7 +57,7 @@ class Result(_Presentable, result.Result):
         return describe(self)
 
 
-class RootResult(_Presentable, root_result.RootResult):
+class RootResult(_Presentable, _Relaxable, root_result.RootResult):
     """Whatever the status, the boxes of `roots` cover every root within the bounds."""
 
     def __str__(self) -> str:
@@ -56,7 +66,7 @@ class RootResult(_Presentable, root_result.RootResult):
         return describe(self)
 
 
-class ProofResult(proof_result.ProofResult):
+class ProofResult(_Relaxable, proof_result.ProofResult):
     """True only if the claim is proved. `counterexample` is a point, or a box as thin as floats
     allow, that holds a point within the bounds at which the claim is false or undefined.
     """
@@ -82,7 +92,31 @@ def public(found: Any) -> Any:
         found = restated(found)
     converted = object.__new__(_PUBLIC[type(found)])
     vars(converted).update(vars(found))
-    return converted
+    return disclosed(converted) if isinstance(converted, RootResult) else converted
+
+
+def disclosed(found: Any) -> Any:
+    """With a message that says if the equalities are relaxed, as that of `minimize` does."""
+    if not (note := relaxation_note(found)):
+        return found
+
+    def describe() -> tuple[list[Any], str]:
+        boxes, message = found._description
+        return boxes, message if message == "running" else message + note
+
+    return replace(found, _describe=describe)
+
+
+def relaxation_note(found: Any) -> str:
+    tolerance = found.equality_tolerance
+    return "" if tolerance is None else f"; the equalities are relaxed by {tolerance:g}"
+
+
+def was_stopped(found: Any) -> bool:
+    """By the user, who then wants no further search to begin."""
+    return not found.success and found.message.startswith(
+        ("interrupted", "stopped by the callback")
+    )
 
 
 def _as_run(found: Any) -> Any:

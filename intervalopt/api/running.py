@@ -10,6 +10,7 @@ from ..search.minimum import Minimum
 from ..search.model import Model
 from ..search.settings import Settings
 from ..search.strategy import Strategy
+from .flags import check_flag
 from .results import public
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ def keeper_for(
 
 
 def run(goal: Goal, progress: bool, keeper: "Keeper | None" = None) -> Any:
+    check_flag("progress", progress)
     watchers = [goal.settings.callback] if goal.settings.callback else []
 
     def watch(found: Any) -> None:

@@ -56,7 +56,12 @@ def summary(result: Result) -> str:
 
 def _log(line: str) -> None:
     if sys.stderr is not None:
-        print(line, file=sys.stderr, flush=True)
+        try:
+            print(line, file=sys.stderr, flush=True)
+        except BrokenPipeError:
+            raise
+        except OSError:  # a log on a full disk must not cost the search
+            pass
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import strict_json, text
 
@@ -23,13 +23,14 @@ def describe(result: ProofResult) -> str:
     return text.paragraphs([f"{result.status}: {result.message}"], listing, text.cost(result))
 
 
-def dumps(result: ProofResult) -> str:
+def dumps(result: Any) -> str:
     """One line of JSON, under the names of `ProofResult`."""
     found = result.counterexample
     fields = {
         "status": str(result.status),
         "success": result.success,
         "message": result.message,
+        "equality_tolerance": result.equality_tolerance,
         "counterexample": None if found is None else strict_json.box(found),
         "boxes": [strict_json.box(box) for box in result.boxes],
         "names": list(result.names),

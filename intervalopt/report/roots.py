@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import strict_json, text
 
@@ -16,12 +16,13 @@ def describe(result: RootResult) -> str:
     return text.paragraphs([f"{result.status}: {result.message}"], listing, text.cost(result))
 
 
-def dumps(result: RootResult) -> str:
+def dumps(result: Any) -> str:
     """One line of JSON, under the names of `RootResult`."""
     fields = {
         "status": str(result.status),
         "success": result.success,
         "message": result.message,
+        "equality_tolerance": result.equality_tolerance,
         "roots": strict_json.boxes(result.roots),
         "names": list(result.names),
         **{

@@ -1,3 +1,6 @@
+import errno
+import io
+
 import pytest
 
 from intervalopt import Interval
@@ -26,3 +29,19 @@ def test_a_log_gets_one_plain_line_a_period(make_result, monkeypatch, capsys):
     out, err = capsys.readouterr()
     assert out == ""
     assert err.splitlines() == [progress.summary(results[2]), progress.summary(results[4])]
+
+
+def test_a_log_on_a_full_disk_does_not_stop_the_search(make_result, monkeypatch):
+    attempts = []
+
+    class Full(io.StringIO):
+        def write(self, line):
+            attempts.append(line)
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("sys.stderr", Full())
+    monkeypatch.setattr(progress, "monotonic", iter([0.0, 2.0, 4.0]).__next__)
+    with progress.live_line() as update:
+        for _ in range(3):
+            update(make_result())
+    assert len(attempts) == 2
