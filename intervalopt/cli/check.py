@@ -44,6 +44,9 @@ def _run(arguments: argparse.Namespace) -> Exit:
     try:
         statement = checker.verify(checker.load(read_path(arguments.file)))
     except checker.Refused as error:
+        if isinstance(error.__context__, UnicodeDecodeError):  # as a saved run or a checkpoint
+            cause = "it is not a certificate (--certificate and certificate= write those)"
+            raise InputError(f"cannot read {arguments.file!r}: {cause}") from None
         raise InputError(str(error)) from None
     except checker.Rejected as error:
         print(f"rejected: {error}")

@@ -3,13 +3,14 @@
 import argparse
 import json
 import math
-from typing import Any
 
 import intervalopt
 from symbolic.errors import InputError
 
+from .check import solve
 from .exits import Exit
-from .operands import add_operands, read_bounds, read_formula
+from .operands import Bounds, add_operands, read_operands
+from .optimize import add_recipe_options, recipe_options
 from .options import add_search_options, search_options
 
 _EPILOG = """\
@@ -45,6 +46,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "--mixed", action="store_true", default=None, help="use Hansen's mixed arguments"
     )
     add_search_options(parser, without=("tree_limit", "checkpoint", "checkpoint_every"))
+    add_recipe_options(parser)
     for action in parser._actions:
         if action.dest == "xtol":  # refused below: a range has no boxes
             action.help = argparse.SUPPRESS
@@ -52,43 +54,42 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> Exit:
-    formula, bounds = read_formula(arguments.formula), read_bounds(arguments.bounds)
-    if arguments.scheduler is not None and arguments.atol is None and arguments.rtol is None:
-        raise InputError("--scheduler is for a search, which needs --atol or --rtol")
-    options = search_options(arguments)
-    digits = None
-    bits = 53 if arguments.precision is None else arguments.precision
-    if "xtol" in options:
+    formula, bounds = read_operands(arguments)
+    if arguments.xtol is not None:
         raise InputError("a range has no boxes for --xtol to narrow; give --atol or --rtol")
-    if "atol" in options or "rtol" in options:
-        for name in ("form", "mixed"):
-            if getattr(arguments, name) is not None:
-                raise InputError(f"--{name} is for one evaluation, but a tolerance starts a search")
-        result = intervalopt.enclose_range(formula, bounds, **options)
-        from intervalopt.report.text import optimum_digits
+    is_search = arguments.atol is not None or arguments.rtol is not None
+    return (_search if is_search else _evaluate)(formula, bounds, arguments)
 
-        enclosure = result.range
-        digits = max(map(optimum_digits, (result.lowest, result.highest)))
-        fields: dict[str, Any] = {"status": str(result.status), "message": result.message}
-    else:
-        if unused := sorted(options.keys() - {"progress", "precision"}):
-            flag = "--" + unused[0].replace("constraints", "subject_to").replace("_", "-")
-            raise InputError(f"{flag} is for a search, which needs --atol or --rtol")
-        form = "best" if arguments.form is None else arguments.form.replace("-", "_")
-        with intervalopt.precision(bits):
-            enclosure = intervalopt.enclose(formula, bounds, form, mixed=bool(arguments.mixed))
-        fields = {"form": form, "precision": bits}
 
-    digits = digits or math.ceil(bits * math.log10(2)) + 1
+def _search(formula: str, bounds: Bounds, arguments: argparse.Namespace) -> Exit:
+    for name in ("form", "mixed"):
+        if getattr(arguments, name) is not None:
+            raise InputError(f"--{name} is for one evaluation, but a tolerance starts a search")
+    from intervalopt.report import ranges
+
+    options = search_options(arguments) | recipe_options(arguments)
+    result = solve(intervalopt.enclose_range, arguments, formula, bounds, tree_limit=0, **options)
+    print(ranges.dumps(result) if arguments.json else ranges.describe(result))
+    return Exit.NO_CONCLUSION if result.status in ("limit", "stalled") else Exit.PROVED
+
+
+def _evaluate(formula: str, bounds: Bounds, arguments: argparse.Namespace) -> Exit:
+    if arguments.scheduler is not None:
+        raise InputError("--scheduler is for a search, which needs --atol or --rtol")
+    options = search_options(arguments) | recipe_options(arguments)
+    if unused := sorted(options.keys() - {"progress", "precision"}):
+        flag = "--" + unused[0].replace("constraints", "subject_to").replace("_", "-")
+        raise InputError(f"{flag} is for a search, which needs --atol or --rtol")
+    bits = options.get("precision", 53)
+    form = "best" if arguments.form is None else arguments.form.replace("-", "_")
+    with intervalopt.precision(bits):
+        enclosure = intervalopt.enclose(formula, bounds, form, mixed=bool(arguments.mixed))
+    digits = math.ceil(bits * math.log10(2)) + 1
     ends = None if enclosure.is_empty else enclosure.to_decimals(digits)
     if arguments.json:
-        print(json.dumps({"range": ends, **fields}))
+        print(json.dumps({"range": ends, "form": form, "precision": bits}))
     else:
-        from intervalopt.api.loading import is_path
-
-        constrained = "constraints" in options or (is_path(formula) and "status" in fields)
-        where = "at no feasible point" if constrained else "nowhere in the box"
-        print(f"range in [{ends[0]}, {ends[1]}]" if ends else f"no values: defined {where}")
-        if "status" in fields:
-            print(f"{fields['status']}: {fields['message']}")
-    return Exit.NO_CONCLUSION if fields.get("status") in ("limit", "stalled") else Exit.PROVED
+        print(
+            f"range in [{ends[0]}, {ends[1]}]" if ends else "no values: defined nowhere in the box"
+        )
+    return Exit.PROVED

@@ -1,13 +1,17 @@
 """The formula and the bounds, as typed on the command line."""
 
+import argparse
 import re
 import reprlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from symbolic.errors import InputError
 
+from .options import SEARCH_FLAGS
 from .parser import Parser
+
+Bounds = dict[str, tuple[str | None, str | None]]
 
 # Far above the longest formula that the parser accepts; it ends the reading of an endless pipe.
 _MAX_INPUT_BYTES = 2**27
@@ -25,31 +29,44 @@ def add_operands(parser: Parser, what: str = "formula") -> None:
         metavar="NAME=LO:HI",
         nargs="*",
         default=[],
-        help="each variable's range: x=-5:5, y=0:pi, x=-inf:inf, x=0: (open), x=0.1 (fixed)",
+        help="each variable's range: x=-5:5, y=0:pi, x=-inf:inf, x=0: (x >= 0), x=0.1 (fixed)",
     )
 
 
 def read_formula(word: str) -> str:
     """The formula's text: `word` itself, or standard input if it is "-"."""
     if word != "-":
-        if re.fullmatch(r"\w+=[^=]*:[^=]*", word):
+        if re.fullmatch(r"\w+(\[[\d,]+\])?=[^=]*:[^=]*", word):
             raise InputError(f"the formula must come before the bounds, such as {_quote(word)}")
         return word
     if sys.stdin is None:
         raise InputError("cannot read the formula: standard input is closed")
     try:
         data = sys.stdin.buffer.read(_MAX_INPUT_BYTES + 1)
-        if len(data) > _MAX_INPUT_BYTES:
-            raise InputError(f"standard input is longer than {_MAX_INPUT_BYTES} bytes")
-        return data.decode("utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        raise InputError(f"cannot read standard input as UTF-8 text: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot read standard input: {error}") from None
+    if len(data) > _MAX_INPUT_BYTES:
+        raise InputError(f"standard input is longer than {_MAX_INPUT_BYTES} bytes")
+    from symbolic.models.text import decode
+
+    return decode("standard input", data)
 
 
-def read_bounds(words: Iterable[str]) -> dict[str, tuple[str | None, str | None]]:
+def read_operands(arguments: argparse.Namespace) -> tuple[str, Bounds]:
+    """What `add_operands` asked for."""
+    formula = read_formula(arguments.formula)
+    return formula, read_bounds(arguments.bounds, [formula, *(arguments.constraints or ())])
+
+
+def read_bounds(words: Iterable[str], formulas: Sequence[str]) -> Bounds:
     """Each variable's ends, left as text so that decimals stay exact. None is an open end."""
-    bounds: dict[str, tuple[str | None, str | None]] = {}
+    bounds: Bounds = {}
     for word in words:
+        if re.search(r"[<>≤≥]|==", word):
+            raise InputError(
+                f"expected NAME=LO:HI, got the comparison {_quote(word)}; "
+                "a constraint goes after --subject-to, in one pair of quotes"
+            )
         name, equals, value = (part.strip() for part in word.partition("="))
         ends = [end.strip() or None for end in value.split(":")]
         if not equals:
@@ -60,10 +77,18 @@ def read_bounds(words: Iterable[str]) -> dict[str, tuple[str | None, str | None]
             raise InputError(f"expected NAME=LO:HI or NAME=VALUE, got {_quote(word)}")
         if len(ends) == 1 and _FOREIGN_RANGE.fullmatch(value):
             raise InputError(f"{_quote(word)}: write a range as LO:HI, and a decimal with a point")
+        if name in SEARCH_FLAGS and not any(_may_use(text, name) for text in formulas):
+            raise InputError(f"{_quote(word)} is an option; write {SEARCH_FLAGS[name]} {value}")
         if name in bounds:
             raise InputError(f"bounds for {_quote(name)} are given twice")
         bounds[name] = (ends[0], ends[-1])
     return bounds
+
+
+def _may_use(formula: str, name: str) -> bool:
+    from intervalopt.api.loading import is_path
+
+    return is_path(formula) or bool(re.search(rf"\b{name}\b", formula))
 
 
 def _quote(word: str) -> str:

@@ -8,7 +8,7 @@ import intervalopt
 
 from .check import add_certificate_option, exit_status, solve
 from .exits import Exit
-from .operands import add_operands, read_bounds, read_formula
+from .operands import add_operands, read_operands
 from .options import add_search_options, number, search_options
 from .outputs import add_output_options, checked_paths, deliver
 
@@ -76,8 +76,7 @@ def recipe_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _run(sense: str, arguments: argparse.Namespace) -> Exit:
-    formula = read_formula(arguments.formula)
-    bounds = read_bounds(arguments.bounds)
+    formula, bounds = read_operands(arguments)
     paths = checked_paths(arguments)
 
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.

@@ -50,7 +50,11 @@ _SEARCH_OPTIONS = {
     "atol": (tolerance, "GAP", "stop once the enclosure is this narrow"),
     "rtol": (tolerance, "GAP", "or this narrow for its value (both 1e-8 if neither is given)"),
     "xtol": (tolerance, "WIDTH", "go on until every box of the answer is this narrow too"),
-    "equality_tolerance": (tolerance, "GAP", "let an == constraint be off by this much"),
+    "equality_tolerance": (
+        tolerance,
+        "GAP",
+        "let an == constraint be off by this much (default: 0)",
+    ),
     "time_limit": (number, "SECONDS", "stop after this long"),
     "box_limit": (count, "COUNT", "stop after this many boxes"),
     "memory_limit": (size, "SIZE", "such as 500M or 2GiB (default: 2GiB)"),
@@ -60,6 +64,7 @@ _SEARCH_OPTIONS = {
     "checkpoint": (str, "FILE", "save the search for 'intervalopt resume', also at any stop"),
     "checkpoint_every": (number, "SECONDS", "the time between checkpoints (default: 60)"),
 }
+SEARCH_FLAGS = {keyword: "--" + keyword.replace("_", "-") for keyword in _SEARCH_OPTIONS}
 
 
 def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
@@ -72,9 +77,8 @@ def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
             help='a constraint such as "x^2 + y^2 <= 1"; may be repeated',
         )
     for keyword, (reader, metavar, text) in _SEARCH_OPTIONS.items():
-        flag = "--" + keyword.replace("_", "-")
         if keyword not in without:
-            parser.add_argument(flag, type=reader, metavar=metavar, help=text)
+            parser.add_argument(SEARCH_FLAGS[keyword], type=reader, metavar=metavar, help=text)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
     parser.add_argument("--json", action="store_true", help="print the whole result as JSON")
     parser.add_argument(

@@ -3,12 +3,27 @@
 import argparse
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, NoReturn
 
 from symbolic.errors import InputError
 
 _LONG_OPTION = re.compile(r"--([A-Za-z]\w*)[\w-]*")
+# What other solvers call our options and commands.
+_SYNONYMS = {
+    **dict.fromkeys(("--constraint", "--constraints", "--st"), "--subject-to"),
+    **dict.fromkeys(("--timeout", "--max-time"), "--time-limit"),
+    **dict.fromkeys(("--tol", "--tolerance", "--gap"), "--atol"),
+    **dict.fromkeys(("--threads", "--jobs"), "--workers"),
+    "verify": "check",
+}
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The end of a complaint about a `word` that is not `known`."""
+    if (meant := _SYNONYMS.get(word)) not in known:
+        meant = next(iter(difflib.get_close_matches(word, known, n=1, cutoff=0.7)), None)
+    return f"; did you mean {meant}?" if meant else ""
 
 
 class _ShowVersion(argparse.Action):
@@ -59,11 +74,11 @@ class CommandParser(Parser):
             elif name in self.takes_value:
                 # Joined to its option, a value such as -1e-3 cannot pass for another option.
                 value = next(rest, None) if self.takes_value[name] and not equals else None
+                if value and value.startswith("--") and value.split("=")[0] in self.takes_value:
+                    self.error(f"{name} needs a value before {value}")
                 options.append(word if value is None else f"{word}={value}")
             elif (shape := _LONG_OPTION.fullmatch(name)) and shape[1] not in variables:
-                close = difflib.get_close_matches(name, self.takes_value, n=1, cutoff=0.7)
-                hint = f"; did you mean {close[0]}?" if close else ""
-                self.error(f"unknown option {name}{hint}")
+                self.error(f"unknown option {name}{suggestion(name, self.takes_value)}")
             else:
                 operands.append(word)
         return options, operands

@@ -1,19 +1,22 @@
 """Choose the command, run it, and turn every way it can end into an exit status."""
 
+import errno
 import io
 import os
 import sys
 import traceback
 from collections.abc import Sequence
+from typing import TextIO
 
-from symbolic.errors import InputError
+from symbolic.errors import InputError, shorten
 
 from . import ampl, check, enclose, optimize, prove, report, resume, roots
 from .exits import Exit
-from .parser import CommandParser, Parser
+from .parser import CommandParser, Parser, suggestion
 
 # Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
 _COMMAND_MODULES = [optimize, enclose, roots, prove, resume, check, report]
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _EPILOG = """\
 example:
@@ -39,10 +42,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except BrokenPipeError:
-        # Python flushes again at exit, and would report the same failure.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon(sys.stdout)
         return Exit.BROKEN_PIPE
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _DISK_FULL:
+            _complain(f"error: cannot write the output: {error.strerror}")
+            _abandon(sys.stdout)
+            return Exit.BAD_INPUT
         if os.environ.get("INTERVALOPT_TRACEBACK"):
             traceback.print_exc()
         _complain(
@@ -58,12 +64,19 @@ def _run(argv: Sequence[str] | None) -> int:
         description="Global optimisation with proof, by interval arithmetic.",
         epilog=_EPILOG,
     )
-    commands = parser.add_subparsers(title="commands", required=True, parser_class=CommandParser)
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
+    )
     for module in _COMMAND_MODULES:
         module.register(commands)
     words = list(sys.argv[1:] if argv is None else argv)
     if "-AMPL" in words and words[0] not in commands.choices:
         return ampl.answer(words)
+    if not words or words[0] not in (*commands.choices, "-h", "--help", "-v", "--version"):
+        hint = suggestion(words[0], commands.choices) if words else ""
+        if hint:
+            parser.error(f"unknown command {shorten(words[0])!r}{hint}")
+        parser.error(f"a command is required first: {', '.join(commands.choices)}")
     try:
         # AMPL and Pyomo ask a solver for its version with -v.
         arguments = parser.parse_args(["--version"] if words == ["-v"] else words)
@@ -79,4 +92,12 @@ def _run(argv: Sequence[str] | None) -> int:
 
 def _complain(message: str) -> None:
     if sys.stderr is not None:  # print would fall back on standard output
-        print("intervalopt:", *message.splitlines(), file=sys.stderr)
+        try:
+            print("intervalopt:", *message.splitlines(), file=sys.stderr, flush=True)
+        except OSError:  # a traceback would exit with 1, which says "refuted"
+            _abandon(sys.stderr)
+
+
+def _abandon(stream: TextIO) -> None:
+    """Python flushes again at exit, and would report the same failure."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

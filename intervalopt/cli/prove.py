@@ -6,8 +6,9 @@ import intervalopt
 
 from .check import add_certificate_option, exit_status, solve
 from .exits import Exit
-from .operands import add_operands, read_bounds, read_formula
+from .operands import add_operands, read_operands
 from .options import add_search_options, search_options
+from .outputs import deliver
 
 _SUMMARY = "prove an inequality on a box, or find a counterexample"
 _EPILOG = """\
@@ -36,16 +37,18 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     add_operands(parser, "claim")
     add_search_options(parser, without=("atol", "rtol", "xtol", "tree_limit"))
+    parser.add_argument("--statistics", action="store_true", help="print what each rule did")
     add_certificate_option(parser)
     parser.set_defaults(run=_run)
 
 
 def _run(arguments: argparse.Namespace) -> Exit:
-    claim, bounds = read_formula(arguments.formula), read_bounds(arguments.bounds)
+    claim, bounds = read_operands(arguments)
 
     from intervalopt.report import proofs
 
     options = search_options(arguments)
     result = solve(intervalopt.prove, arguments, claim, bounds, tree_limit=0, **options)
-    print(proofs.dumps(result) if arguments.json else proofs.describe(result), flush=True)
+    answer = proofs.dumps(result) if arguments.json else proofs.describe(result)
+    deliver(result, answer, {}, arguments)
     return exit_status(EXITS[result.status], result, arguments)

@@ -58,12 +58,12 @@ def _run(arguments: argparse.Namespace) -> Exit:
     words = [word for word in arguments.words if _is_bound(word)]
     if spaced := [word for word in words if ":" not in word and re.search(r"\s=|=\s", word)]:
         raise InputError(f"{spaced[0]!r}: write == in this equation, or NAME=VALUE without spaces")
-    bounds = read_bounds(words)
     equations: list[str] = []
     for word in arguments.words:
         if not _is_bound(word):
             text = read_formula(word)
             equations += filter(str.strip, text.splitlines()) if word == "-" else [text]
+    bounds = read_bounds(words, [*equations, *(arguments.constraints or ())])
     paths = checked_paths(arguments)
 
     from intervalopt.api.loading import is_path

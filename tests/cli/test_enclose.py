@@ -35,6 +35,8 @@ def test_no_values(run):
         ("--precision 0", "precision must be"),
         ("--atol 1 --form slope", "--form is for one evaluation"),
         ("--time-limit 1", "needs --atol"),
+        ("--local none", "--local is for a search"),
+        ("--atol 1 --strategy fast", "unknown strategy"),
         ("--xtol 1", "--xtol"),
     ],
 )

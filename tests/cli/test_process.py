@@ -91,6 +91,15 @@ def test_a_closed_pipe_ends_the_command_quietly():
     assert "Error" not in done.stderr
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_neither_an_internal_error_nor_a_refutation():
+    with open("/dev/full", "w") as full:
+        words = [*COMMAND, "enclose", "x", "x=0:1", "--precision", "60"]
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+        assert done.returncode == 2 and "cannot write the output" in done.stderr
+        assert subprocess.run([*COMMAND, "prove"], stderr=full).returncode == 2
+
+
 def test_a_small_problem_loads_no_slow_library():
     # The first run may compile, which loads more.
     for _ in range(2):
