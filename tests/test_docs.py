@@ -1,9 +1,10 @@
-"""The examples in the README, the manual and `--help` run.
+"""The examples in the README, the manual and `--help` run, and the reference matches the code.
 
 The Python blocks of a page share one namespace, and its commands one folder. A command must end
 with status 0, unless its line ends in a comment such as `# exit status 3`.
 """
 
+import inspect
 import re
 import shlex
 import subprocess
@@ -12,10 +13,14 @@ from pathlib import Path
 
 import pytest
 
+import intervalopt
 from intervalopt.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")))]
+SUBCOMMANDS = ["minimize", "maximize", "enclose", "roots", "report", "prove", "check", "resume"]
+SEARCHES = ["minimize", "maximize", "roots", "prove", "enclose_range", "resume"]
+SUBMODULES = ["problems", "underestimators", "plot", "local", "search", "contractors"]
 
 # `scripts/run` is the same command, after an installation that is not repeated here.
 COMMAND = re.compile(r"(?:\$ )?((?:.*\| *)?)(?:intervalopt|scripts/run) (.*)")
@@ -68,24 +73,91 @@ def test_commands_run(page, tmp_path):
         check_command(command, tmp_path)
 
 
-@pytest.mark.parametrize(
-    "words",
-    [
-        [],
-        ["minimize"],
-        ["maximize"],
-        ["enclose"],
-        ["roots"],
-        ["report"],
-        ["prove"],
-        ["check"],
-        ["resume"],
-    ],
-    ids=str,
-)
+@pytest.mark.parametrize("words", [[], *([name] for name in SUBCOMMANDS)], ids=str)
 def test_help_examples_run(words, capsys, tmp_path):
     assert main([*words, "--help"]) == 0
     examples = commands(capsys.readouterr().out)
     assert examples
     for command in examples:
         check_command(command, tmp_path)
+
+
+def prose(path):
+    """A page without its fenced blocks."""
+    return re.sub(r"(?ms)^```.*?^```$", "", path.read_text(encoding="utf-8"))
+
+
+def links(page):
+    text = re.sub(r"`[^`]*`", "", prose(ROOT / page))
+    return [link for link in re.findall(r"\]\(([^)]+)\)", text) if "://" not in link]
+
+
+def anchors(path):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"(?m)^#+ (.*)$", prose(path))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_resolve(page):
+    def resolves(link):
+        name, _, anchor = link.partition("#")
+        target = (ROOT / page).parent / name if name else ROOT / page
+        return target.exists() and (not anchor or anchor in anchors(target))
+
+    assert [link for link in links(page) if not resolves(link)] == []
+
+
+def test_the_readme_lists_every_page():
+    assert set(PAGES[1:]) - set(links("README.md")) == set()
+
+
+def reference(module):
+    """The code spans about a module: its own section of the page, or those that are no module's."""
+    sections = {part.split("\n")[0]: part for part in prose(ROOT / "docs/api.md").split("\n## ")}
+    if module == "problems":
+        return re.findall(r"`problems\.([^`]+)`", sections["Problems"])
+    general = "".join(text for title, text in sections.items() if not title.startswith("`"))
+    return re.findall(r"`([^`]+)`", sections[f"`{module}`"] if module else general)
+
+
+def signature(function, name):
+    """Without annotations. A search's keywords stand as `**options`."""
+    whole = inspect.signature(function)
+    shown = [each.replace(annotation=each.empty) for each in whole.parameters.values()]
+    if name in SEARCHES:
+        shown = [each for each in shown if each.kind is not each.KEYWORD_ONLY]
+        shown.append(inspect.Parameter("options", inspect.Parameter.VAR_KEYWORD))
+    return f"{name}{inspect.Signature(shown)}"
+
+
+@pytest.mark.parametrize("name", ["", *SUBMODULES], ids=lambda name: name or "intervalopt")
+def test_the_reference_has_every_public_name_and_true_signatures(name):
+    module = getattr(intervalopt, name) if name else intervalopt
+    # `dir` also has the functions that `import *` leaves out.
+    public, spans = set(module.__all__ if name else dir(module)) - set(SUBMODULES), reference(name)
+    assert public - {span.partition("(")[0] for span in spans} == set()
+    for span in spans:
+        called, bracket, _ = span.partition("(")
+        if bracket and called in public:
+            assert span == signature(getattr(module, called), called)
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_the_reference_has_exactly_the_keywords_of_each_search(search):
+    table = prose(ROOT / "docs/api.md").split("### Options")[1].split("###")[0]
+    listed = set()
+    for options, others in re.findall(r"(?m)^\| (`.*?) \| .* \| (.*) \|$", table):
+        is_named = f"`{search}`" in others
+        if search.endswith("imize") or others == "All" or is_named != others.startswith("Not "):
+            listed.update(re.findall(r"\w+", options))
+    parameters = inspect.signature(getattr(intervalopt, search)).parameters.values()
+    assert listed == {each.name for each in parameters if each.kind is each.KEYWORD_ONLY}
+
+
+def test_the_reference_has_exactly_the_flags_of_the_commands(capsys):
+    for name in SUBCOMMANDS:
+        assert main([name, "--help"]) == 0
+    flag = re.compile(r"--[a-z][\w-]*\w(?![\w-])")  # not one that is broken at a line's end
+    page = prose(ROOT / "docs/command-line.md")
+    assert set(flag.findall(page)) == set(flag.findall(capsys.readouterr().out))
