@@ -1,6 +1,6 @@
 """`prove`."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -75,10 +75,9 @@ def prove(
     reader.constrain(constraints, equality_tolerance)
 
     path = read_destination(certificate)
-    tasks: Iterable[Task] = (_simplified(reader, task) for task in _tasks(reader, relations))
+    tasks = [_simplified(reader, task) for task in _tasks(reader, relations)]
     title, keeper = title_of(claim), None
     if checkpoint is not None:
-        tasks = list(tasks)
         first = reader.model(tasks[0].relation.slack, title)
         keeper = keeper_for(
             checkpoint, path, settings, "prove", first, claim, claim=relations, tasks=tasks
@@ -90,7 +89,7 @@ def prove(
 def settle(
     reader: Reader,
     title: str,
-    tasks: Iterable[Task],
+    tasks: Sequence[Task],
     settings: Settings,
     progress: bool,
     keeper: "Keeper | None",
@@ -103,16 +102,25 @@ def settle(
         before = keeper.before if keeper else (0.0, 0)
         return settings.less(seconds - before[0], boxes - before[1])
 
+    def covering(found: ProofResult, searches: list[ProofResult]) -> ProofResult:
+        """With the boxes that any search has left. One that has not begun leaves every point."""
+
+        def describe() -> tuple[list[Any], str]:
+            if len(searches) < len(tasks):
+                return [found._model.box(reader.region.outer)], found.message
+            return [box for other in searches for box in other.boxes], found.message
+
+        return replace(found, _describe=describe) if found.status is Status.UNKNOWN else found
+
     for task in tasks:
-        slack, symbol = task.relation
-        goal = keeper.next_saved(left()) if keeper else None
-        found = run(
-            goal or _goal(reader.model(slack, title), symbol == ">", left()), progress, keeper
-        )
+        if not (goal := keeper.next_saved(left()) if keeper else None):
+            slack, symbol = task.relation
+            goal = _goal(reader.model(slack, title), symbol == ">", left())
+        found = run(goal, progress, keeper, lambda running: covering(running, [*results, running]))
         results.append(_explained(found, task))
         if found.status is Status.REFUTED or was_stopped(found):
             break
-    result = _combined(results)
+    result = covering(_combined(results), results)
     if result.success and reader.labels:
         result = _under_hypotheses(result, reader, left())
     return disclosed(result)
@@ -175,7 +183,7 @@ def _explained(found: ProofResult, task: Task) -> ProofResult:
 
 
 def _combined(results: list[ProofResult]) -> ProofResult:
-    """The search that decides the status, with the costs of all and the boxes that any left."""
+    """The search that decides the status, with the costs of all."""
     order = [Status.REFUTED, Status.UNKNOWN, Status.PROVED]
     status = min((found.status for found in results), key=order.index)
     alike = [found for found in results if found.status is status]
@@ -184,8 +192,4 @@ def _combined(results: list[ProofResult]) -> ProofResult:
         key: sum(getattr(found, key) for found in results)
         for key in ("nfev", "njev", "nit", "open_boxes", "seconds")
     }
-    return replace(
-        chosen,
-        **costs,
-        _describe=lambda: ([box for found in alike for box in found.boxes], chosen.message),
-    )
+    return replace(chosen, **costs)

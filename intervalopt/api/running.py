@@ -1,5 +1,6 @@
 """Run a search under the eyes of the user's callback and the progress line."""
 
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
@@ -49,12 +50,18 @@ def keeper_for(
     return Keeper(read_target(checkpoint, certificate), settings, problem, recipe)
 
 
-def run(goal: Goal, progress: bool, keeper: "Keeper | None" = None) -> Any:
+def run(
+    goal: Goal,
+    progress: bool,
+    keeper: "Keeper | None" = None,
+    completed: Callable[[Any], Any] = lambda running: running,
+) -> Any:
+    """`completed` makes a running result speak for a whole job, of which this search is a part."""
     check_flag("progress", progress)
     watchers = [goal.settings.callback] if goal.settings.callback else []
 
     def watch(found: Any) -> None:
-        result = public(found)
+        result = completed(public(found))
         for watcher in watchers:
             watcher(result)
 

@@ -98,6 +98,27 @@ def test_the_callback_stops_all_links():
     assert result.status == "unknown" and result.nit == 1
 
 
+@pytest.mark.parametrize(
+    ("claim", "failing"),
+    [
+        ("x*sin(5*x) + x*cos(5*x) - 12.9 < 0 < x - 1", 0.5),  # in a search that has not begun
+        ("sqrt(x*sin(5*x) + x*cos(5*x) + 13.5) < 4 + x/10", 9.0),  # after that of the domain
+    ],
+)
+def test_a_stopped_claim_keeps_every_point_in_doubt(claim, failing):
+    seen = []
+
+    def stop(so_far):
+        seen.append(so_far)
+        raise StopIteration
+
+    result = prove(claim, {"x": (0, 9.5)}, callback=stop)
+    assert prove(claim, {"x": (failing, failing)}).status == "refuted"
+    for found in (result, *seen):
+        assert found.status == "unknown"
+        assert any(failing in left["x"] for left in found.boxes)
+
+
 def test_sympy_and_functions():
     x = sympy.Symbol("x")
     assert prove(sympy.sin(x) <= x, {x: (0, 2)})
