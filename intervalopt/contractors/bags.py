@@ -9,10 +9,8 @@ the parent's cells, which is what makes the kernels for pairs faster.
 import numpy as np
 
 from ..arithmetic.binary64.jit import helper, kernel
-from ..arithmetic.binary64.scalar import add, mul
+from ..arithmetic.binary64.scalar import add, mul, pair_at, sum_above, sum_below
 from ..extensions.terms import CENTRE, LEAST, SLOPES
-
-Pair = tuple[float, float]
 
 # The working space. For a row: what the subtrees of its children add, as a lower bound and as an
 # upper bound at centres. For a group: the least of these over its rows, with their own terms; the
@@ -20,22 +18,6 @@ Pair = tuple[float, float]
 # Then, for each slot of the bag, the row's tilt and the group's λ.
 _BELOW, _ATTAINED, _MESSAGE, _REACHED, _PROMISE, _ABOVE, FIXED = 0, 1, 2, 3, 4, 5, 6
 _LAMBDA, PER_SLOT = 2, 3
-
-
-@helper
-def _down(a: float, b: float) -> float:
-    """A lower bound on the sum, where inf marks what cannot happen."""
-    return np.inf if a == np.inf or b == np.inf else add((a, a), (b, b))[0]
-
-
-@helper
-def _up(a: float, b: float) -> float:
-    return np.inf if a == np.inf or b == np.inf else add((a, a), (b, b))[1]
-
-
-@helper
-def _get(table: np.ndarray, row: int, column: int) -> Pair:
-    return table[row, column], table[row, column + 1]
 
 
 @helper
@@ -84,18 +66,18 @@ def _tilted(
     """
     natural, centred, errors, widths = data[row, LEAST], data[row, CENTRE], 0.0, 0.0
     for slot in range(len(tuples)):
-        column, offset = FIXED + PER_SLOT * slot, _get(offsets, tuples[slot, row], 0)
+        column, offset = FIXED + PER_SLOT * slot, pair_at(offsets, tuples[slot, row], 0)
         minus = -work[group, column + _LAMBDA]
-        tilt = add(_get(work, row, column), (minus, minus))
-        natural = _down(natural, mul(tilt, offset)[0])
-        change = mul(add(_get(data, row, SLOPES + 2 * slot), tilt), offset)[0]
-        centred = _down(centred, change)
+        tilt = add(pair_at(work, row, column), (minus, minus))
+        natural = sum_below(natural, mul(tilt, offset)[0])
+        change = mul(add(pair_at(data, row, SLOPES + 2 * slot), tilt), offset)[0]
+        centred = sum_below(centred, change)
         blame[slot, row] = -change
         errors, widths = errors - change, widths + (offset[1] - offset[0])
     bound = max(natural, centred)
     slack = min(data[row, CENTRE + 1] - bound, 1e300)
     for slot in range(len(tuples)):
-        lo, hi = _get(offsets, tuples[slot, row], 0)
+        lo, hi = pair_at(offsets, tuples[slot, row], 0)
         share = blame[slot, row] / errors if 0 < errors < np.inf else (hi - lo) / widths
         blame[slot, row] = slack * share
     return bound
@@ -148,21 +130,21 @@ def bag_min_sum(
                 work[group, _PROMISE] = promise
                 for slot in range(width):
                     column = FIXED + PER_SLOT * slot
-                    lo, hi = _get(data, row, SLOPES + 2 * slot)
+                    lo, hi = pair_at(data, row, SLOPES + 2 * slot)
                     tilt = max(lo + work[row, column], 0.0) + min(hi + work[row, column], 0.0)
                     work[group, column + _LAMBDA] = tilt if abs(tilt) < np.inf else 0.0
 
         for row in range(first, last):
             group = groups[row]
             bound = _tilted(data, tuples, offsets, work, row, group, blame)
-            through[row] = _down(bound, work[row, _BELOW])
-            work[row, _ATTAINED] = _up(data[row, CENTRE + 1], work[row, _ATTAINED])
+            through[row] = sum_below(bound, work[row, _BELOW])
+            work[row, _ATTAINED] = sum_above(data[row, CENTRE + 1], work[row, _ATTAINED])
             work[group, _MESSAGE] = min(work[group, _MESSAGE], through[row])
             work[group, _REACHED] = min(work[group, _REACHED], work[row, _ATTAINED])
         # Keep each row's excess over the best one, which the bound through its parent includes.
         for row in range(first, last):
             message = work[groups[row], _MESSAGE]
-            through[row] = _down(through[row], -message) if abs(message) < np.inf else 0.0
+            through[row] = sum_below(through[row], -message) if abs(message) < np.inf else 0.0
 
         if parent < trees and first < last:  # a root has one group
             bounds[0, parent] = work[first, _ABOVE] = work[first, _MESSAGE]
@@ -172,15 +154,15 @@ def bag_min_sum(
             if group < 0:
                 work[row, _BELOW] = work[row, _ATTAINED] = np.inf
                 continue
-            work[row, _BELOW] = _down(work[row, _BELOW], work[group, _MESSAGE])
-            work[row, _ATTAINED] = _up(work[row, _ATTAINED], work[group, _REACHED])
+            work[row, _BELOW] = sum_below(work[row, _BELOW], work[group, _MESSAGE])
+            work[row, _ATTAINED] = sum_above(work[row, _ATTAINED], work[group, _REACHED])
             for slot in range(width):
                 if slots[variable, slot] < 0:
                     continue
                 tilt = work[group, FIXED + PER_SLOT * slot + _LAMBDA]
                 column = FIXED + PER_SLOT * slots[variable, slot]
                 work[row, column], work[row, column + 1] = add(
-                    _get(work, row, column), (tilt, tilt)
+                    pair_at(work, row, column), (tilt, tilt)
                 )
 
     for variable in range(trees, len(parents)):
@@ -193,7 +175,7 @@ def bag_min_sum(
                 chosen = group if row == choice[parent] else chosen
         choice[variable], least = -1, np.inf
         for row in range(first, last):
-            through[row] = _down(work[groups[row], _ABOVE], through[row])
+            through[row] = sum_below(work[groups[row], _ABOVE], through[row])
             if groups[row] == chosen and work[row, _ATTAINED] < least:
                 choice[variable], least = row, work[row, _ATTAINED]
 
@@ -213,7 +195,7 @@ def _hulls(
         hulls[tuples[slot, row], 0], hulls[tuples[slot, row], 1] = np.inf, -np.inf
     for row in range(first, last):
         if live[row]:
-            cell, (lo, hi) = tuples[slot, row], _get(data, row, SLOPES + 2 * slot)
+            cell, (lo, hi) = tuples[slot, row], pair_at(data, row, SLOPES + 2 * slot)
             hulls[cell, 0], hulls[cell, 1] = min(hulls[cell, 0], lo), max(hulls[cell, 1], hi)
 
 
@@ -240,7 +222,7 @@ def stationary_rows(
             for row in range(first, last):
                 cell = tuples[slot, row]
                 if hulls[cell, 0] <= hulls[cell, 1]:
-                    total = add(_get(totals, cell, 0), _get(hulls, cell, 0))
+                    total = add(pair_at(totals, cell, 0), pair_at(hulls, cell, 0))
                     totals[cell, 0], totals[cell, 1] = total
                     hulls[cell, 0], hulls[cell, 1] = np.inf, -np.inf  # to count it once
 
@@ -250,9 +232,9 @@ def stationary_rows(
             _hulls(tuples, data, live, first, last, slot, hulls)
             for row in range(first, last):
                 if live[row]:
-                    cell, (lo, hi) = tuples[slot, row], _get(data, row, SLOPES + 2 * slot)
-                    least, most = _get(totals, cell, 0)
+                    cell, (lo, hi) = tuples[slot, row], pair_at(data, row, SLOPES + 2 * slot)
+                    least, most = pair_at(totals, cell, 0)
                     if least > -np.inf and not faces[0, cell]:
-                        live[row] &= not _down(_down(least, -hulls[cell, 0]), lo) > 0
+                        live[row] &= not sum_below(sum_below(least, -hulls[cell, 0]), lo) > 0
                     if most < np.inf and not faces[1, cell]:
-                        live[row] &= not _up(_up(most, -hulls[cell, 1]), hi) < 0
+                        live[row] &= not sum_above(sum_above(most, -hulls[cell, 1]), hi) < 0

@@ -13,32 +13,14 @@ pair. With λ near the child's slope each tilted term is nearly flat, and the er
 import numpy as np
 
 from ..arithmetic.binary64.jit import helper, kernel
-from ..arithmetic.binary64.scalar import add, mul
+from ..arithmetic.binary64.scalar import add, mul, pair_at, sum_above, sum_below
 from ..extensions.terms import CENTRE, LEAST, OWN_SLOPE, PARENT_SLOPE
-
-Pair = tuple[float, float]
 
 # The columns of the table of cells. The offset, which is the side minus its centre, is given. The
 # results are the least bound through the cell and, for the subtree below it, a lower bound and the
 # least upper bound at centres. The rest is working space.
 OFFSET, THROUGH, BELOW, ATTAINED = 0, 2, 3, 4
 _TILT, _MESSAGE, _BEST, _LAMBDA, COLUMNS = 5, 7, 8, 9, 10
-
-
-@helper
-def _down(a: float, b: float) -> float:
-    """A lower bound on the sum, where inf marks what cannot happen."""
-    return np.inf if a == np.inf or b == np.inf else add((a, a), (b, b))[0]
-
-
-@helper
-def _up(a: float, b: float) -> float:
-    return np.inf if a == np.inf or b == np.inf else add((a, a), (b, b))[1]
-
-
-@helper
-def _get(table: np.ndarray, row: int, column: int) -> Pair:
-    return table[row, column], table[row, column + 1]
 
 
 @helper
@@ -49,12 +31,12 @@ def _tilted(
 
     Its distance below the centre's value is shared out between the two cells, as their blame.
     """
-    tilt, minus = _get(cells, own, _TILT), (-cells[parent, _LAMBDA], -cells[parent, _LAMBDA])
-    across, along = _get(cells, parent, OFFSET), _get(cells, own, OFFSET)
-    natural = _down(data[pair, LEAST], add(mul(minus, across), mul(tilt, along))[0])
-    by_parent = mul(add(_get(data, pair, PARENT_SLOPE), minus), across)
-    by_own = mul(add(_get(data, pair, OWN_SLOPE), tilt), along)
-    bound = max(natural, _down(data[pair, CENTRE], add(by_parent, by_own)[0]))
+    tilt, minus = pair_at(cells, own, _TILT), (-cells[parent, _LAMBDA], -cells[parent, _LAMBDA])
+    across, along = pair_at(cells, parent, OFFSET), pair_at(cells, own, OFFSET)
+    natural = sum_below(data[pair, LEAST], add(mul(minus, across), mul(tilt, along))[0])
+    by_parent = mul(add(pair_at(data, pair, PARENT_SLOPE), minus), across)
+    by_own = mul(add(pair_at(data, pair, OWN_SLOPE), tilt), along)
+    bound = max(natural, sum_below(data[pair, CENTRE], add(by_parent, by_own)[0]))
     first, second = -by_parent[0], -by_own[0]
     if not 0 < first + second < np.inf:
         first, second = across[1] - across[0], along[1] - along[0]
@@ -72,7 +54,7 @@ def _choose_tilts(
         parent, own = pairs[0, pair], pairs[1, pair]
         promise = data[pair, CENTRE + 1] + cells[own, BELOW]
         if promise < cells[parent, _BEST]:
-            lo, hi = _get(data, pair, PARENT_SLOPE)
+            lo, hi = pair_at(data, pair, PARENT_SLOPE)
             cells[parent, _BEST], cells[parent, _LAMBDA] = promise, max(lo, 0.0) + min(hi, 0.0)
 
 
@@ -108,20 +90,24 @@ def min_sum(
 
         for pair in range(first, last):
             parent, own = pairs[0, pair], pairs[1, pair]
-            through[pair] = _down(_tilted(data, pair, cells, parent, own, blame), cells[own, BELOW])
+            through[pair] = sum_below(
+                _tilted(data, pair, cells, parent, own, blame), cells[own, BELOW]
+            )
             cells[parent, _MESSAGE] = min(cells[parent, _MESSAGE], through[pair])
-            attained = _up(data[pair, CENTRE + 1], cells[own, ATTAINED])
+            attained = sum_above(data[pair, CENTRE + 1], cells[own, ATTAINED])
             cells[parent, _BEST] = min(cells[parent, _BEST], attained)
         # Keep each pair's excess over the best one, which the bound through its parent includes.
         for pair in range(first, last):
             message = cells[pairs[0, pair], _MESSAGE]
-            through[pair] = _down(through[pair], -message) if abs(message) < np.inf else 0.0
+            through[pair] = sum_below(through[pair], -message) if abs(message) < np.inf else 0.0
 
         for cell in above:
             tilt = cells[cell, _LAMBDA]
-            cells[cell, _TILT], cells[cell, _TILT + 1] = add(_get(cells, cell, _TILT), (tilt, tilt))
-            cells[cell, BELOW] = _down(cells[cell, BELOW], cells[cell, _MESSAGE])
-            cells[cell, ATTAINED] = _up(cells[cell, ATTAINED], cells[cell, _BEST])
+            cells[cell, _TILT], cells[cell, _TILT + 1] = add(
+                pair_at(cells, cell, _TILT), (tilt, tilt)
+            )
+            cells[cell, BELOW] = sum_below(cells[cell, BELOW], cells[cell, _MESSAGE])
+            cells[cell, ATTAINED] = sum_above(cells[cell, ATTAINED], cells[cell, _BEST])
 
     for variable in range(len(parents)):
         choice[variable], least = cell_starts[variable], np.inf
@@ -129,7 +115,7 @@ def min_sum(
             cells[choice[variable], THROUGH] = cells[choice[variable], BELOW]
         for pair in range(pair_starts[variable], pair_starts[variable + 1]):
             parent, own = pairs[0, pair], pairs[1, pair]
-            through[pair] = _down(cells[parent, THROUGH], through[pair])
+            through[pair] = sum_below(cells[parent, THROUGH], through[pair])
             cells[own, THROUGH] = min(cells[own, THROUGH], through[pair])
             attained = data[pair, CENTRE + 1] + cells[own, ATTAINED]
             if parent == choice[parents[variable]] and attained < least:

@@ -7,6 +7,7 @@ selections into branches that no processor can predict. No operand may be empty.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -14,6 +15,7 @@ from numba.extending import intrinsic
 
 from . import basic
 from .basic import Span
+from .jit import helper
 from .lanes import DOUBLE, INT64, Real
 
 _PAIR = types.UniTuple(types.float64, 2)
@@ -42,3 +44,19 @@ div = _on_pairs(basic.div)
 scale = _on_pairs(basic.scale)
 solve_below = _on_pairs(basic.solve_below)
 solve_above = _on_pairs(basic.solve_above)
+
+
+@helper
+def sum_below(a: float, b: float) -> float:
+    """A lower bound on the sum of two numbers, where inf marks what cannot happen."""
+    return np.inf if a == np.inf or b == np.inf else add((a, a), (b, b))[0]
+
+
+@helper
+def sum_above(a: float, b: float) -> float:
+    return np.inf if a == np.inf or b == np.inf else add((a, a), (b, b))[1]
+
+
+@helper
+def pair_at(table: np.ndarray, row: int, column: int) -> tuple[float, float]:
+    return table[row, column], table[row, column + 1]
