@@ -4,6 +4,9 @@
 venv=${INTERVALOPT_VENV:-$root/.venv}
 case $venv in /*) ;; *) venv=$PWD/$venv ;; esac
 
+# Modules are compiled on first use and not all at installation, so their bytecode must be kept.
+unset PYTHONDONTWRITEBYTECODE
+
 # What an installation depends on. The install is editable, so the source is not part of it.
 fingerprint() {
     printf '%s\n' "$root" | cat - "$root/setup.cfg" "$root/pyproject.toml" | cksum
@@ -26,7 +29,7 @@ install_project() {
         "$python" -m venv "$venv" >&2
     fi
     # Standard input and output belong to the command that follows.
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
         --editable "$root${extra:+[$extra]}" </dev/null >&2
     fingerprint >"$stamp"
 }

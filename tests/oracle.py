@@ -8,6 +8,7 @@ import math
 import operator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from flint import arb, ctx, fmpq
 from hypothesis import strategies as st
@@ -177,6 +178,7 @@ def conditions(side):
     return st.one_of(relation, combined, st.tuples(st.just("not"), relation | combined))
 
 
+@cache  # building the strategy costs more than drawing from it
 def formulas(variables, smooth=False, leaves=7):
     index = st.integers(0, variables - 1)
     leaf = st.one_of(index, index, st.sampled_from(_NUMBERS))

@@ -24,6 +24,7 @@ def dumps(result: Any) -> str:
         "message": result.message,
         "equality_tolerance": result.equality_tolerance,
         "roots": strict_json.boxes(result.roots),
+        "precision": result.precision,
         "names": list(result.names),
         **{
             name: getattr(result, name) for name in ("nfev", "njev", "nit", "open_boxes", "seconds")

@@ -33,6 +33,7 @@ def dumps(result: Result) -> str:
         "fun": _outward(float(result.fun), 1 if result.sense == "minimize" else -1),
         **{name: int(getattr(result, name)) for name in _COUNTS},
         "seconds": result.seconds,
+        "precision": result.precision,
         "certificate": result.certificate and str(result.certificate),
     }
     return json.dumps(fields, allow_nan=False)
