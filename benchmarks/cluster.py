@@ -36,7 +36,7 @@ def local_cluster(workers: int) -> Iterator[Any]:
             scheduler_kwargs=unseen,
             silence_logs=logging.CRITICAL,
         ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        Client(cluster, set_as_default=False, direct_to_workers=True) as client,
     ):
         yield client
 

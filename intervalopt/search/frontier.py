@@ -56,7 +56,10 @@ class Frontier:
             grown = needed + needed // 8 + 2**16 // self.bytes_per_box
             # In place, which needs no second copy. No view of either array outlives a method.
             self._heap.resize((grown, 3), refcheck=False)
+            # Read-only, NumPy does not zero the new rows, for which all threads would wait.
+            self._slots.flags.writeable = False
             self._slots.resize((grown, self._slots.shape[1]), refcheck=False)
+            self._slots.flags.writeable = True
             self._heap[capacity:, _SLOT] = np.arange(capacity, grown)
         _push(self._heap, self._slots, self.size, self.deepest_first, *nodes)
         self.size = needed

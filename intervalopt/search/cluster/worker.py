@@ -1,9 +1,12 @@
 """What a worker runs. It takes bytes, so that it can check its version before it reads them."""
 
+import ctypes
 import hashlib
+import os
 import pickle
 import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +16,8 @@ from ...arithmetic.binary64.environment import check_environment
 
 # The most jobs that a thread remembers, for a cluster that serves several searches at once.
 _JOBS = 4
+_DASK_TRIM_THRESHOLD = "65536"
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 _thread = threading.local()
 
@@ -33,6 +38,7 @@ def work(expected: str, name: str, job: bytes, loan: bytes) -> bytes | tuple[str
     jobs = vars(_thread).setdefault("jobs", {})
     if version() != expected:
         return _refusal(f"it has {version()}, and the search has {expected}")
+    _keep_freed_memory()
     try:
         check_environment()
         jobs[name] = ready = jobs.pop(name, None) or pickle.loads(job)
@@ -41,6 +47,18 @@ def work(expected: str, name: str, job: bytes, loan: bytes) -> bytes | tuple[str
     if len(jobs) > _JOBS:
         del jobs[next(iter(jobs))]
     return pickle.dumps(ready.work(pickle.loads(loan)), pickle.HIGHEST_PROTOCOL)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Dask tells glibc to return freed memory at once, and the page faults then double the time
+    of a round. Unless the user has chosen a setting, take the limits that glibc would reach itself.
+    """
+    if os.environ.get("MALLOC_TRIM_THRESHOLD_") == _DASK_TRIM_THRESHOLD:
+        with suppress(OSError, AttributeError, TypeError):  # another C library
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(_M_MMAP_THRESHOLD, 2**25)
+            mallopt(_M_TRIM_THRESHOLD, 2**26)
 
 
 def _refusal(reason: str) -> tuple[str, str]:
