@@ -114,7 +114,7 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
 
     # Threads pay only for large batches, since they take turns at the Python steps.
     shares = min(most_parts, max(nodes.size // most, min(settings.workers, 4 * nodes.size // most)))
-    parts = [nodes.take(np.arange(i, nodes.size, shares)) for i in range(shares)] or [nodes]
+    parts = _dealt(nodes, shares, settings.workers) if shares > 1 else [nodes]
     batches, recorded = [_batch(goal, part) for part in parts], state.tree.limit
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
@@ -131,6 +131,15 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     state.absorb(outcomes, on_creation if strategy.on_creation else None)
     goal.learn(batches)
     state.history.add(state.rounds, state.snapshot(goal.lower, goal.upper))
+
+
+def _dealt(nodes: Nodes, shares: int, threads: int) -> list[Nodes]:
+    """Like parts. The last ones are cut finer, so that the threads finish together."""
+    hands = [np.arange(i, nodes.size, shares) for i in range(shares)]
+    if shares > threads:
+        cuts = slice(0, None, 2), slice(1, None, 4), slice(3, None, 4)
+        hands[-threads:] = [hand[cut] for cut in cuts for hand in hands[-threads:]]
+    return [nodes.take(hand) for hand in hands]
 
 
 def _batch(goal: Goal, nodes: Nodes) -> Boxes:
