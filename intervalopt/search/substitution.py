@@ -92,7 +92,8 @@ def restated(found: Result) -> Result:
     if witness is not None and x is not None:
         witness, x = completed(witness), x.copy()
         sides = list(witness.values())
-        x[variables] = [float(sides[i].mid) for i in variables]
+        # A precise value may be beyond the floats.
+        x[variables] = np.nan_to_num([float(sides[i].mid) for i in variables])
     # Pictures and explanations show the formula that was searched, within the stated bounds.
     shown = replace(stated, formula=model.formula)
     return replace(found, witness=witness, x=x, _model=shown, _describe=describe, _gather=gather)

@@ -1,4 +1,5 @@
 import pickle
+import sys
 from fractions import Fraction
 
 import pytest
@@ -99,3 +100,8 @@ def test_the_answer_is_that_of_the_problem_as_stated(objective, value, form, t, 
         assert found.witness is None and plain.witness is None
     else:
         assert not (found.minimum & plain.minimum).is_empty
+
+
+def test_a_precise_value_beyond_the_floats_leaves_x_finite():
+    result = maximize("x", {"x": (0, 1000), "t": FREE}, constraints="t == exp(x)", precision=100)
+    assert result.x.tolist() == [1000, sys.float_info.max]
