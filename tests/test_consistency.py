@@ -53,6 +53,14 @@ def test_results_and_json_have_the_same_names(function, formula, command, capsys
     assert exact.equality_tolerance is None and "relaxed" not in exact.message
 
 
+@pytest.mark.parametrize(("function", "formula"), [search[:2] for search in SEARCHES])
+def test_a_relaxation_is_stated_though_the_bounds_imply_it(function, formula):
+    """No point meets the exact equality, and every point the relaxed one."""
+    result = function(formula, SQUARE, constraints="x == 2", equality_tolerance=4)
+    assert result.equality_tolerance == 4
+    assert result.message.count("the equalities are relaxed by 4") == 1
+
+
 def test_prove_prints_statistics_too(capsys):
     assert main(["prove", "x^2 - x >= -1", "x=0:2", "--statistics"]) == 0
     assert "removed" in capsys.readouterr().out
@@ -66,6 +74,26 @@ def test_a_callback_stops_both_searches_for_a_range():
     assert (result.status, result.message) == ("limit", "stopped by the callback")
     assert result.highest.nit == 0 and result.nit == result.lowest.nit
     assert -0.9 in result.range and 1.9 in result.range
+
+
+@pytest.mark.parametrize(
+    ("function", "formula", "status"),
+    [
+        (enclose_range, "x^2 + (x*sin(30*x))^2", "limit"),
+        (prove, "-2 <= x*sin(30*x) <= 0.99", "unknown"),
+    ],
+)
+def test_a_stop_in_the_last_round_of_one_search_stops_the_next(function, formula, status):
+    seen = []
+
+    def stop_once(result):
+        seen.append(result)
+        if len(seen) == 1:
+            raise StopIteration
+
+    result = function(formula, {"x": (-1, 1)}, callback=stop_once)
+    assert result.status == status and result.message.endswith("stopped by the callback")
+    assert len(seen) == 1
 
 
 def test_a_range_substitutes_defined_variables():

@@ -117,9 +117,9 @@ def enclose_range(
     from ..local.advice import read_local
     from ..search.recipes import read_strategy
     from ..search.settings import Settings
-    from .running import minimum_goal, run
+    from .running import minimum_goal, run, with_lasting_stop
 
-    whole = Settings.read(**options)
+    whole = with_lasting_stop(Settings.read(**options))
     # The first search's boxes are still held while the second runs.
     whole = replace(whole, memory_limit=whole.memory_limit // 2)
     f, bounds = opened(f, bounds)

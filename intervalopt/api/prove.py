@@ -23,7 +23,7 @@ from .certificates import certified, read_destination
 from .loading import is_path
 from .reading import Reader, title_of
 from .results import ProofResult, disclosed, was_stopped
-from .running import keeper_for, run
+from .running import keeper_for, run, with_lasting_stop
 
 if TYPE_CHECKING:
     from .checkpoints import Keeper
@@ -96,6 +96,7 @@ def settle(
 ) -> ProofResult:
     """Search for each task in turn. The keeper may have the first few searches, half done."""
     results: list[ProofResult] = []
+    settings = with_lasting_stop(settings)
 
     def left() -> Settings:
         seconds, boxes = sum(r.seconds for r in results), sum(r.nit for r in results)

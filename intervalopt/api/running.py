@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
@@ -48,6 +49,27 @@ def keeper_for(
 
     problem = Stated(kind, model, given if isinstance(given, str) else None, **of_claim)
     return Keeper(read_target(checkpoint, certificate), settings, problem, recipe)
+
+
+def with_lasting_stop(settings: Settings) -> Settings:
+    """For a job of several searches. A callback that stops one, even in the round in which it
+    would have ended anyway, stops those to come as well.
+    """
+    if (callback := settings.callback) is None:
+        return settings
+    has_stopped = False
+
+    def heeded(result: Any) -> None:
+        nonlocal has_stopped
+        if has_stopped:
+            raise StopIteration
+        try:
+            callback(result)
+        except StopIteration:
+            has_stopped = True
+            raise
+
+    return replace(settings, callback=heeded)
 
 
 def run(

@@ -57,8 +57,10 @@ def _has_equalities(model: Model) -> bool:
 
 
 def equality_tolerance(model: Model) -> float | None:
+    """An equality counts even if, once relaxed, it holds everywhere and was left out."""
     tolerance = model.stated.formula.tolerance
-    return float(tolerance) if tolerance and _has_equalities(model) else None
+    is_stated = _has_equalities(model) or any(symbol == "==" for _, symbol in model.labels)
+    return float(tolerance) if tolerance and is_stated else None
 
 
 def annotated(model: Model, message: str, lacks_point: bool) -> str:
