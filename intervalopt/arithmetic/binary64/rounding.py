@@ -7,7 +7,7 @@ and underflow. With an infinite operand it is the IEEE 754 result.
 
 from typing import NamedTuple, TypeAlias
 
-from .lanes import Mask, Real, fma, select
+from .lanes import Mask, Real, fma, if_any, select
 
 Direction: TypeAlias = Real | int
 UP, DOWN = 1, -1
@@ -122,4 +122,4 @@ class Estimate(NamedTuple):
 
 def near_zero(x: Real, direction: Direction, elsewhere: Real) -> Real:
     """Bound a function with |f(x) - x| <= x² near 0, so that its series need not mind underflow."""
-    return select(abs(x) < 2.0**-60, step(x, direction, x != 0), elsewhere)
+    return if_any(abs(x) < 2.0**-60, lambda: [step(x, direction, x != 0)], [elsewhere])[0]
