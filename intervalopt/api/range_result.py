@@ -42,7 +42,11 @@ class RangeResult:
         if self.status is Status.CERTIFIED:
             return "the tolerance is met at both ends" + relaxation_note(self)
         if self.status is Status.INFEASIBLE:
-            return (self.lowest if self.lowest.optimum.is_empty else self.highest).message
+            for search in (self.lowest, self.highest):
+                if search.optimum.is_empty:
+                    return search.message
+            crossed = "no point is feasible: the bounds proved for the two ends cross"
+            return crossed + relaxation_note(self)
         if was_stopped(self.lowest):
             return self.lowest.message
         searches = (("lower", self.lowest), ("upper", self.highest))

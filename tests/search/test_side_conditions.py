@@ -195,6 +195,16 @@ def test_a_range_holds_every_feasible_value(drawn):
         assert not (value < lo or value > hi)
 
 
+def test_a_range_whose_ends_cross_is_infeasible_and_says_why():
+    # The first sum is at most 0.5, but neither search gets far enough to prove it alone.
+    conditions = ["x*(1-x) + y*(1-y) >= 0.504", "x^2 + y^2 - x*y <= 1.3"]
+    options = {"constraints": conditions, "strategy": "bbia1", "box_limit": 16}
+    found = enclose_range("x", {"x": (-1, 2), "y": (-1, 2)}, **options)
+    assert found.lowest.status == found.highest.status == "limit"
+    assert found.status == "infeasible" and found.range.is_empty
+    assert found.message.startswith("no point is feasible")
+
+
 _RULES = [getattr(contractors, name) for name in contractors.__all__ if name.islower()]
 _RULES.remove(contractors.solve_inequality)
 _ALONE = [Strategy([rule], for_constraints=()) for rule in _RULES]
