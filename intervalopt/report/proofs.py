@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from typing import TYPE_CHECKING, Any
 
 from . import strict_json, text
@@ -26,17 +25,9 @@ def describe(result: ProofResult) -> str:
 def dumps(result: Any) -> str:
     """One line of JSON, under the names of `ProofResult`."""
     found = result.counterexample
-    fields = {
-        "status": str(result.status),
-        "success": result.success,
-        "message": result.message,
-        "equality_tolerance": result.equality_tolerance,
+    answer = {
         "counterexample": None if found is None else strict_json.box(found),
         "boxes": [strict_json.box(box) for box in result.boxes],
-        "names": list(result.names),
         "certificate": result.certificate and str(result.certificate),
-        **{
-            name: getattr(result, name) for name in ("nfev", "njev", "nit", "open_boxes", "seconds")
-        },
     }
-    return json.dumps(fields, allow_nan=False)
+    return strict_json.line(result, answer)

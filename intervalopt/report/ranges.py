@@ -1,9 +1,8 @@
 """The outcome of `enclose_range`, as text and as JSON."""
 
-import json
 from typing import Any
 
-from . import text
+from . import strict_json, text
 
 
 def describe(result: Any) -> str:
@@ -15,19 +14,7 @@ def describe(result: Any) -> str:
 
 def dumps(result: Any) -> str:
     """One line of JSON, under the names of `RangeResult`."""
-    fields = {
-        "status": str(result.status),
-        "success": result.success,
-        "message": result.message,
-        "equality_tolerance": result.equality_tolerance,
-        "range": _ends(result),
-        "names": list(result.names),
-        **{
-            name: getattr(result, name)
-            for name in ("nfev", "njev", "nhev", "nit", "open_boxes", "seconds")
-        },
-    }
-    return json.dumps(fields, allow_nan=False)
+    return strict_json.line(result, {"range": _ends(result), "nhev": int(result.nhev)})
 
 
 def _ends(result: Any) -> tuple[str, str] | None:

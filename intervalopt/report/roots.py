@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from typing import TYPE_CHECKING, Any
 
 from . import strict_json, text
@@ -18,16 +17,5 @@ def describe(result: RootResult) -> str:
 
 def dumps(result: Any) -> str:
     """One line of JSON, under the names of `RootResult`."""
-    fields = {
-        "status": str(result.status),
-        "success": result.success,
-        "message": result.message,
-        "equality_tolerance": result.equality_tolerance,
-        "roots": strict_json.boxes(result.roots),
-        "precision": result.precision,
-        "names": list(result.names),
-        **{
-            name: getattr(result, name) for name in ("nfev", "njev", "nit", "open_boxes", "seconds")
-        },
-    }
-    return json.dumps(fields, allow_nan=False)
+    answer = {"roots": strict_json.boxes(result.roots), "precision": result.precision}
+    return strict_json.line(result, answer)

@@ -14,27 +14,34 @@ if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
     from intervalopt.search.result import Result
 
-_COUNTS = ("nfev", "njev", "nhev", "nit", "open_boxes")
-
 
 def dumps(result: Result) -> str:
     """One line of JSON. An interval is two decimal strings, or null if it is empty."""
+    answer = {
+        "sense": result.sense,
+        goal(result): _interval(result.optimum, optimum_digits(result)),
+        f"{result.sense}rs": boxes(result.optimizers),
+        "witness": None if result.witness is None else box(result.witness),
+        "x": None if result.x is None else result.x.tolist(),
+        "fun": _outward(float(result.fun), 1 if result.sense == "minimize" else -1),
+        "nhev": int(result.nhev),
+        "precision": result.precision,
+        "certificate": result.certificate and str(result.certificate),
+    }
+    return line(result, answer)
+
+
+def line(result: Any, answer: Mapping[str, Any]) -> str:
+    """The keys of one kind of answer, among those that every search has."""
     fields = {
         "status": str(result.status),
         "success": bool(result.success),
         "message": result.message,
-        "sense": result.sense,
         "equality_tolerance": result.equality_tolerance,
-        goal(result): _interval(result.optimum, optimum_digits(result)),
-        f"{result.sense}rs": boxes(result.optimizers),
-        "witness": None if result.witness is None else box(result.witness),
         "names": list(result.names),
-        "x": None if result.x is None else result.x.tolist(),
-        "fun": _outward(float(result.fun), 1 if result.sense == "minimize" else -1),
-        **{name: int(getattr(result, name)) for name in _COUNTS},
+        **answer,
+        **{name: int(getattr(result, name)) for name in ("nfev", "njev", "nit", "open_boxes")},
         "seconds": result.seconds,
-        "precision": result.precision,
-        "certificate": result.certificate and str(result.certificate),
     }
     return json.dumps(fields, allow_nan=False)
 
