@@ -2,16 +2,18 @@
 
 import hashlib
 import logging
+import pickle
 import threading
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import event, serialize
 
 logger = logging.getLogger("intervalopt")
 
@@ -95,9 +97,11 @@ def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]
     global _seconds_loading
     start = perf_counter()
     options = {"nogil": True, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
-    with event.install_listener("numba:compile", _Notice()):
+    with _compiler_on(), event.install_listener("numba:compile", _Notice()):
         try:
             compiled = numba.jit(cache=True, **options)(function)
+            with suppress(AttributeError):  # these are Numba's internals
+                compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
             if not _load_cached(compiled, signature):
                 compiled.compile(signature)
         except (RuntimeError, OSError):  # no cache directory can be written
@@ -106,6 +110,45 @@ def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]
     compiled.disable_compile()
     _seconds_loading += perf_counter() - start
     return compiled
+
+
+@contextmanager
+def _compiler_on() -> Iterator[None]:
+    """Kernels emit LLVM and cannot run as Python, so NUMBA_DISABLE_JIT must pass them by."""
+    config: Any = numba.config
+    with _loading:
+        was_off, config.DISABLE_JIT = config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            config.DISABLE_JIT = was_off
+
+
+class _CheckedFiles:
+    """Numba's cache files for one kernel, with a checksum. A damaged one counts as missing.
+
+    Numba itself would run whatever machine code it can still read.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # damage can make pickle raise almost anything
+            checksum, data = self._files.load(key)
+            if checksum == zlib.crc32(data):
+                return pickle.loads(data)
+        return None
+
+    def save(self, key: Any, entry: Any) -> None:
+        data = serialize.dumps(entry)
+        checked = zlib.crc32(data), data
+        try:
+            self._files.save(key, checked)
+        except Exception:  # a damaged index
+            self.flush()
+            self._files.save(key, checked)
 
 
 def _load_cached(dispatcher: Any, signature: str) -> bool:
@@ -130,4 +173,5 @@ def _load_cached(dispatcher: Any, signature: str) -> bool:
 def helper(function: Callable[..., Any]) -> Any:
     """A function for kernels to call. It allocates nothing, and so counts no references."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return numba.jit(error_model="numpy", fastmath=False, _nrt=False, **options)(function)
+    with _compiler_on():
+        return numba.jit(error_model="numpy", fastmath=False, _nrt=False, **options)(function)
