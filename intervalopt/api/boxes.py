@@ -11,6 +11,7 @@ import symbolic
 from symbolic import InputError
 
 from ..arithmetic.array import IntervalArray
+from ..arithmetic.binary64.environment import check_environment
 from ..arithmetic.interval import Interval
 from ..arithmetic.multiprecision.context import current_precision
 from ..extensions import rows
@@ -27,6 +28,7 @@ class BoxReader(Reader):
 
     def __init__(self, bounds: Any, args: Any = (), precise: bool = False) -> None:
         """`precise` asks for `Interval` objects even at the precision of floats."""
+        check_environment()
         bounds, batched = _separate(bounds)
         super().__init__(bounds, args)
         self.shape: tuple[int, ...] | None = None

@@ -19,6 +19,7 @@ from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
 
 from . import branches, ufuncs
+from .binary64.environment import check_environment
 from .interval import OPERAND_TYPES, Interval
 from .multiprecision import conversion
 
@@ -219,6 +220,7 @@ def _where(mask: Any, a: Any, b: Any) -> IntervalArray:
 
 def _compare(relation: Callable[[Any, Any], Any], left: Any, right: Any) -> Mask:
     """Compare element by element, with the meaning that `Interval` gives to each relation."""
+    check_environment()
     x, y = _exact_ends(left), _exact_ends(right)
     if x is None or y is None:
         return relation(_as_objects(left), _as_objects(right))
@@ -269,6 +271,7 @@ class IntervalArray:
     ends: Floats
 
     def __init__(self, lo: Any, hi: Any = None) -> None:
+        check_environment()
         below, above = _enclose(lo)
         if hi is None:
             hi = lo
@@ -332,15 +335,18 @@ class IntervalArray:
     @property
     def mag(self) -> Floats:
         """The largest absolute values; NaN where empty."""
+        check_environment()
         return np.maximum(np.abs(self.lo), np.abs(self.hi))
 
     @property
     def mig(self) -> Floats:
         """The smallest absolute values; NaN where empty."""
+        check_environment()
         return np.abs(np.clip(0.0, self.lo, self.hi))
 
     def contains(self, other: Any) -> Mask:
         """Where a number is a member, or an interval a subset. NaN and ±inf are in no set."""
+        check_environment()
         points = None if isinstance(other, IntervalArray) else _as_floats(other)
         if points is not None:
             return (self.lo <= points) & (points <= self.hi) & np.isfinite(points)

@@ -27,6 +27,7 @@ from mpmath.libmp import (
 
 from symbolic.errors import InputError
 
+from ..binary64.environment import check_environment
 from .endpoints import (
     EXPONENT_LIMIT,
     HUGE,
@@ -66,6 +67,8 @@ def to_exact(value: Any) -> Exact:
             raise InputError(NOT_A_NUMBER)
         if value in (math.inf, -math.inf):
             return finf if value > 0 else fninf
+        if not value and any(np.abs(value).tobytes()):  # a subnormal number that reads as zero
+            check_environment()
         numerator, denominator = value.as_integer_ratio()
     elif isinstance(value, int | Rational):
         numerator, denominator = int(value.numerator), int(value.denominator)
@@ -126,6 +129,8 @@ def _ratio_to_floats(numerator: int, denominator: int) -> tuple[float, float]:
     except OverflowError:
         largest = sys.float_info.max
         return (largest, math.inf) if numerator > 0 else (-math.inf, -largest)
+    if numerator and abs(nearest) <= sys.float_info.min:
+        check_environment()
     top, bottom = nearest.as_integer_ratio()
     excess = top * denominator - numerator * bottom
     if excess > 0:
