@@ -28,12 +28,12 @@ _OPTIONS: dict[str, Callable[[str], Any]] = {
 _WORD = re.compile(r"""[^\s='"]+""")
 
 # solve_result_num, with a point and without. Callers take all of 0 to 199 for "optimal", so a
-# search that stalled is reported among the limits.
+# search that stalled is reported among the limits, with the first codes left to solvers.
 _RESULTS = {
     "certified": (0, 0),
     "infeasible": (200, 200),
     "limit": (400, 470),
-    "stalled": (410, 480),
+    "stalled": (420, 490),
 }
 _BAD_INPUT, _INTERNAL_ERROR = 500, 510
 

@@ -224,9 +224,8 @@ class _Segments:
             yield index(self.fields, size, kind), self.fields.real()
 
     def _ranges(self, letter: str) -> None:
+        """As in AMPL's own reader, a later segment replaces an earlier one."""
         fields = self.fields
-        if letter in self.ranges:
-            raise InputError(f"the segment {letter} is given twice")
         ranges = self.ranges[letter] = []
         for i in range(self.header.variables if letter == "b" else self.header.constraints):
             self.current = ("C", i) if letter == "r" else None

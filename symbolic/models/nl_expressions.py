@@ -60,6 +60,19 @@ def _trunc(graph: Graph, a: int, places: int) -> int:
     return graph.apply("mul", unit, _div(graph, a, unit))
 
 
+def _logistic(graph: Graph, a: int) -> int:
+    one = graph.constant(1)
+    return graph.apply("div", one, total(graph, one, graph.apply("exp", graph.apply("neg", a))))
+
+
+def _signed_power(graph: Graph, a: int, b: int) -> int:
+    """sign(a)·|a|^b. Where it can be, it is written without the sign, whose jump hides slopes."""
+    size = graph.apply("abs", a)
+    if graph.ops[b] == "const" and graph.data[b] >= 1:
+        return graph.apply("mul", a, graph.apply("pow", size, graph.constant(graph.data[b] - 1)))
+    return graph.apply("mul", graph.apply("sign", a), graph.apply("pow", size, b))
+
+
 def _indicator(graph: Graph, condition: int) -> int:
     return where(graph, condition, graph.constant(1), graph.constant(0))
 
@@ -127,6 +140,8 @@ _OPERATORS = {
     72: _Operator("ccc", "c", _implies),
     73: _Operator("cc", "c", lambda graph, a, b: _implies(graph, a, b, negate(graph, b))),
     77: _Operator("n", "n", lambda graph, a: graph.apply("mul", a, a)),
+    79: _Operator("n", "n", _logistic),
+    80: _Operator("nn", "n", _signed_power),
 }
 _REFUSED = {
     **{56: "precision", 57: "round", 61: "numberof on strings", 65: "if on strings"},

@@ -58,7 +58,7 @@ def test_the_bound_tolerance_is_handed_back(run, stub):
         ("", "0 0 1", [], 0),
         ("O0 0 o39 v0", "0 -2 -1", [], 200),
         (WAVE, "0 -1 9", ["box_limit=1", "atol=1e-14"], 400),
-        ("O0 0 v0", "3", [], 410),
+        ("O0 0 v0", "3", [], 420),
     ],
 )
 def test_result_numbers(run, stub, objective, bounds, options, expected):

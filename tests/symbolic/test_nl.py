@@ -143,6 +143,12 @@ MEANINGS = {
     "o76 v0 n3": lambda x, y: x**3,
     "o77 v0": lambda x, y: x * x,
     "o78 n2 v0": lambda x, y: 2**x,
+    "o79 v0": lambda x, y: (1 + math.tanh(x / 2)) / 2,
+    "o80 v0 v1": lambda x, y: math.copysign(abs(x) ** y, x),
+    **{
+        f"o80 v0 n{power}": lambda x, y, p=power: math.copysign(abs(x) ** p, x)
+        for power in (-1, 0.5, 1, 1.5, 2)
+    },
     "o6 v0 v1": lambda x, y: max(x - y, 0),
     "o55 v0 v1": lambda x, y: int(x / y),
     "o58 o3 v0 n7 n1": lambda x, y: int(x / 7 * 10) / 10,
@@ -180,6 +186,18 @@ def test_operators(file, expression):
         assert float(found) == pytest.approx(float(expected), abs=1e-14), point
         compared += 1
     assert compared
+
+
+@pytest.mark.parametrize("power", [0.5, 1, 1.5, 2])
+def test_a_signed_power_is_defined_at_zero(file, power):
+    result = minimize(file(objective(f"o80 v0 n{power}")), {"v0": (0, 1)})
+    assert result.success and result.fun == 0
+
+
+def test_the_last_bounds_and_ranges_count(file):
+    model = read(file(FULL))
+    again = read(file(FULL.replace("r\n0 1 5", "b\n3\n3\nr\n3\n1 7\nr\n0 1 5")))
+    assert contents(again) == contents(model)
 
 
 def test_a_decimal_is_a_float(file):
