@@ -137,8 +137,7 @@ def _generator(seed: Any) -> np.random.Generator:
 def _point_and_bounds(x0: Any, bounds: Any) -> tuple[np.ndarray, np.ndarray]:
     """Without x0, the start is the middle of the bounds."""
     if hasattr(bounds, "lb"):
-        size = np.size(bounds.lb if x0 is None else x0)
-        bounds = zip(np.resize(bounds.lb, size), np.resize(bounds.ub, size), strict=True)
+        bounds = _pairs(bounds.lb, bounds.ub, x0)
     given = bounds.values() if isinstance(bounds, Mapping) else () if bounds is None else bounds
     pairs = list(given) if np.iterable(given) else [given]
     if any(np.shape(pair) != (2,) for pair in pairs):
@@ -161,6 +160,16 @@ def _point_and_bounds(x0: Any, bounds: Any) -> tuple[np.ndarray, np.ndarray]:
         raise InputError("a lower bound is above its upper bound")
     ends[0] = np.minimum(*ends)  # a variable fixed between two floats
     return point, ends
+
+
+def _pairs(lower: Any, upper: Any, x0: Any) -> list[tuple[Any, Any]]:
+    """From SciPy's `Bounds`, where a single end stands for every variable's."""
+    sizes = np.size(lower), np.size(upper)
+    size = max(sizes) if x0 is None else np.size(x0)
+    for given in sizes:
+        if given not in (1, size):
+            raise InputError(f"there are {size} variables, but {given} bounds")
+    return list(zip(np.resize(lower, size), np.resize(upper, size), strict=True))
 
 
 def _inward(constants: Constants, end: Any, side: int) -> float:

@@ -101,6 +101,8 @@ def test_bad_input(name):
         ({"odd": 1}, "no option 'odd'"),
         ({"maxfev": 0}, "maxfev"),
         ({"bounds": BOUNDS[:1]}, "bounds"),
+        ({"bounds": scipy.optimize.Bounds([0, 0, 0], 1)}, "2 variables, but 3 bounds"),
+        ({"bounds": scipy.optimize.Bounds([0, 0], 1), "x0": [0, 0, 0]}, "3 variables, but 2"),
         ({"bounds": [(1, 0)] * 2}, "above"),
         ({"constraints": {"type": "eq", "fun": bowl}}, "constraints"),
         ({"fun": lambda x: x}, "one number"),
