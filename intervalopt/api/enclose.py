@@ -116,12 +116,15 @@ def enclose_range(
     # Imported late, so that one evaluation does not wait for the solver's kernels.
     from ..local.advice import read_local
     from ..search.recipes import read_strategy
+    from ..search.scale import scaled
     from ..search.settings import Settings
     from .running import minimum_goal, run, with_lasting_stop
 
     whole = with_lasting_stop(Settings.read(**options))
     # The first search's boxes are still held while the second runs.
-    whole = replace(whole, memory_limit=whole.memory_limit // 2)
+    whole = replace(
+        whole, memory_limit=whole.memory_limit // 2, quoted=whole.quoted.halved("memory")
+    )
     f, bounds = opened(f, bounds)
     own, title = f.constraints if isinstance(f, Problem) else (), title_of(f)
     f, bounds = unpack(f, bounds)
@@ -132,10 +135,16 @@ def enclose_range(
 
     def search(sign: int, **limits: Any) -> Result:
         model, settings = reader.reduced(reader.model(root, title, sign)), replace(whole, **limits)
+        settings = scaled(settings, model)
         goal = minimum_goal(model, read_strategy(strategy), settings, read_local(local))
         return run(goal, progress)
 
-    low = search(1, time_limit=whole.time_limit / 2, box_limit=(whole.box_limit + 1) // 2)
+    low = search(
+        1,
+        time_limit=whole.time_limit / 2,
+        box_limit=(whole.box_limit + 1) // 2,
+        quoted=whole.quoted.halved("time", "boxes"),
+    )
     high = search(
         -1,
         time_limit=max(whole.time_limit - low.seconds, 0.0),

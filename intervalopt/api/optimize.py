@@ -7,6 +7,7 @@ from typing import Any
 from ..arithmetic.box import read_point
 from ..local.advice import read_local
 from ..search.recipes import read_strategy
+from ..search.scale import scaled
 from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategy import Strategy
 from .certificates import certified, read_destination
@@ -59,8 +60,9 @@ def minimize(
         Let an equality be off by this much. By default equalities are exact.
     atol, rtol
         Stop once the enclosure is no wider than max(atol, rtol times its smallest magnitude).
-        Both are 1e-8 if neither is given; otherwise the missing one is 0. Any tolerance may be
-        text such as "1e-100", a Fraction, a Decimal or an mpf; the precision rises to meet it.
+        If neither is given, both are 1e-8, but atol shrinks to fit a formula whose values are all
+        below 1e-3. Otherwise the missing one is 0. Any tolerance may be text such as "1e-100", a
+        Fraction, a Decimal or an mpf; the precision rises to meet it.
     xtol
         Go on until every box of `minimizers` is this narrow as well.
     time_limit, box_limit, memory_limit
@@ -146,6 +148,7 @@ def _optimize(
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
     model = read_model(objective, bounds, args, sign, constraints, equality_tolerance, substitute)
+    settings = scaled(settings, model)
     goal = minimum_goal(model, strategy, settings, adviser)
     if x0 is not None:
         goal.offer(read_point(x0, list(model.positions), "x0"))

@@ -48,7 +48,7 @@ def size(text: str) -> int:
 # The solver's keyword: its reader, placeholder and help.
 _SEARCH_OPTIONS = {
     "atol": (tolerance, "GAP", "stop once the enclosure is this narrow"),
-    "rtol": (tolerance, "GAP", "or this narrow for its value (both 1e-8 if neither is given)"),
+    "rtol": (tolerance, "GAP", "or this narrow for its value (default: both 1e-8 at most)"),
     "xtol": (tolerance, "WIDTH", "go on until every box of the answer is this narrow too"),
     "equality_tolerance": (
         tolerance,

@@ -14,7 +14,8 @@ from .boxes import Boxes, checked
 from .region import Region
 from .witness import Witness
 
-# Without xtol, a box this narrow has located its minimiser; a proof of uniqueness tightens it.
+# Without xtol, a box this narrow, in the region's `unit`, has located its minimiser. A proof of
+# uniqueness tightens it.
 SMALL = 1e-3
 
 

@@ -137,7 +137,7 @@ class _Elimination:
         assert allowance is not None
         threshold, width = allowance.threshold(batch.upper), allowance.xtol
         if width is None:  # a few cells are narrowed more cheaply here than by Newton's method
-            width = SMALL if len(cells.data) < _FEWEST else math.inf
+            width = SMALL * batch.region.unit if len(cells.data) < _FEWEST else math.inf
         if batch.lower[0] < threshold:
             left = float((cells.upper - cells.lower).sum())
             choices = _at_fault(cells, batch.upper - threshold if threshold < np.inf else 0.0)

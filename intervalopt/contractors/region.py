@@ -31,6 +31,13 @@ class Region:
     def reaches_far(self) -> bool:
         return bool(np.abs(self.outer).max() >= FAR)
 
+    @cached_property
+    def unit(self) -> float:
+        """What widths are measured against without xtol: 1, or a variable's much shorter range."""
+        lo, hi = self.inner
+        shortest = 2 * float((hi / 2 - lo / 2).min(initial=np.inf, where=lo < hi))
+        return shortest if shortest < 0.01 else 1.0
+
     def touches(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each side of each box may reach the lower face, and the upper one."""
         return ends[0] <= self.first, ends[1] >= self.last

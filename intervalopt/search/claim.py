@@ -11,7 +11,6 @@ from ..contractors.batch import Batch
 from ..contractors.contact import Point, simplest_point, zone
 from ..contractors.region import FAR
 from ..contractors.sign import ConstrainedSignBatch, SignBatch, contact, in_zones, weak_monotonicity
-from ..extensions.formula import Formula
 from ..local.advice import automatic
 from . import verdict
 from .loop import Stop
@@ -30,6 +29,8 @@ _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
 _MOST_CONTACTS, _FAILURE = 400, 20
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
+TIGHT = "near {} it holds with equality, or too narrowly to tell"
+UNMET = "it fails near {}, but no point there is proved to meet the hypotheses"
 
 
 class Claim(Minimum):
@@ -145,15 +146,12 @@ class Claim(Minimum):
         )
 
     def _obstacle(self, left: Nodes) -> str:
-        worst = self.batch(left.take(np.arange(1)))
-        formula = self.model.formula
-        if formula.constraints:
-            bare = Formula(formula.constants, formula.root, formula.variables)
-            worst = Batch(bare, worst.region, worst.ends, worst.lower, worst.best)
-            if worst.value.ends[1, 0] < 0:
-                where = self.model.place(left.ends[:, :, 0])
-                return f"it fails near {where}, but no point there is proved to meet the hypotheses"
-        if worst.regularity.continuous[0] and np.abs(worst.ends).max() < FAR:
-            where = self.model.place(left.ends[:, :, 0])
-            return f"near {where} it holds with equality, or too narrowly to tell"
-        return verdict.obstacle(self.model, [left])
+        model, worst = self.model, left.take(np.arange(1))
+        where, formula = model.place(worst.ends[:, :, 0]), model.formula
+        if formula.constraints and formula.unconstrained.value(worst.ends)[1, 0, 0] < 0:
+            return UNMET.format(where)
+        if cause := verdict.irregularity(model, worst, where):
+            return cause
+        if np.abs(worst.ends).max() < FAR:
+            return TIGHT.format(where)
+        return f"rounding errors near {where} are too large to tell"

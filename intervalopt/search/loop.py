@@ -150,15 +150,15 @@ def _batch(goal: Goal, nodes: Nodes) -> Boxes:
 
 
 def _limit(goal: Goal, interrupted: bool) -> Stop | None:
-    state, settings, (seconds, boxes) = goal.state, goal.settings, goal.settings.before
+    state, settings = goal.state, goal.settings
     if interrupted:
         return Status.LIMIT, "interrupted"
     if state.processed >= settings.box_limit:
-        return Status.LIMIT, f"the box limit ({settings.box_limit - boxes:,}) was reached"
+        return Status.LIMIT, f"{settings.quoted.boxes} was reached"
     if state.seconds >= settings.time_limit:
-        return Status.LIMIT, f"the time limit ({settings.time_limit - seconds:g} s) was reached"
+        return Status.LIMIT, f"{settings.quoted.time} was reached"
     if not make_room(state, settings.memory_limit, goal.upper):
-        return Status.LIMIT, f"the memory limit ({settings.memory_limit:,} bytes) was reached"
+        return Status.LIMIT, f"{settings.quoted.memory} was reached"
     return None
 
 

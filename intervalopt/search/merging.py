@@ -74,12 +74,13 @@ def _separate(ends: np.ndarray, most: int) -> tuple[np.ndarray, bool]:
         for lo, hi in zip(ends[0, axes], ends[1, axes], strict=True):
             order = np.lexsort((lo, groups))
             # With the two ends sorted apart, the boxes so far all end before the next one starts.
-            gaps = lo[order][1:] - hi[np.lexsort((hi, groups))][:-1]
+            starts, stops = lo[order][1:], hi[np.lexsort((hi, groups))][:-1]
             borders = groups[order][1:] != groups[order][:-1]
-            (cuts,) = ((gaps > 0) & ~borders).nonzero()
+            (cuts,) = ((starts > stops) & ~borders).nonzero()
             too_many = count + len(cuts) > most
             if too_many:
-                cuts = cuts[np.argsort(-gaps[cuts], kind="stable")[: most - count]]
+                gaps = starts[cuts] / 2 - stops[cuts] / 2  # halved, so that they cannot overflow
+                cuts = cuts[np.argsort(-gaps, kind="stable")[: most - count]]
             if len(cuts):
                 borders[cuts] = True
                 groups[order] = np.concatenate([[0], borders.cumsum()])

@@ -139,7 +139,7 @@ class Minimum:
         if self._narrowing and not self.state.is_diving:
             width = self._narrowing.width
         else:
-            width = math.inf if self._closed is None else SMALL
+            width = math.inf if self._closed is None else SMALL * self.model.region.unit
         return np.where(batch.lower >= self.threshold(batch.upper), width, -1.0)
 
     def learn(self, batches: Sequence[Batch]) -> None:
@@ -178,7 +178,8 @@ class Minimum:
             kept, _ = state.prune(self.upper)
             if len(state.frontier) + kept.size > _TIDY_BOXES:
                 return _MET
-            state.reopen((kept.ends[0] + SMALL < kept.ends[1]).any(axis=0), self.upper)
+            small = SMALL * self.model.region.unit
+            state.reopen((kept.ends[0] + small < kept.ends[1]).any(axis=0), self.upper)
         tidy = state.frontier.lowest > self.upper or state.rounds >= self._closed + _TIDY_ROUNDS
         return _MET if tidy else None
 

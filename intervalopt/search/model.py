@@ -1,5 +1,6 @@
 """A problem in the form that the search takes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
@@ -63,6 +64,13 @@ class Model(Generic[F]):
         """Roughly where a box is, such as "x = 1.5, y = inf"."""
         shown = []
         for name, (lo, hi) in zip(self.positions, ends.T[:_VARIABLES_SHOWN].tolist(), strict=False):
-            middle = 0.0 if lo == -hi or max(-lo, hi) < 1e-300 else lo / 2 + hi / 2
-            shown.append(f"{name} = {middle:.6g}")
+            shown.append(f"{name} = {_middle(lo, hi)}")
         return ", ".join(shown + ["..."] * (len(self.positions) > _VARIABLES_SHOWN))
+
+
+def _middle(lo: float, hi: float) -> str:
+    """A short number near the middle of a side, and within it unless that takes over 12 digits."""
+    if lo == -hi or -math.inf < lo < 0 < hi < math.inf or max(-lo, hi) < 1e-300:
+        return "0"
+    texts = [f"{lo / 2 + hi / 2:.{digits}g}" for digits in range(6, 13)]
+    return next((text for text in texts if lo <= float(text) <= hi), texts[0])

@@ -22,6 +22,7 @@ from .searched import Status
 from .settings import Settings
 from .state import State
 from .strategy import Strategy
+from .verdict import overflow
 
 # Without xtol, the width at which a box is first put to the proof.
 FIRST_WIDTH = 1e-7
@@ -95,29 +96,11 @@ class Roots:
 
     def _obstacle(self, ends: np.ndarray, crowded: bool) -> str:
         system, where = self.model.formula, self.model.place(ends)
-        box = ends[:, :, None].copy()
-        regularity = EquationBatch(system, self.model.region, box, np.zeros(1)).regularity
-        if not system.is_square:
-            return f"a root near {where} cannot be proved, since the system is not square"
-        if self._prove(box)[1][0]:
+        if system.is_square and self._prove(ends[:, :, None].copy())[1][0]:
             return f"xtol cannot be met: floats are too coarse near {where}"
-        if np.isinf(ends).any():
-            return f"roots cannot be ruled out towards {where}"
-        if crowded and np.abs(ends).max() > 2.0**52:
-            return f"near {where} there are too many roots, or floats are too coarse to find them"
-        if system.constraints and not regularity.defined[0]:
-            (lo, hi), (least, most) = system.slacks.value(box)[:, :-1, 0], system.slack_ranges.T
-            if ((lo <= least) | (hi > most)).any():
-                return (
-                    f"a root near {where} may be on the boundary of a constraint, or just past it"
-                )
-        if not regularity.without_poles[0]:
-            return f"a pole or singularity near {where} cannot be told from a root"
-        if not regularity.smooth.all():
-            return f"a root near {where} cannot be proved: the equations are not smooth there"
-        if not crowded and any(face.any() for face in self.model.region.touches(box)):
-            return f"a root near {where} may be multiple, or just outside the bounds"
-        return f"near {where} there may be a multiple root, a continuum, or a near miss"
+        if np.isfinite(ends).all() and (cause := overflow(system, ends, where)):
+            return f"{cause}, so roots cannot be ruled out there"
+        return doubt(self.model, ends, crowded)
 
     def so_far(self) -> RootResult:
         return self.result(Status.LIMIT, "running")
@@ -131,3 +114,26 @@ class Roots:
         merged, _ = merge_stream(parts, MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS)
         answer = prove_merged(merged, self._prove, self.settings.xtol)
         return [Root(self.model.box(ends), unique) for ends, unique in answer.in_order()]
+
+
+def doubt(model: Model[System], ends: np.ndarray, crowded: bool) -> str:
+    """Why a box is neither ruled out nor proved to hold one root."""
+    system, where, box = model.formula, model.place(ends), ends[:, :, None].copy()
+    regularity = EquationBatch(system, model.region, box, np.zeros(1)).regularity
+    if not system.is_square:
+        return f"a root near {where} cannot be proved, since the system is not square"
+    if np.isinf(ends).any():
+        return f"roots cannot be ruled out towards {where}"
+    if crowded and np.abs(ends).max() > 2.0**52:
+        return f"near {where} there are too many roots, or floats are too coarse to find them"
+    if system.constraints and not regularity.defined[0]:
+        (lo, hi), (least, most) = system.slacks.value(box)[:, :-1, 0], system.slack_ranges.T
+        if ((lo <= least) | (hi > most)).any():
+            return f"a root near {where} may be on the boundary of a constraint, or just past it"
+    if not regularity.without_poles[0]:
+        return f"a pole or singularity near {where} cannot be told from a root"
+    if not regularity.smooth.all():
+        return f"a root near {where} cannot be proved: the equations are not smooth there"
+    if not crowded and any(face.any() for face in model.region.touches(box)):
+        return f"a root near {where} may be multiple, or just outside the bounds"
+    return f"near {where} there may be a multiple root, a continuum, or a near miss"

@@ -96,6 +96,17 @@ class Tolerances(NamedTuple):
         return max(0, *(_bits(tolerance) for tolerance in self if tolerance is not None))
 
 
+class Limits(NamedTuple):
+    """What messages call each limit. They quote the user, though one search may get only a part."""
+
+    time: str
+    boxes: str
+    memory: str
+
+    def halved(self, *names: str) -> "Limits":
+        return self._replace(**{name: f"half of {getattr(self, name)}" for name in names})
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -114,6 +125,9 @@ class Settings:
     exact: Tolerances
     # The bits of a search that uses no floats at all.
     precision: int | None
+    quoted: Limits
+    # Whether neither `atol` nor `rtol` was given, so that `atol` may be fitted to the formula.
+    has_default_tolerance: bool
     checkpoint_every: float | None = field(default=None, kw_only=True)
     # The seconds and boxes of earlier legs of the search, by which the limits have been raised.
     before: tuple[float, int] = field(default=(0.0, 0), kw_only=True)
@@ -141,17 +155,26 @@ class Settings:
             read_tolerance("rtol", get("rtol"), tolerance),
             None if get("xtol") is None else read_tolerance("xtol", get("xtol"), 0.0),
         )
+        seconds = _amount("time_limit", get("time_limit"), math.inf)
+        boxes = _count("box_limit", get("box_limit"), sys.maxsize)
+        memory = _count("memory_limit", get("memory_limit"), DEFAULT_MEMORY)
         return cls(
             atol=min(_amount("atol", exact.atol, 0.0), sys.float_info.max),
             rtol=min(_amount("rtol", exact.rtol, 0.0), sys.float_info.max),
             xtol=None if exact.xtol is None else _amount("xtol", exact.xtol, 0.0),
-            time_limit=_amount("time_limit", get("time_limit"), math.inf),
-            box_limit=_count("box_limit", get("box_limit"), sys.maxsize),
-            memory_limit=_count("memory_limit", get("memory_limit"), DEFAULT_MEMORY),
+            time_limit=seconds,
+            box_limit=boxes,
+            memory_limit=memory,
+            quoted=Limits(
+                f"the time limit ({seconds:.12g} s)",
+                f"the box limit ({boxes:,})",
+                f"the memory limit ({memory:,} bytes)",
+            ),
             tree_limit=_count("tree_limit", get("tree_limit"), DEFAULT_TREE),
             workers=workers,
             callback=get("callback"),
             exact=exact,
+            has_default_tolerance=tolerance > 0,
             checkpoint_every=every,
             precision=_precision(get("precision")),
             client=client,

@@ -57,7 +57,7 @@ def step(
                     _take_out(narrowed, outcome, "again")
             # If the first box is narrowed enough, the other rules' tapes need not be built.
             is_first = nodes.size == len(batch) == 1 and not nodes.depth[0] and not batch.postponed
-            if is_first and _widths(batch) <= SMALL <= enough(batch):
+            if is_first and _widths(batch) <= SMALL * batch.region.unit <= enough(batch):
                 _take_out(np.ones(1, dtype=bool), outcome, "kept")
             if not len(batch):
                 return outcome

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arithmetic.interval import Interval
-from ..contractors.batch import Batch
+from ..arithmetic.interval import Interval, precision
+from ..contractors.batch import SMALL, Batch
 from ..contractors.constrained_uniqueness import isolate_constrained
 from ..contractors.witness import Witness
+from ..extensions.formula import Functions
 from .answers import Answer, prove_merged
 from .merging import MAX_GROUPS, STREAM_BYTES, merge_stream, too_wide
 from .model import Model
@@ -104,7 +105,8 @@ def _describe(
             count = merged.shape[2]
             answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
         ends = answer.ends
-        is_wide = (ends[1] - ends[0] > 1e-3 * np.maximum(np.abs(ends).min(axis=0), 1)).any()
+        size = np.maximum(np.abs(ends).min(axis=0), model.region.unit)
+        is_wide = (ends[1] - ends[0] > SMALL * size).any()
     if is_wide and xtol is None and message == "the tolerance is met":
         message += "; give xtol for narrower boxes"
     if coarse:
@@ -141,20 +143,52 @@ def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> st
     too wide for rounding errors, in a search under constraints.
     """
     worst = worst_of(cover)
-    formula = model.formula.unconstrained
-    regularity = Batch(formula, model.region, worst.ends, worst.lower, Witness()).regularity
     where = model.place(model.completed(worst.ends)[:, :, 0])
-    unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
-    if np.abs(worst.ends).max() > 1e150:
-        return f"the formula {unbounded}, or cannot be bounded in floats, towards {where}"
+    unbounded = None
+    if worst.lower[0] == -np.inf:
+        unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
+    if cause := irregularity(model, worst, where, unbounded):
+        return cause
+    if unproved:
+        return f"{UNPROVED} near {where}, where the constraints are singular or nearly met"
+    return f"rounding errors near {where} are larger than the tolerance"
+
+
+def irregularity(model: Model, box: Nodes, where: str, unbounded: str | None = None) -> str | None:
+    """What else than rounding may keep one box from being settled."""
+    formula = model.formula.unconstrained
+    regularity = Batch(formula, model.region, box.ends, box.lower, Witness()).regularity
+    if (np.isinf(model.region.outer) & (box.ends[:, :, 0] * [[-1], [1]] > 1e150)).any():
+        if unbounded:
+            return f"the formula {unbounded}, or cannot be bounded in floats, towards {where}"
+        return f"the formula cannot be bounded well enough towards {where}"
     if not regularity.without_poles[0]:
-        return f"the formula has a pole or singularity near {where}, and {unbounded}"
+        pole = f"the formula has a pole or singularity near {where}"
+        return f"{pole}, and {unbounded}" if unbounded else pole
     if not regularity.defined[0]:
         return f"the domain has an edge near {where}, where no point is proved to be inside it"
     if not regularity.continuous[0]:
         return f"the formula jumps near {where}, and may not attain its best value"
-    if not abs(worst.lower[0]) < 1e308:
+    return overflow(formula, box.ends[:, :, 0], where)
+
+
+def overflow(functions: Functions, ends: np.ndarray, where: str) -> str | None:
+    """Says so if the range of floats, and not their precision, spoils the values in a finite box.
+
+    A value can overflow on the way to a modest result. That shows against `Interval`, which has as
+    many bits and a far greater range.
+    """
+    from ..extensions.precise import PreciseFunctions
+
+    point = np.clip(ends[0] / 2 + ends[1] / 2, *ends)
+    found = functions.value(np.array([point, point])[:, :, None])[:, :-1, 0]
+    with precision(53):
+        values, regularity = PreciseFunctions(functions).value([Interval(x) for x in point])
+    if not regularity.defined[0]:
+        return None
+    if np.isinf(found).any():
         return f"the formula overflows near {where}"
-    if unproved:
-        return f"{UNPROVED} near {where}, where the constraints are singular or nearly met"
-    return f"rounding errors near {where} are larger than the tolerance"
+    for (lo, hi), value in zip(found.T.tolist(), values, strict=True):
+        if hi - lo > max(2**20 * value.width, 1e-290):
+            return f"part of the formula overflows or underflows near {where}"
+    return None

@@ -6,9 +6,11 @@ import numpy as np
 from mpmath import inf
 
 from ...arithmetic.box import Box
+from ...arithmetic.interval import precision
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
-from ...contractors.precise.cell import Cell
+from ...contractors.precise.cell import Cell, sides_of
+from ..claim import TIGHT, UNMET
 from ..loop import Stop
 from ..merging import merge
 from ..model import Model
@@ -19,6 +21,9 @@ from ..settings import Settings
 from ..verdict import worst_of
 from .goal import PreciseGoal, Start
 from .minimum import PreciseMinimum
+
+# A gap that floats leave at worst where the formula is tame, as at the edge of a root.
+NEARLY_CLOSED = 1e-3
 
 
 class PreciseClaim(PreciseGoal):
@@ -54,10 +59,20 @@ class PreciseClaim(PreciseGoal):
             return Status.PROVED, "the claim is defined and true at every point"
         if not (self._holds(self.state.frontier.lowest) or self.is_idle):
             return None
-        worst = worst_of([self.left()]).ends[:, :, 0]
-        cause = self.stalled_by or self.irregularity(worst)
-        cause = cause or f"near {self.place(worst)} it holds with equality, or too narrowly to tell"
-        return Status.STALLED, f"{cause}, at {self.bits} bits"
+        return Status.STALLED, f"{self._obstacle()}, at {self.bits} bits"
+
+    def _obstacle(self) -> str:
+        worst, formula = worst_of([self.left()]).ends[:, :, 0], self.model.formula
+        with precision(self.bits):
+            (value,), own = self.level.twin(formula.unconstrained).value(sides_of(worst))
+        if formula.constraints and not value.is_empty and value.hi < 0:
+            return UNMET.format(self.place(worst))
+        is_regular = own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf
+        if not is_regular and (cause := self.irregularity(worst)):
+            return cause
+        if self.is_idle and not self.lower > -NEARLY_CLOSED:
+            return f"the enclosures near {self.place(worst)} stay too wide"
+        return TIGHT.format(self.place(worst))
 
     def so_far(self) -> ProofResult:
         return self.result(Status.LIMIT, "running")

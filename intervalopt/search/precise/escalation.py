@@ -19,13 +19,11 @@ from ..model import Model
 from ..nodes import Nodes
 from ..roots import MAX_ROOTS, Roots
 from ..verdict import worst_of
-from .claim import PreciseClaim
+from .claim import NEARLY_CLOSED, PreciseClaim
 from .goal import FIRST_BITS, Start
 from .minimum import PreciseMinimum
 from .roots import PreciseRoots
 
-# A relative gap that floats leave at worst where the formula is tame, as at the edge of a root.
-_NEARLY_CLOSED = 1e-3
 # A merged box that is wider than this, for its size, is taken for a continuum.
 _CLUSTER = 0.05
 # The most boxes that are searched again without a tolerance that asks for it.
@@ -51,7 +49,7 @@ def _from_minimum(goal: Minimum, message: str) -> PreciseMinimum | None:
     if goal.settings.accepts(lower, upper):
         hopeful = not coarse and _are_clusters(ends)
     else:
-        close = upper - lower < _NEARLY_CLOSED * max(abs(upper), 1)
+        close = upper - lower < NEARLY_CLOSED * max(abs(upper), 1)
         hopeful = bool(exact.atol or exact.rtol) and (
             close or _is_tame(goal.model, worst_of(state.cover(upper)))
         )
@@ -66,8 +64,8 @@ def _from_claim(goal: Claim, message: str) -> PreciseClaim | None:
     left = goal.left()
     ends, _ = merge_stream([left.ends])
     lower = float(left.lower.min())
-    close = lower > -_NEARLY_CLOSED
-    if ends.shape[2] > _FEW or not (close or _is_tame(goal.model, worst_of([left]))):
+    close = lower > -NEARLY_CLOSED
+    if ends.shape[2] > _FEW or not (close or _is_tame(goal.model, worst_of([left]), math.inf)):
         return None
     start = _start(goal, ends, lower, goal.best, message)
     return PreciseClaim(goal.model, goal.strict, goal.settings, start)
@@ -102,12 +100,12 @@ def _are_clusters(ends: np.ndarray) -> bool:
     )
 
 
-def _is_tame(model: Model, worst: Nodes) -> bool:
-    """Whether a box has no pole, jump or overflow, other than one that rounding has made up."""
+def _is_tame(model: Model, worst: Nodes, largest: float = sys.float_info.max) -> bool:
+    """Whether a box has no pole, jump or too large value, but one that rounding has made up."""
     with precision(2 * FIRST_BITS):
         level = Level(model.formula, model.bounds, 2 * FIRST_BITS)
         given = sides_of(worst.ends[:, :, 0])
         sides = [side & outer for side, outer in zip(given, level.outer, strict=True)]
         (value,), regularity = level.functions.value(sides)
     tame = regularity.continuous[0] and regularity.without_poles[0]
-    return bool(tame and value.mag < sys.float_info.max and np.abs(worst.ends).max() < 1e150)
+    return bool(tame and value.mag < largest and np.abs(worst.ends).max() < 1e150)

@@ -67,7 +67,7 @@ class PreciseMinimum(PreciseGoal):
             return (Interval(both.width) * 1.0625).hi <= allowed
 
     def enough(self, batch: PreciseBatch) -> np.ndarray:
-        width = self._narrowing.width if self._narrowing else SMALL
+        width = self._narrowing.width if self._narrowing else SMALL * self.model.region.unit
         if not self._narrowing and len(self.state.frontier) > _TIDY_BOXES:
             width = inf
         near = [self.meets(lower, batch.upper) for lower in batch.lower]

@@ -11,15 +11,17 @@ from mpmath import mpf
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.proofs import one_root
+from ..answers import Answer
 from ..loop import Stop
 from ..merging import MAX_GROUPS, merge, too_wide
 from ..model import Model
 from ..narrowing import Narrowing
 from ..root_result import Root, RootResult
-from ..roots import FIRST_WIDTH, MAX_ROOTS, no_root
+from ..roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root
 from ..searched import Status
 from ..settings import Settings
 from .goal import PreciseGoal, Start
+from .state import float_ends
 
 
 class PreciseRoots(PreciseGoal):
@@ -48,26 +50,31 @@ class PreciseRoots(PreciseGoal):
         if ending is None:
             if not self.is_idle:
                 return None
-            return Status.STALLED, self._obstacle(self.left().ends[:, :, 0])
+            return Status.STALLED, self._obstacle(False)
         if ending.box is None:
             return Status.CERTIFIED, "each box holds exactly one root, and there is no other"
-        return Status.STALLED, self._obstacle(ending.box)
+        return Status.STALLED, self._obstacle(ending.crowded)
 
     def _unsettled(self, merged: np.ndarray) -> np.ndarray:
         answer = self.answer(one_root, merged)
-        settled = answer.unique
-        if self.xtol is not None:
-            settled = settled & ~too_wide(answer.ends, self.xtol)
-        return ~settled[answer.places]
+        return ~self._settled(answer)[answer.places]
 
-    def _obstacle(self, ends: np.ndarray) -> str:
+    def _settled(self, answer: Answer) -> np.ndarray:
+        if self.xtol is None:
+            return answer.unique
+        return answer.unique & ~too_wide(answer.ends, self.xtol)
+
+    def _obstacle(self, crowded: bool) -> str:
+        """About a box as the result will list it."""
+        answer = self.answer(one_root)
+        ends = answer.ends[:, :, (~self._settled(answer)).argmax()]
         where, bits = self.place(ends), f"{self.bits} bits"
-        if self.stalled_by and not self.stalled_by.startswith("xtol"):
-            return f"{self.stalled_by}; {bits} did not settle it"
         if not self.model.formula.is_square:
             return f"a root near {where} cannot be proved, since the system is not square"
         if self.answer(one_root, ends[:, :, None]).unique[0]:
             return f"xtol cannot be met: {bits} are too coarse near {where}"
+        if self.stalled_by:
+            return f"{doubt(self.model, float_ends(ends), crowded)}; {bits} did not settle it"
         kinds = "a multiple root, a continuum, a near miss, or a root on a kink or a bound"
         return self.irregularity(ends) or f"near {where} there may be {kinds}, at {bits}"
 
