@@ -24,10 +24,16 @@ class Constants:
     def __init__(self, graph: Graph, bits: int = BITS) -> None:
         self.graph = graph
         self.bits = bits
-        self._values: dict[int, Interval | None] = {}
+        self._values: dict[int, Interval] = {}
+        self._doubtful: set[int] = set()  # not proved to be defined
 
     def enclose(self, node: int) -> Interval | None:
         """None unless the constant is proved to be defined. A branch not taken is empty."""
+        value = self.if_defined(node)
+        return None if node in self._doubtful else value
+
+    def if_defined(self, node: int) -> Interval:
+        """Holds the constant's value, if it has one."""
         graph, values = self.graph, self._values
         pending = [node]
         with precision(self.bits):
@@ -37,7 +43,10 @@ class Constants:
                 if missing := [child for child in children if child not in values]:
                     pending += missing
                 elif pending.pop() not in values:
-                    values[top] = self._evaluate(top, [values[child] for child in children])
+                    value, is_defined = self._evaluate(top, children)
+                    if not is_defined:
+                        self._doubtful.add(top)
+                    values[top] = value
         return values[node]
 
     def floats(self, node: int) -> tuple[float, float] | None:
@@ -47,21 +56,30 @@ class Constants:
         value = self.enclose(node)
         return None if value is None or value.is_empty else value.to_floats()
 
-    def _evaluate(self, node: int, operands: list) -> Interval | None:
-        name = self.graph.ops[node]
+    def _evaluate(self, node: int, children: list[int]) -> tuple[Interval, bool]:
+        """The value, and whether it is proved to be defined."""
+        name, operands = self.graph.ops[node], [self._values[child] for child in children]
         if name == "const":
-            return Interval(self.graph.data[node])
+            return Interval(self.graph.data[node]), True
         if name == "pi":
-            return _pi(self.bits)
+            return _pi(self.bits), True
         if name == "when" and operands[0] == 0:
-            return Interval.empty()
-        if any(operand is None for operand in operands):
-            return None
+            return Interval.empty(), children[0] not in self._doubtful
+        if name != "join" and any(operand.is_empty for operand in operands):
+            return Interval.empty(), False
         if name == "pow" and is_integer(operands[1]):
             name = "pown"
+        elif name == "pow" and holds_integer(operands[1]) and _needs_integer(*operands):
+            return Interval.entire(), False
         result = interval.apply(name, *operands)
+        if not self._doubtful.isdisjoint(children):
+            return result, False
         rule = hazards.RULES.get(name)
-        return None if rule and rule.find(*[*operands, result][:2]).undefined else result
+        return result, not (rule and rule.find(*[*operands, result][:2]).undefined)
+
+
+def _needs_integer(base: Interval, exponent: Interval) -> bool:
+    return base.lo < 0 or (base.lo == 0 and exponent.lo <= 0)
 
 
 def is_integer(x: Interval) -> bool:
@@ -69,4 +87,4 @@ def is_integer(x: Interval) -> bool:
 
 
 def holds_integer(x: Interval) -> bool:
-    return interval.apply("floor", x).hi >= x.lo
+    return not x.is_empty and interval.apply("floor", x).hi >= x.lo

@@ -92,7 +92,7 @@ class Lowering:
         value = self.constants.enclose(exponent)
         if value is not None and is_integer(value) and value.mag <= 2**52:
             return "pown"
-        if strict and value is not None and holds_integer(value):
+        if strict and holds_integer(value := self.constants.if_defined(exponent)):
             raise InputError(
                 f"cannot tell whether the exponent {value:.17} is a whole number, "
                 "which decides where the power is defined; write its value instead"
