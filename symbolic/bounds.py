@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from symbolic.errors import InputError, shorten
-from symbolic.exact import from_decimal, from_number
+from symbolic.exact import from_literal, from_number
 from symbolic.expression import Expression
 from symbolic.graph import Graph
 from symbolic.parser import parse
@@ -50,7 +50,7 @@ def _from_text(graph: Graph, text: str) -> int | float:
             if word.lower() in INFINITIES:
                 return sign * math.inf
             if is_number(word) and "e" not in word.lower():  # the usual case needs no parser
-                return graph.constant(sign * from_decimal(word))
+                return graph.constant(sign * from_literal(word))
     try:
         return parse(graph, text, ())
     except InputError as error:

@@ -33,6 +33,20 @@ def from_decimal(text: str) -> Rational:
     return digits * 10**shift if shift >= 0 else Fraction(digits, 10**-shift)
 
 
+def from_literal(text: str) -> Rational:
+    """Like `from_decimal`, also for a hexadecimal float such as `0x1.8p-3`."""
+    if text[:2] not in ("0x", "0X"):
+        return from_decimal(text)
+    mantissa, _, exponent = text[2:].lower().partition("p")
+    whole, _, fraction = mantissa.partition(".")
+    if 4 * len(mantissa) > NUMBER_BITS or len(exponent) > 20:
+        raise InputError(TOO_LONG)
+    shift = int(exponent or 0) - 4 * len(fraction)
+    if abs(shift) > NUMBER_BITS:
+        raise InputError(TOO_LONG)
+    return int(whole + fraction, 16) * Fraction(2) ** shift
+
+
 def from_number(value: Any) -> Rational | float | None:
     """The exact value of a real number, a float if it is infinite or NaN, and otherwise None."""
     if isinstance(value, int):

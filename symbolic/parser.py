@@ -9,7 +9,7 @@ from typing import NamedTuple
 from symbolic import conditions
 from symbolic.diagnosis import Diagnosis
 from symbolic.errors import InputError
-from symbolic.exact import from_decimal
+from symbolic.exact import from_decimal, from_literal
 from symbolic.graph import UNARY, Graph
 from symbolic.limits import NESTING_LIMIT, TEXT_LIMIT
 from symbolic.names import index_names
@@ -165,7 +165,7 @@ class _Parser:
         token, graph = self.tokens[at], self.graph
         if is_number(token):
             try:
-                return graph.constant(from_decimal(token))
+                return graph.constant(from_literal(token))
             except InputError as error:
                 raise self.explain.error(at, str(error)) from None
         name = normalise(token)
