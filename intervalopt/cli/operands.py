@@ -7,6 +7,9 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from symbolic.errors import InputError
+from symbolic.graph import Graph
+from symbolic.parser import parse
+from symbolic.tokens import INFINITIES, is_number, offsets, split
 
 from .options import SEARCH_FLAGS
 from .parser import Parser
@@ -16,8 +19,8 @@ Bounds = dict[str, tuple[str | None, str | None]]
 # Far above the longest formula that the parser accepts; it ends the reading of an endless pipe.
 _MAX_INPUT_BYTES = 2**27
 
-# A range in another notation: 0,1 or [0,1] or (0,1) or 0..1, or 0-1, which would fix x at -1.
-_FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+\.\..+|-?[\d.]+ ?[-–−] ?-?[\d.]+")
+# A range in another notation: 0,1 or [0,1] or (0,1) or 0..1, or 5+-1, which would fix x at 4.
+_FOREIGN_RANGE = re.compile(r"[\[(]?[^(),]+,[^(),]+[\])]?|.+(\.\.|[…±~—―]|\+/?[-−]| to ).+")
 
 
 def add_operands(parser: Parser, what: str = "formula") -> None:
@@ -77,12 +80,42 @@ def read_bounds(words: Iterable[str], formulas: Sequence[str]) -> Bounds:
             raise InputError(f"expected NAME=LO:HI or NAME=VALUE, got {_quote(word)}")
         if len(ends) == 1 and _FOREIGN_RANGE.fullmatch(value):
             raise InputError(f"{_quote(word)}: write a range as LO:HI, and a decimal with a point")
+        if len(ends) == 1 and _may_be_range(value):
+            raise InputError(
+                f"{_quote(word)} may be a range or a difference; "
+                "write a range as LO:HI, or put the difference in brackets"
+            )
         if name in SEARCH_FLAGS and not any(_may_use(text, name) for text in formulas):
             raise InputError(f"{_quote(word)} is an option; write {SEARCH_FLAGS[name]} {value}")
         if name in bounds:
             raise InputError(f"bounds for {_quote(name)} are given twice")
         bounds[name] = (ends[0], ends[-1])
     return bounds
+
+
+def _may_be_range(value: str) -> bool:
+    """Whether a dash outside brackets may part two ends, as in 0-pi. In pi-1 it cannot."""
+    tokens, depth = split(value), 0
+    for at, (token, start) in enumerate(zip(tokens, offsets(value, len(tokens)), strict=True)):
+        depth += (token == "(") - (token == ")")
+        if token != "-" or depth or not at or tokens[at - 1] in ("+", "-", "*", "/", "^", "**"):
+            continue
+        are_numbers = all(is_number(other) or other in ("+", "-") for other in tokens)
+        if value[start] not in "-−" or are_numbers or not _falls(value[:start], value[start + 1 :]):
+            return True
+    return False
+
+
+def _falls(first: str, second: str) -> bool:
+    """Whether it makes sense only to subtract: the second constant is less, and is not zero."""
+    from intervalopt.extensions.constants import Constants
+
+    constants = Constants(Graph())
+    try:
+        a, b = (constants.enclose(parse(constants.graph, text, ())) for text in (first, second))
+    except InputError:  # an end such as inf; any other fault is reported with the bound
+        return not INFINITIES.intersection(split(f"{first} {second}".lower()))
+    return a is None or b is None or (a.lo > b.hi and b != 0)
 
 
 def _may_use(formula: str, name: str) -> bool:

@@ -5,6 +5,7 @@ import re
 
 import intervalopt
 from symbolic.errors import InputError
+from symbolic.tokens import FUNCTIONS, INFINITIES, is_name, normalise, split
 
 from .check import solve
 from .exits import Exit
@@ -14,8 +15,8 @@ from .outputs import add_output_options, checked_paths, deliver
 
 _SUMMARY = "cover every root of a system of equations, and prove each one"
 _EPILOG = """\
-An equation is a formula that is to be zero, or two formulas joined by "=". It needs "==" if its
-left side is a bare variable, since NAME=VALUE fixes that variable.
+An equation is a formula that is to be zero, or two formulas joined by "=" or "==". NAME=CONSTANT
+fixes a variable that has no range.
 
 examples:
   intervalopt roots "cos(x) - x" x=-10:10
@@ -27,7 +28,6 @@ exit status:
   3  some boxes are undecided; together they still cover every root
   4  internal error
 """
-_BOUND = re.compile(r"\s*\w+(\[\d+\])?\s*=(?!=)")
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -50,19 +50,35 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.set_defaults(run=_run)
 
 
-def _is_bound(word: str) -> bool:
-    return bool(_BOUND.match(word)) and not re.match(r"\s*\d", word)
+def _separate(words: list[str]) -> tuple[list[str], list[str]]:
+    """The equations and the bounds. NAME=VALUE is an equation if either side varies."""
+    parts = [(normalise(a.strip()), b) for a, _, b in (word.partition("=") for word in words)]
+    ranged = {name for name, value in parts if ":" in value}
+    known = {"pi", "π", "e", *INFINITIES, *FUNCTIONS} - {name for name, value in parts if value}
+    equations, bounds = [], []
+    for word, (name, value) in zip(words, parts, strict=True):
+        is_assignment = is_name(name) and "=" in word and not value.startswith("=")
+        uses = {normalise(token) for token in split(value) if is_name(token)}
+        if ":" in value:
+            bounds.append(word)
+        elif not is_assignment or name in ranged or uses - known:
+            equations.append(word)
+        elif re.search(r"\s=|=\s", word):
+            raise InputError(f"{word!r}: write == in this equation, or NAME=VALUE without spaces")
+        else:
+            bounds.append(word)
+    return equations, bounds
 
 
 def _run(arguments: argparse.Namespace) -> Exit:
-    words = [word for word in arguments.words if _is_bound(word)]
-    if spaced := [word for word in words if ":" not in word and re.search(r"\s=|=\s", word)]:
-        raise InputError(f"{spaced[0]!r}: write == in this equation, or NAME=VALUE without spaces")
+    given, words = _separate(arguments.words)
+    for word in given if len(given) > 1 else ():
+        if re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?|[+*/=]", word):
+            raise InputError(f"{word!r} is no equation (one with spaces needs quotes)")
     equations: list[str] = []
-    for word in arguments.words:
-        if not _is_bound(word):
-            text = read_formula(word)
-            equations += filter(str.strip, text.splitlines()) if word == "-" else [text]
+    for word in given:
+        text = read_formula(word)
+        equations += filter(str.strip, text.splitlines()) if word == "-" else [text]
     bounds = read_bounds(words, [*equations, *(arguments.constraints or ())])
     paths = checked_paths(arguments)
 
