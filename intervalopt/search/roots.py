@@ -1,7 +1,7 @@
 """The goal of enclosing every root of a system."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -41,7 +41,9 @@ class Roots:
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model
         self.settings = settings
-        rules = (no_zero, hull_consistency, mean_value, newton)
+        rules: tuple[Callable[..., None], ...] = (no_zero, hull_consistency, mean_value, newton)
+        if any(symbol == ">" for _, symbol in model.formula.constraints):
+            rules += (infeasible,)  # the rules may have left just the boundary, which is out
         self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)
         self.state = State(model.region.outer, settings)
         self._prove = partial(isolate_roots, model.formula, model.region)
