@@ -20,6 +20,7 @@ _LONE_EQUALS = re.compile(r"(?<![<>!=])=(?![<>=]) ?")
 
 def listed(given: Any) -> list[Any]:
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    several = several and not hasattr(given, "as_relational")  # a set of SymPy
     return list(given) if several else [] if given is None else [given]
 
 

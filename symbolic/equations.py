@@ -8,7 +8,7 @@ from symbolic.errors import InputError
 from symbolic.graph import Graph
 from symbolic.parser import parse
 from symbolic.reader import read_formula
-from symbolic.sympy_bridge import from_sympy, is_sympy
+from symbolic.sympy_bridge import from_sympy, is_sympy, is_truth_value
 from symbolic.tracer import trace_all
 
 _EQUALS = re.compile(r"(?<![<>!=])==?(?!=)")
@@ -21,6 +21,7 @@ def read_equations(
     if getattr(equations, "is_Matrix", False):
         equations = list(equations)
     several = isinstance(equations, Iterable) and not isinstance(equations, str | bytes | Mapping)
+    several = several and not hasattr(equations, "as_relational")  # a set of SymPy
     given = list(equations) if several else [equations]
     nodes = []
     for number, equation in enumerate(given, 1):
@@ -40,8 +41,12 @@ def _read(
 ) -> list[int]:
     if is_sympy(equation):
         if getattr(equation, "is_Equality", False):
-            return [graph.apply("sub", *(from_sympy(graph, side, names) for side in equation.args))]
-        if str(equation) in ("True", "False"):
+            entries = (list(x) if getattr(x, "is_Matrix", False) else [x] for x in equation.args)
+            return [
+                graph.apply("sub", *(from_sympy(graph, side, names) for side in pair))
+                for pair in zip(*entries, strict=True)
+            ]
+        if is_truth_value(equation):
             raise InputError(f"SymPy has reduced the equation to {equation}; give left - right")
     elif callable(equation):
         return trace_all(graph, equation, names, vector=vector, args=args)

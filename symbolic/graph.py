@@ -50,6 +50,7 @@ class Graph:
         self.data: list[Any] = []  # a constant's int or Fraction, a variable's index, or None
         self.varies: list[bool] = []  # depends on a variable
         self.last_variable: list[int] = []  # the highest variable index it depends on, or -1
+        self.signs: dict[int, frozenset[int]] = {}  # by variable: those that SymPy assumed
         self._total: list[bool] = []  # known to be defined everywhere
         self._nodes: dict[tuple[str, int, int], int] = {}
 

@@ -6,6 +6,9 @@ from symbolic.errors import InputError, shorten
 from symbolic.limits import VARIABLE_LIMIT
 from symbolic.tokens import is_name, normalise
 
+# A search needs a variable, so a statement about constants gets one that no formula can use.
+PLACEHOLDER = "no variable"
+
 
 def index_names(names: Sequence[str], *, typed: bool = True) -> dict[str, int]:
     """The index of each normalised name. If `typed`, names must be usable in formula text."""
@@ -15,7 +18,7 @@ def index_names(names: Sequence[str], *, typed: bool = True) -> dict[str, int]:
     for index, name in enumerate(names):
         if not isinstance(name, str):
             raise InputError(f"the name of a variable must be text, not {shorten(repr(name))}")
-        if typed and not is_name(name):
+        if typed and not is_name(name) and name != PLACEHOLDER:
             raise InputError(
                 f"{shorten(name)!r} cannot be the name of a variable; "
                 "use letters, digits and underscores, and do not start with a digit"
@@ -35,5 +38,6 @@ def list_names(names: Sequence[str]) -> str:
 
 def without_bounds(name: str, names: Sequence[str]) -> str:
     """What to say about a variable that is used but not declared."""
-    others = f" (there are bounds for {list_names(names)})" if len(names) else ""
+    has_others = len(names) and names[0] != PLACEHOLDER
+    others = f" (there are bounds for {list_names(names)})" if has_others else ""
     return f"the variable {shorten(name)!r} has no bounds{others}"

@@ -2,7 +2,8 @@
 
 import math
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Set, Sized
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -10,7 +11,10 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.assumptions import assume
+from symbolic.names import PLACEHOLDER
 from symbolic.sympy_bridge import is_sympy
+from symbolic.tokens import normalise, split
 
 from ..arithmetic.interval import Interval
 from ..contractors.region import Region
@@ -31,29 +35,98 @@ def read_bounds(constants: Constants, bounds: Any) -> Bounds:
         bounds = list(zip(*map(np.ravel, np.broadcast_arrays(bounds.lb, bounds.ub)), strict=True))
     if isinstance(bounds, Mapping):
         names, ranges = [_name(key) for key in bounds], list(bounds.values())
-    elif np.iterable(bounds) and not isinstance(bounds, str | bytes | set | frozenset):
+        for i, key in enumerate(bounds):
+            if is_sympy(key):
+                assume(constants.graph, i, key)
+    elif hasattr(bounds, "columns"):
+        raise _not_bounds(bounds, "if each row is a pair, give the table's .to_numpy()")
+    elif is_sequence(bounds):
         ranges = list(bounds)
+        if len(ranges) == 2:
+            _check_not_ends(bounds, ranges)
         names = [f"x[{i}]" for i in range(len(ranges))]
         if ranges and all(isinstance(given, Real) for given in ranges):
             raise _not_bounds(bounds, "one pair goes in a list too, and a starting point in x0=")
     elif bounds is None:
-        raise _not_bounds(bounds, "only a Problem or a .bch, .mbx or .nl file has its own")
+        raise _not_bounds(
+            bounds, "only a Problem, a Pyomo model or a .bch, .mbx or .nl file has its own"
+        )
     else:
         is_formula = isinstance(bounds, str) or callable(bounds) or is_sympy(bounds)
         raise _not_bounds(bounds, "the formula comes before the bounds" if is_formula else "")
     if not names:
         raise InputError("no bounds were given: every variable needs a range, such as x=0:1")
     ends: list[tuple[int | float, int | float]] = []
+    shadowed = {"e", "pi", "π"}.intersection(map(normalise, names))
     for i, (name, given) in enumerate(zip(names, ranges, strict=True)):
         repeated = i and given is ranges[i - 1]  # as in [(0, 1)] * 100
-        ends.append(ends[-1] if repeated else _range(constants, name, given))
+        ends.append(ends[-1] if repeated else _range(constants, name, given, shadowed - {name}))
     return Bounds(names, ends, not isinstance(bounds, Mapping))
+
+
+def or_placeholder(formula: Any, bounds: Any) -> Any:
+    """The bounds, for a call that may be about constants alone."""
+    is_empty = bounds is None or (isinstance(bounds, Mapping | list | tuple) and not bounds)
+    is_formula = isinstance(formula, str) or is_sympy(formula)
+    return {PLACEHOLDER: (0, 0)} if is_empty and is_formula else bounds
+
+
+def is_sequence(given: Any) -> bool:
+    """Whether iteration gives its contents, in an order that the user chose."""
+    if isinstance(given, str | bytes | bytearray | Mapping) or hasattr(given, "columns"):
+        return False
+    if isinstance(given, Set) or (is_sympy(given) and hasattr(given, "is_subset")):
+        return False
+    return np.iterable(given)
+
+
+def _check_not_ends(bounds: Any, ranges: list[Any]) -> None:
+    """Refuse (lower ends, upper ends), as `curve_fit` takes them.
+
+    For two variables that has the shape of two pairs. It is taken for pairs if it is written as
+    they usually are, or if `curve_fit` would refuse it.
+    """
+    lists = [x for x in ranges if is_sequence(x) and isinstance(x, Sized) and type(x) is not range]
+    if not lists or len(lists) + sum(isinstance(x, Real) for x in ranges) < 2:
+        return
+    try:
+        lower, upper = np.broadcast_arrays(*map(_roughly, ranges))
+    except ValueError:
+        return
+    if np.isnan([lower, upper]).all() or (lower >= upper).any():
+        return
+    cause = "are"
+    if [len(x) for x in lists] == [2, 2]:
+        usual = tuple if isinstance(bounds, tuple) else (tuple, list)
+        is_usual = not isinstance(bounds, tuple | list) or all(isinstance(x, usual) for x in lists)
+        if is_usual and not (lower[0] > lower[1] or upper[0] > upper[1]):
+            return
+        cause = "may be"
+    raise InputError(
+        f"the bounds {_shown(bounds)} {cause} curve_fit's (lower ends, upper ends); write those as "
+        "scipy.optimize.Bounds(lower, upper), and pairs as [(lo, hi), (lo, hi)]"
+    )
+
+
+def _roughly(ends: Any) -> list[float]:
+    """With NaN for what is no plain number."""
+    values = []
+    for end in [ends] if isinstance(ends, Real) else ends:
+        try:
+            values.append(float(end))
+        except (TypeError, ValueError, OverflowError):
+            values.append(math.nan)
+    return values
+
+
+def _shown(given: Any) -> str:
+    return "a table" if hasattr(given, "columns") else " ".join(reprlib.repr(given).split())
 
 
 def _not_bounds(given: Any, hint: str) -> InputError:
     return InputError(
         "bounds must be a mapping such as {'x': (0, 1)} or a list of pairs, "
-        f"not {reprlib.repr(given)}{hint and '; '}{hint}"
+        f"not {_shown(given)}{hint and '; '}{hint}"
     )
 
 
@@ -63,14 +136,35 @@ def _name(key: Any) -> str:
     raise InputError(f"a variable's name must be text or a SymPy symbol, not {reprlib.repr(key)}")
 
 
-def _range(constants: Constants, name: str, given: Any) -> tuple[int | float, int | float]:
+def _pair(name: str, given: Any) -> tuple[Any, ...]:
     if isinstance(given, Interval):
         if given.is_empty:
             raise InputError(f"the bounds of {name} are empty")
-        given = given.lo, given.hi
-    ordered = np.iterable(given) and not isinstance(given, str | bytes | set | frozenset | Mapping)
-    if not ordered or len(pair := tuple(given)) != 2:
-        raise InputError(f"the bounds of {name} must be a pair (lo, hi), not {reprlib.repr(given)}")
+        return given.lo, given.hi
+    hint = ""
+    if is_sympy(given) and getattr(given, "is_Interval", False):
+        ends = (given.start, given.left_open), (given.end, given.right_open)
+        if all(end.is_infinite for end, is_open in ends if is_open):
+            return given.start, given.end
+        hint = "; bounds include their ends, which a strict constraint can leave out"
+    elif isinstance(given, range) or type(given).__name__ == "Range":
+        hint = "; a variable takes every real value between its ends, not only whole numbers"
+    elif is_sequence(given) and len(pair := tuple(islice(given, 3))) == 2:
+        return pair
+    raise InputError(f"the bounds of {name} must be a pair (lo, hi), not {_shown(given)}{hint}")
+
+
+def _range(
+    constants: Constants, name: str, given: Any, shadowed: set[str]
+) -> tuple[int | float, int | float]:
+    """`shadowed` has the other variables that are named like a constant."""
+    pair = _pair(name, given)
+    for text in (end for end in pair if shadowed and isinstance(end, str)):
+        if used := shadowed.intersection(map(normalise, split(text))):
+            raise InputError(
+                f"a bound of {name} uses {min(used)}, which is a variable here; "
+                "write that as a constraint, or the constant as exp(1) or acos(-1)"
+            )
     try:
         lo, hi = (
             default if end is None else symbolic.parse_bound(constants.graph, end)

@@ -9,6 +9,7 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.assumptions import check_signs
 
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64.environment import check_environment
@@ -17,7 +18,7 @@ from ..arithmetic.multiprecision.context import current_precision
 from ..extensions import rows
 from ..extensions.precise import PreciseConstants, column
 from ..extensions.rows import Rows
-from .bounds import region_of
+from .bounds import is_sequence, region_of
 from .reading import Reader
 
 FLOAT_BITS = 53
@@ -47,6 +48,17 @@ class BoxReader(Reader):
             shapes = ", ".join(str(side.shape) for side in batched.values())
             raise InputError(f"the bounds' shapes {shapes} do not broadcast") from None
         self.box, self.shape = _flatten(sides, shape), shape if batched else None
+
+    def formula(self, given: Any) -> int:
+        root = super().formula(given)
+        check_signs(self.graph, self.bounds.names, self.extent)
+        return root
+
+    def extent(self, index: int) -> tuple[Any, Any]:
+        side = self.box[index]
+        if isinstance(side, IntervalArray):
+            return np.fmin.reduce(side.lo, initial=np.inf), np.fmax.reduce(side.hi, initial=-np.inf)
+        return side[0].lo, side[0].hi
 
     def point(self, given: Any, what: str) -> Rows:
         """Holds the point `given`, which must be in the box."""
@@ -115,17 +127,14 @@ class BoxReader(Reader):
 
 def _separate(bounds: Any) -> tuple[Any, dict[int, IntervalArray]]:
     """The bounds with a stand-in for each `IntervalArray`, and those arrays by position."""
-    if isinstance(bounds, Mapping):
-        ranges = list(bounds.values())
-    elif np.iterable(bounds) and not isinstance(bounds, str | bytes | set | frozenset):
-        ranges = list(bounds)
-    else:
+    if not isinstance(bounds, Mapping) and not is_sequence(bounds):
         return bounds, {}
+    ranges = list(bounds.values() if isinstance(bounds, Mapping) else bounds)
     batched = {i: side for i, side in enumerate(ranges) if isinstance(side, IntervalArray)}
     ranges = [(0, 0) if i in batched else side for i, side in enumerate(ranges)]
-    return dict(zip(bounds, ranges, strict=True)) if isinstance(
-        bounds, Mapping
-    ) else ranges, batched
+    if isinstance(bounds, Mapping):
+        return dict(zip(bounds, ranges, strict=True)), batched
+    return bounds if hasattr(bounds, "__len__") and not batched else ranges, batched
 
 
 def _flatten(sides: list[IntervalArray], shape: tuple[int, ...]) -> IntervalArray:

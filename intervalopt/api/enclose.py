@@ -11,9 +11,10 @@ from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
 from ..problem import Problem
 from ..search.searched import Status
+from .bounds import or_placeholder
 from .boxes import BoxReader
 from .flags import check_flag
-from .loading import opened
+from .loading import is_path, opened
 from .range_result import RangeResult
 from .reading import Reader, title_of, unconstrained, unpack
 from .results import Result, was_stopped
@@ -54,6 +55,7 @@ def enclose(
             f"unknown form {reprlib.repr(form)}; the choices are {', '.join(FORMS)} and best"
         )
     check_flag("mixed", mixed)
+    bounds = bounds if is_path(f) else or_placeholder(f, bounds)
     reader, enclosures = _read(f, bounds, args, centre)
     return reader.result(enclosures.enclose(form, mixed)[0])
 
@@ -132,6 +134,7 @@ def enclose_range(
     root = reader.formula(f)
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
+    reader.heed_assumptions(root)
 
     def search(sign: int, **limits: Any) -> Result:
         model, settings = reader.reduced(reader.model(root, title, sign)), replace(whole, **limits)

@@ -45,9 +45,21 @@ def is_path(given: Any) -> bool:
     return isinstance(given, os.PathLike)
 
 
+def is_pyomo(given: Any) -> bool:
+    return any(str(kind.__module__).startswith("pyomo.") for kind in type(given).__mro__)
+
+
+def _from_pyomo(given: Any) -> Problem:
+    from symbolic.models import pyomo
+
+    model, declared = pyomo.read(given)
+    problem = problem_of(model, "" if given.name in (None, "unknown") else given.name)
+    return replace(problem, bounds={name: problem.bounds[name] for name in declared})
+
+
 def opened(given: Any, bounds: Any) -> tuple[Any, Any]:
-    """A call's formula and bounds. A path is loaded, and bounds by name override a problem's."""
-    problem = load(given) if is_path(given) else given
+    """A call's formula and bounds. A model is loaded, and bounds by name override its own."""
+    problem = load(given) if is_path(given) else _from_pyomo(given) if is_pyomo(given) else given
     if not isinstance(problem, Problem):
         return given, bounds
     if problem.sense not in ("minimize", "maximize"):
@@ -56,7 +68,7 @@ def opened(given: Any, bounds: Any) -> tuple[Any, Any]:
         return problem, bounds
     if not isinstance(bounds, Mapping):
         if isinstance(problem.objective, Expression):
-            raise InputError("bounds for a model file go by name, as in {'x': (0, 1)}")
+            raise InputError("bounds for a model go by name, as in {'x': (0, 1)}")
         return problem, bounds
     own = {str(x): x for x in problem.bounds}
     for name in map(str, bounds):

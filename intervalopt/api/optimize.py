@@ -47,8 +47,9 @@ def minimize(
     Parameters
     ----------
     objective
-        Text, a SymPy expression, a Python function to trace, a `Problem`, or the path of a model
-        file. The last two have their own bounds, which `bounds` may override by name.
+        Text, a SymPy expression, a Python function to trace, a `Problem`, a Pyomo model, or the
+        path of a model file. The last three have their own bounds, which `bounds` may override
+        by name.
     bounds
         A mapping from name to (lo, hi), a list of pairs, or `scipy.optimize.Bounds`. An end is a
         number, exact text such as "0.1" or "pi", or None for no bound.

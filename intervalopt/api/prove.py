@@ -1,5 +1,6 @@
 """`prove`."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -7,9 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symbolic import InputError
 from symbolic.domain import requirements
-from symbolic.names import index_names
+from symbolic.names import PLACEHOLDER, index_names
 from symbolic.relations import Relation, read_relations
+from symbolic.sympy_bridge import is_truth_value
 
+from ..arithmetic.box import Box
 from ..extensions.implication import follows
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program
@@ -19,14 +22,17 @@ from ..search.loop import search
 from ..search.model import Model
 from ..search.searched import Status
 from ..search.settings import Settings, Tolerance, Workers
+from .bounds import or_placeholder
 from .certificates import certified, read_destination
-from .loading import is_path
+from .loading import is_path, is_pyomo
 from .reading import Reader, title_of
 from .results import ProofResult, disclosed, was_stopped
 from .running import keeper_for, run, with_lasting_stop
 
 if TYPE_CHECKING:
     from .checkpoints import Keeper
+
+_PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
 
 class Task(NamedTuple):
@@ -38,7 +44,7 @@ class Task(NamedTuple):
 
 def prove(
     claim: Any,
-    bounds: Any,
+    bounds: Any = None,
     *,
     args: Any = (),
     constraints: Any = None,
@@ -60,19 +66,25 @@ def prove(
     `claim` compares formulas by <, <=, > or >=, or is a chain such as "0 <= f <= 1". It is text, a
     SymPy relation, or a Python function that returns one or more comparisons. The result is true
     only if its status is "proved". `constraints` are hypotheses: only the points that meet them
-    count. The other options are those of `minimize`.
+    count. A claim about constants, such as "pi < 22/7", needs no bounds.
+    The other options are those of `minimize`.
     """
     settings = Settings.read(**locals())
-    if is_path(claim) or isinstance(claim, Problem):
+    if is_path(claim) or is_pyomo(claim) or isinstance(claim, Problem):
         raise InputError("a model states no claim to prove; minimize bounds its objective")
-    reader = Reader(bounds, args)
+    reader = Reader(or_placeholder(claim, bounds), args)
     names, _, vector = reader.bounds
+    if is_truth_value(claim) and PLACEHOLDER in names:
+        raise InputError(
+            f"SymPy has reduced the claim to {claim}; write it as text, or with evaluate=False"
+        )
     if isinstance(claim, str):
         index_names(names)  # a name that no formula can hold is a slip, as for `minimize`
     relations = read_relations(reader.graph, claim, names, vector=vector, args=reader.args)
     if any(relation.symbol == "==" for relation in relations):
         raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
     reader.constrain(constraints, equality_tolerance)
+    reader.heed_assumptions()
 
     path = read_destination(certificate)
     tasks = [_simplified(reader, task) for task in _tasks(reader, relations)]
@@ -111,7 +123,8 @@ def settle(
                 return [found._model.box(reader.region.outer)], found.message
             return [box for other in searches for box in other.boxes], found.message
 
-        return replace(found, _describe=describe) if found.status is Status.UNKNOWN else found
+        whole = replace(found, _describe=describe) if found.status is Status.UNKNOWN else found
+        return _without_placeholder(whole)
 
     for task in tasks:
         if not (goal := keeper.next_saved(left()) if keeper else None):
@@ -125,6 +138,20 @@ def settle(
     if result.success and reader.labels:
         result = _under_hypotheses(result, reader, left())
     return disclosed(result)
+
+
+def _without_placeholder(found: ProofResult) -> ProofResult:
+    """A claim about constants holds or fails at the one point that has no coordinates."""
+    if found.names != (PLACEHOLDER,):
+        return found
+    point = Box({}, found._model.region.outer[:, :0])
+
+    def describe() -> tuple[list[Any], str]:
+        message = re.sub(_PLACES, "", found.message)
+        return [point] if found.status is Status.UNKNOWN else [], message
+
+    counterexample = None if found.counterexample is None else point
+    return replace(found, names=(), counterexample=counterexample, _describe=describe)
 
 
 def _simplified(reader: Reader, task: Task) -> Task:

@@ -8,6 +8,8 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.assumptions import check_signs
+from symbolic.conditions import compare
 from symbolic.constraints import caption, listed, numbered
 from symbolic.errors import shorten
 from symbolic.exact import Rational
@@ -24,6 +26,7 @@ from .bounds import read_bounds, region_of
 from .loading import opened
 
 _CAPTIONS = 20
+_JUMPS = frozenset({"sign", "floor", "ceil", "atan2", "lt", "le"})
 
 
 class Reader:
@@ -44,6 +47,24 @@ class Reader:
     def formula(self, given: Any) -> int:
         names, _, vector = self.bounds
         return symbolic.read_formula(self.graph, given, names, vector=vector, args=self.args)
+
+    def extent(self, index: int) -> Sequence[Any]:
+        return self.region.outer[:, index].tolist()
+
+    def heed_assumptions(self, objective: int | None = None) -> None:
+        """Call it once all is read. An end at 0 that a SymPy symbol cannot take is left out,
+        unless there is an `objective`, and nothing jumps: its value there is then a limit.
+        """
+        names = tuple(self.bounds.names)
+        if not (open_ends := check_signs(self.graph, names, self.extent)):
+            return
+        if objective is not None:
+            nodes = [objective, *(slack for slack, _ in self.constraints)]
+            if not any(self.graph.ops[node] in _JUMPS for node in self.graph.reachable(nodes)):
+                return
+        graph, zero = self.graph, self.graph.constant(0)
+        tests = (compare(graph, sign, graph.variable(i), zero) for i, sign in open_ends.items())
+        self.constrain([Expression(graph, test, names) for test in tests])
 
     def constrain(self, given: Any, equality_tolerance: Any = None) -> None:
         """Add constraints to the models to come, but for those that the bounds imply."""
@@ -142,6 +163,7 @@ def read_model(
     root = reader.formula(objective)
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
+    reader.heed_assumptions(root)
     model = reader.model(root, title_of(problem), sign)
     return reader.reduced(model) if substitute else model
 

@@ -54,6 +54,7 @@ def roots(
     nodes = symbolic.read_equations(reader.graph, equations, names, vector=vector, args=reader.args)
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
+    reader.heed_assumptions()
     conditions = []
     for relation in reader.constraints:
         if relation.symbol != "==" or reader.tolerance:

@@ -16,6 +16,7 @@ examples:
   intervalopt prove "sin(x) <= x" x=0:2
   intervalopt prove "-1 <= x*cos(y) <= 1" x=-1:1 y=0:pi --json
   intervalopt prove "sqrt(x - y) <= 1" x=0:1 y=0:1 --subject-to "x >= y"
+  intervalopt prove "pi < 22/7"
 
 exit status:
   0  proved: defined and true at every point of the box that meets the constraints

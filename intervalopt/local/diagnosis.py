@@ -8,6 +8,7 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.assumptions import check_signs
 
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64.environment import check_environment
@@ -87,6 +88,7 @@ def prove_stationary_point(
             return StationaryPoint("undecided", None, "the Hessian is singular or undefined")
         except _Undecided as reason:
             return StationaryPoint("undecided", None, str(reason))
+    check_signs(graph, names, lambda i: box.ends[:, i].tolist())
     positions = {name: i for i, name in enumerate(names)}
     message = "the box holds exactly one stationary point"
     return StationaryPoint(_kind(signs), Box(positions, box.ends), message)

@@ -730,7 +730,7 @@ class Scope:
 
     def __init__(self, bounds: Any, definitions: Any, constraints: Any = ()) -> None:
         require(isinstance(constraints, list | tuple), "wrong constraints")
-        require(isinstance(bounds, dict) and 0 < len(bounds) <= MAX_VARIABLES, "wrong bounds")
+        require(isinstance(bounds, dict) and len(bounds) <= MAX_VARIABLES, "wrong bounds")
         require(isinstance(definitions, dict), "wrong definitions")
         require(all(map(is_name, [*bounds, *definitions])), "a name is not allowed")
         require(all(map(is_pair, bounds.values())), "each variable needs two bounds, as text")
@@ -828,6 +828,7 @@ def verify(file: Any, pause: Callable[[], object] = lambda: None) -> str:
     require(not wrong, f"the key {min(wrong, default='')[:20]!a} is missing or does not belong")
     scope = Scope(file["bounds"], file.get("definitions", {}), file.get("constraints", []))
     formulas = scope.formulas
+    one, every = (" at a point with", " at every point with") if scope.bounds else ("", "")
 
     if kind == "refuted":
         links, point, goals = scope.claim(file[kind]), scope.feasible(file["witness"]), []
@@ -835,10 +836,10 @@ def verify(file: Any, pause: Callable[[], object] = lambda: None) -> str:
         pairs = zip(links, found, strict=True)
         fails = any(value is None or not link.met_by(value[1]) for link, (value, _) in pairs)
         require(fails, "witness: the claim is not proved to fail there", Rejected)
-        lines = ["the claim", f"  {file[kind]}", "is FALSE or undefined at a point with"]
+        lines = ["the claim", f"  {file[kind]}", "is FALSE or undefined" + one]
     elif kind == "claim":
         goals = scope.claim(file[kind])
-        lines = ["the claim", f"  {file[kind]}", "is defined and true at every point with"]
+        lines = ["the claim", f"  {file[kind]}", "is defined and true" + every]
     else:
         require(is_pair(file[kind]), f"the {kind} must be two decimals, as text")
         lo, hi = (INFINITE.get(text) or decimal(text) for text in file[kind])

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import starmap
 from typing import Any
 
+from symbolic.names import PLACEHOLDER
 from symbolic.printing import exact_text, to_text
 from symbolic.relations import Relation
 from symbolic.tokens import normalise
@@ -25,10 +26,10 @@ class Statement:
 
     def __init__(self, model: Model) -> None:
         self.model, self.graph = model, model.formula.graph
-        self.names = [normalise(name) for name in model.positions]
+        self.names = [normalise(name) for name in model.positions if name != PLACEHOLDER]
         if not all(map(checker.is_name, self.names)):  # SymPy allows any name
             self.names = [f"x[{i}]" for i in range(len(self.names))]
-        ends = [[self._bound(end) for end in pair] for pair in model.bounds]
+        ends = [[self._bound(end) for end in pair] for pair in model.bounds[: len(self.names)]]
         self.bounds = dict(zip(self.names, ends, strict=True))
         self.fields: dict[str, Any] = {}
         self.scope = checker.Scope(self.bounds, {})
@@ -123,7 +124,7 @@ class Statement:
     def _point(self, box: Box) -> dict[str, str]:
         """A point of a thin box that is within the true bounds."""
         point = {}
-        inner = self.model.region.inner.T.tolist()
+        inner = self.model.region.inner.T.tolist()[: len(box)]
         for name, side, (first, last) in zip(self.names, box.values(), inner, strict=True):
             lo, hi = side.to_floats()
             if lo < first or hi > last:

@@ -288,7 +288,7 @@ class Tree:
         place = ", ".join(
             f"{name} = {x:.6g}" for name, x in zip(self.names[:6], middle, strict=False)
         )
-        return NoProof(f"the checker's rules cannot prove the bound near {place}")
+        return NoProof(f"the checker's rules cannot prove the bound{place and ' near '}{place}")
 
 
 def second_order_change(

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
 def describe(result: ProofResult) -> str:
     listing: list[str] = []
-    if result.counterexample is not None:
+    if result.counterexample:
         listing = ["Counterexample:", *text.sides(result.counterexample, "  ")]
-    elif result.boxes:
+    elif result.names and result.boxes:
         listing = ["If it fails, it fails in one of these boxes:"]
         for number, box in enumerate(result.boxes[: text.MAX_BOXES], 1):
             listing += [f"  box {number}", *text.sides(box, "    ")]
