@@ -22,7 +22,7 @@ from .searched import Status
 from .settings import Settings
 from .state import State
 from .strategy import Strategy
-from .verdict import overflow
+from .verdict import beyond_floats
 
 # Without xtol, the width at which a box is first put to the proof.
 FIRST_WIDTH = 1e-7
@@ -100,8 +100,8 @@ class Roots:
         system, where = self.model.formula, self.model.place(ends)
         if system.is_square and self._prove(ends[:, :, None].copy())[1][0]:
             return f"xtol cannot be met: floats are too coarse near {where}"
-        if np.isfinite(ends).all() and (cause := overflow(system, ends, where)):
-            return f"{cause}, so roots cannot be ruled out there"
+        if cause := beyond_floats(system, ends, where):
+            return f"{cause}, so no root there can be proved or ruled out"
         return doubt(self.model, ends, crowded)
 
     def so_far(self) -> RootResult:

@@ -1,5 +1,6 @@
 """Turn the state of a search into a `Result`."""
 
+import sys
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -161,7 +162,8 @@ def irregularity(model: Model, box: Nodes, where: str, unbounded: str | None = N
     if (np.isinf(model.region.outer) & (box.ends[:, :, 0] * [[-1], [1]] > 1e150)).any():
         if unbounded:
             return f"the formula {unbounded}, or cannot be bounded in floats, towards {where}"
-        return f"the formula cannot be bounded well enough towards {where}"
+        cause = beyond_floats(formula, box.ends[:, :, 0], where)
+        return cause or f"the formula cannot be bounded well enough towards {where}"
     if not regularity.without_poles[0]:
         pole = f"the formula has a pole or singularity near {where}"
         return f"{pole}, and {unbounded}" if unbounded else pole
@@ -169,26 +171,30 @@ def irregularity(model: Model, box: Nodes, where: str, unbounded: str | None = N
         return f"the domain has an edge near {where}, where no point is proved to be inside it"
     if not regularity.continuous[0]:
         return f"the formula jumps near {where}, and may not attain its best value"
-    return overflow(formula, box.ends[:, :, 0], where)
+    return beyond_floats(formula, box.ends[:, :, 0], where)
 
 
-def overflow(functions: Functions, ends: np.ndarray, where: str) -> str | None:
-    """Says so if the range of floats, and not their precision, spoils the values in a finite box.
+def beyond_floats(functions: Functions, ends: np.ndarray, where: str) -> str | None:
+    """Says so if the range of floats, and not their precision, spoils the values in a box.
 
     A value can overflow on the way to a modest result. That shows against `Interval`, which has as
     many bits and a far greater range.
     """
     from ..extensions.precise import PreciseFunctions
 
+    if not np.isfinite(ends).all():
+        return None
     point = np.clip(ends[0] / 2 + ends[1] / 2, *ends)
     found = functions.value(np.array([point, point])[:, :, None])[:, :-1, 0]
     with precision(53):
         values, regularity = PreciseFunctions(functions).value([Interval(x) for x in point])
     if not regularity.defined[0]:
         return None
-    if np.isinf(found).any():
-        return f"the formula overflows near {where}"
     for (lo, hi), value in zip(found.T.tolist(), values, strict=True):
+        if value.mag > sys.float_info.max:
+            return f"the formula overflows near {where}"
         if hi - lo > max(2**20 * value.width, 1e-290):
             return f"part of the formula overflows or underflows near {where}"
+        if 0 not in value and value.mag < sys.float_info.min:
+            return f"the formula underflows near {where}"
     return None

@@ -49,8 +49,10 @@ def test_overflow_is_no_equality_and_no_multiple_root():
     for result in (
         prove("cosh(x) <= exp(x^2/2)", {"x": (1, None)}),
         prove("exp(exp(x)) > exp(exp(x - 1))", {"x": (900, 1000)}),
+        prove("exp(x) > exp(x - 1)", {"x": (1000, 10**5)}),
     ):
-        assert result.status == "unknown" and "equality" not in result.message
+        assert result.status == "unknown" and "overflow" in result.message
+    assert "underflows" in roots("exp(-x) - exp(-x - 1)", {"x": (800, 900)}).message
     assert "overflows" in roots("exp(x) - exp(x - 1)", {"x": (800, 900)}).message
     assert "overflows" in roots("atan(exp(x) - exp(x - 1))", {"x": (800, 900)}).message
 

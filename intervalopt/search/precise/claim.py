@@ -1,5 +1,6 @@
 """The precise goal of settling the sign of a formula. Its law is that of `contractors.sign`."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,10 @@ class PreciseClaim(PreciseGoal):
     def is_lost_in_noise(self, cell: Cell) -> bool:
         return cell.noise * (16 if self.bits < self.most_bits else 1.25) > cell.spread
 
+    def gap(self) -> Any:
+        """Values beyond the floats can halve almost for ever, so that is no progress."""
+        return inf if self.lower < -sys.float_info.max else super().gap()
+
     def left(self) -> Nodes:
         """The boxes that are still in doubt."""
         nodes = super().left()
@@ -70,6 +75,8 @@ class PreciseClaim(PreciseGoal):
         is_regular = own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf
         if not is_regular and (cause := self.irregularity(worst)):
             return cause
+        if self.stalled_by and self.lower < -sys.float_info.max:
+            return f"floats overflow near {self.place(worst)}, and the enclosures stay too wide"
         if self.is_idle and not self.lower > -NEARLY_CLOSED:
             return f"the enclosures near {self.place(worst)} stay too wide"
         return TIGHT.format(self.place(worst))
