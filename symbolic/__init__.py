@@ -1,7 +1,7 @@
 """Formulas as exact data: one graph, its derivatives, and readers for text, SymPy and Python."""
 
 from symbolic.bounds import parse_bound
-from symbolic.derivatives import gradient, hessian
+from symbolic.derivatives import gradient, hessian, jacobian
 from symbolic.equations import read_equations
 from symbolic.errors import InputError
 from symbolic.graph import Graph
@@ -23,6 +23,7 @@ __all__ = [
     "gradient",
     "hessian",
     "is_traced",
+    "jacobian",
     "parse",
     "parse_bound",
     "parse_condition",

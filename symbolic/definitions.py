@@ -13,6 +13,7 @@ In both, the bounds of t become constraints on its definition.
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import cycle
 from typing import NamedTuple
 
 from symbolic.exact import Rational
@@ -37,10 +38,10 @@ def reduce_problem(
     constraints: Sequence[Relation],
     tolerance: Rational,
     bounds: Sequence[tuple[int | float, int | float]],
-    always_holds: Callable[[Relation], bool],
+    all_hold: Callable[[tuple[Relation, ...]], bool],
 ) -> Reduced:
     """Substitute the variables of case 2, and those of case 1 that leave no constraint behind or
-    stand in the objective as in case 2. `always_holds` proves a relation within the bounds.
+    stand in the objective as in case 2. `all_hold` proves relations within the bounds.
     """
     uses = Counter(i for slack, _ in constraints for i in _variables(graph, [slack]))
     costs = {i: weight for i, weight in _linear(graph, root).items() if uses[i] == 1}
@@ -48,7 +49,9 @@ def reduce_problem(
     # An exponent that became a constant could change the domain of its power.
     exponents = _variables(graph, [graph.right[n] for n in nodes if graph.ops[n] == "pow"])
     definitions: dict[int, int] = {}
+    # The variables in each definition, and for each variable the definitions that have it.
     needs: dict[int, set[int]] = {}
+    users: dict[int, set[int]] = {}
     left: list[Relation] = []
     for slack, symbol in constraints:
         is_exact = symbol == "==" and not tolerance
@@ -77,8 +80,10 @@ def reduce_problem(
                     ([], lo + hi) if is_exact else (lo, hi) if costs[i] > 0 else (hi, lo)
                 )
             own = _variables(graph, [value])
-            if all(map(always_holds, implied)) and not _depends(own, needs, i):
+            if all_hold(tuple(implied)) and not _depends(own, i, needs, users):
                 definitions[i], needs[i] = value, own
+                for j in own:
+                    users.setdefault(j, set()).add(i)
                 left += kept
                 break
         else:
@@ -120,13 +125,23 @@ def _solved(graph: Graph, slack: int, variable: int, target: Rational) -> int:
     return graph.apply("add", rest, graph.constant(target / c))
 
 
-def _depends(variables: set[int], needs: dict[int, set[int]], wanted: int) -> bool:
-    seen, pending = set(variables), list(variables)
-    while pending:
-        fresh = needs.get(pending.pop(), set()) - seen
+def _depends(
+    variables: set[int], wanted: int, needs: dict[int, set[int]], users: dict[int, set[int]]
+) -> bool:
+    """Whether definitions lead from `variables` to `wanted`.
+
+    It searches from both ends in turn and stops when either runs out, so that adding a link to a
+    long chain costs little, at whichever end.
+    """
+    ahead, behind = set(variables), {wanted}
+    ends = (ahead, list(ahead), needs), (behind, [wanted], users)
+    for seen, pending, links in cycle(ends):
+        if not pending:
+            break
+        fresh = links.get(pending.pop(), set()) - seen
         seen |= fresh
         pending += fresh
-    return wanted in seen
+    return not ahead.isdisjoint(behind)
 
 
 def _resolved(graph: Graph, roots: Sequence[int], definitions: dict[int, int]) -> dict[int, int]:

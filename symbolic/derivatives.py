@@ -11,6 +11,7 @@ from fractions import Fraction
 from heapq import heappop, heappush
 
 from symbolic.conditions import where
+from symbolic.deadline import heed
 from symbolic.graph import Graph
 from symbolic.terms import ONE, ZERO, Term, times, to_node, total
 
@@ -23,8 +24,14 @@ Partials = dict[int, int]  # the nonzero derivatives, by the index of the variab
 def gradient(graph: Graph, root: int, count: int) -> list[int]:
     """One node for each of `count` variables; a structural zero is `graph.constant(0)`."""
     zero = graph.constant(0)
-    partials = _sweep(graph, root, 0, _piecewise_partials(graph, [root]))
+    (partials,) = jacobian(graph, [root])
     return [partials.get(index, zero) for index in range(count)]
+
+
+def jacobian(graph: Graph, roots: Sequence[int]) -> list[Partials]:
+    """Each root's derivatives that are not structurally zero, in the order of the variables."""
+    pieces = _piecewise_partials(graph, roots)
+    return [dict(sorted(_sweep(graph, root, 0, pieces).items())) for root in roots]
 
 
 def hessian(
@@ -52,8 +59,6 @@ def _piecewise_partials(
 ) -> dict[int, Partials]:
     """The derivatives of each `join` under the roots. Stops short after adding `limit` nodes."""
     pieces: dict[int, Partials] = {}
-    if "join" not in graph.ops:
-        return pieces
     start, zero = len(graph), graph.constant(0)
     for node in graph.reachable(roots):
         if graph.ops[node] != "join":
@@ -90,6 +95,7 @@ def _sweep(graph: Graph, root: int, first: int, pieces: dict[int, Partials]) -> 
             heappush(queue, -child)
 
     while queue:
+        heed()
         node = -heappop(queue)
         terms = contributions.pop(node)
         adjoint = terms[0] if len(terms) == 1 else total(graph, terms)

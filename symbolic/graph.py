@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from symbolic.deadline import heed
 from symbolic.errors import InputError
 from symbolic.exact import TOO_LONG, Rational
 from symbolic.folding import fold_binary, fold_unary
@@ -120,6 +121,7 @@ class Graph:
 
     def reachable(self, roots: Iterable[int]) -> list[int]:
         """The roots and all nodes below them, in ascending order, which is an evaluation order."""
+        heed()
         left, right = self.left, self.right
         seen = {-1}
         pending = list(roots)
@@ -133,6 +135,8 @@ class Graph:
     def _append(
         self, key: tuple[str, int, int], a: int, b: int, data: Any, last: int, total: bool
     ) -> int:
+        if not len(self.ops) & 255:
+            heed()
         node = self._nodes[key] = len(self.ops)
         self.ops.append(key[0])
         self.left.append(a)

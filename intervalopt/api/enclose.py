@@ -135,11 +135,12 @@ def enclose_range(
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions(root)
+    models = {sign: reader.model(root, title, sign) for sign in (1, -1)}
+    fitted = {sign: scaled(whole, model) for sign, model in models.items()}
 
     def search(sign: int, **limits: Any) -> Result:
-        model, settings = reader.reduced(reader.model(root, title, sign)), replace(whole, **limits)
-        settings = scaled(settings, model)
-        goal = minimum_goal(model, read_strategy(strategy), settings, read_local(local))
+        model, settings = models[sign], replace(fitted[sign], **limits)
+        goal = minimum_goal(model, read_strategy(strategy), settings, read_local(local), True)
         return run(goal, progress)
 
     low = search(

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..arithmetic.box import read_point
 from ..local.advice import read_local
+from ..search.alarm import at_most
 from ..search.recipes import read_strategy
 from ..search.scale import scaled
 from ..search.settings import Settings, Tolerance, Workers
@@ -148,11 +149,13 @@ def _optimize(
     # than floats may give.
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
-    model = read_model(objective, bounds, args, sign, constraints, equality_tolerance, substitute)
+    model = read_model(objective, bounds, args, sign, constraints, equality_tolerance)
     settings = scaled(settings, model)
-    goal = minimum_goal(model, strategy, settings, adviser)
+    goal = minimum_goal(model, strategy, settings, adviser, substitute)
     if x0 is not None:
-        goal.offer(read_point(x0, list(model.positions), "x0"))
+        point = read_point(x0, list(model.positions), "x0")
+        with at_most(goal.state.seconds_left(settings)):
+            goal.offer(point)
     kind, given = "minimize" if sign > 0 else "maximize", unpack(objective, bounds)[0]
-    keeper = keeper_for(checkpoint, path, settings, kind, model, given, recipe)
+    keeper = keeper_for(checkpoint, path, settings, kind, goal.model, given, recipe)
     return certified(run(goal, progress, keeper), path, given, settings)

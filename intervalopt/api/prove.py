@@ -17,7 +17,9 @@ from ..extensions.implication import follows
 from ..extensions.lowering import Lowering
 from ..extensions.program import Program
 from ..problem import Problem
+from ..search.alarm import at_most
 from ..search.claim import Claim
+from ..search.ledger import clock
 from ..search.loop import search
 from ..search.model import Model
 from ..search.searched import Status
@@ -87,7 +89,11 @@ def prove(
     reader.heed_assumptions()
 
     path = read_destination(certificate)
-    tasks = [_simplified(reader, task) for task in _tasks(reader, relations)]
+    tasks, start = list(_tasks(reader, relations)), clock()
+    with at_most(settings.time_limit / 2):
+        for k, task in enumerate(tasks):
+            tasks[k] = _simplified(reader, task)
+    settings = settings.less(clock() - start, 0)
     title, keeper = title_of(claim), None
     if checkpoint is not None:
         first = reader.model(tasks[0].relation.slack, title)
@@ -108,12 +114,10 @@ def settle(
 ) -> ProofResult:
     """Search for each task in turn. The keeper may have the first few searches, half done."""
     results: list[ProofResult] = []
-    settings = with_lasting_stop(settings)
+    settings, start, boxes = with_lasting_stop(settings), clock(), 0
 
     def left() -> Settings:
-        seconds, boxes = sum(r.seconds for r in results), sum(r.nit for r in results)
-        before = keeper.before if keeper else (0.0, 0)
-        return settings.less(seconds - before[0], boxes - before[1])
+        return settings.less(clock() - start, boxes - (keeper.before[1] if keeper else 0))
 
     def covering(found: ProofResult, searches: list[ProofResult]) -> ProofResult:
         """With the boxes that any search has left. One that has not begun leaves every point."""
@@ -132,7 +136,9 @@ def settle(
             goal = _goal(reader.model(slack, title), symbol == ">", left())
         found = run(goal, progress, keeper, lambda running: covering(running, [*results, running]))
         results.append(_explained(found, task))
-        if found.status is Status.REFUTED or was_stopped(found):
+        boxes += found.nit
+        is_late = not found.success and not left().time_limit
+        if found.status is Status.REFUTED or was_stopped(found) or is_late:
             break
     result = covering(_combined(results), results)
     if result.success and reader.labels:

@@ -14,11 +14,12 @@ from symbolic.constraints import caption, listed, numbered
 from symbolic.errors import shorten
 from symbolic.exact import Rational
 from symbolic.expression import Expression
-from symbolic.relations import Relation, guards
+from symbolic.relations import Relation
 
 from ..contractors.region import Region
 from ..extensions.constants import Constants
 from ..extensions.formula import Formula, Functions
+from ..extensions.redundancy import needed
 from ..extensions.regularity import Regularity
 from ..problem import Problem
 from ..search.model import F, Model
@@ -82,15 +83,8 @@ class Reader:
             text = shorten(self._captions[earlier + number - 1])
             self.labels.setdefault(relation, f"constraint {earlier + number} ({text})")
         if relations:
-            lowers, _ = self.on_region([slack for slack, _ in relations])
-            self.constraints += [
-                relation
-                for relation, lower in zip(relations, lowers.tolist(), strict=True)
-                if not (lower >= -self.tolerance and self.always_holds(relation))
-            ]
-
-    def always_holds(self, relation: Relation) -> bool:
-        return bool(self.on_region(guards(self.graph, [relation], self.tolerance))[1].defined[0])
+            known = self.constants, self.tolerance, self.region.outer
+            self.constraints += needed(*known, list(relations))
 
     def on_region(self, nodes: Sequence[int]) -> tuple[np.ndarray, Regularity]:
         """The nodes' lower bounds and their hazards, by one evaluation."""
@@ -108,14 +102,6 @@ class Reader:
         count = len(self.positions)
         formula = Formula(self.constants, root, count, self.constraints, self.tolerance)
         return self.model_of(formula, title, sign)
-
-    def reduced(self, model: Model[Formula]) -> Model[Formula]:
-        """Without the variables that the constraints define."""
-        if not self.constraints:
-            return model
-        from ..search.substitution import reduced
-
-        return reduced(model, self.always_holds)
 
     def model_of(self, functions: F, title: str, sign: int = 1) -> Model[F]:
         """The title gains a line for each of the first few constraints."""
@@ -152,7 +138,6 @@ def read_model(
     sign: int = 1,
     constraints: Any = None,
     equality_tolerance: Any = None,
-    substitute: bool = False,
 ) -> Model:
     """`constraints` come on top of those of a `Problem`."""
     problem = objective if isinstance(objective, Problem) else Problem(objective, None)
@@ -164,8 +149,7 @@ def read_model(
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions(root)
-    model = reader.model(root, title_of(problem), sign)
-    return reader.reduced(model) if substitute else model
+    return reader.model(root, title_of(problem), sign)
 
 
 def title_of(given: Any) -> str:

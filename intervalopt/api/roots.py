@@ -55,12 +55,13 @@ def roots(
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions()
-    conditions = []
+    conditions, stated = [], set(nodes)
     for relation in reader.constraints:
         if relation.symbol != "==" or reader.tolerance:
             conditions.append(relation)
-        elif relation.slack not in nodes:
+        elif relation.slack not in stated:
             nodes.append(relation.slack)
+            stated.add(relation.slack)
     system = System(reader.constants, nodes, len(names), conditions, reader.tolerance)
     model = reader.model_of(system, title_of(equations))
     keeper = keeper_for(checkpoint, None, settings, "roots", model, None)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
 from ..search.interrupts import deferred_termination
+from ..search.ledger import clock
 from ..search.loop import Goal, search
 from ..search.minimum import Minimum
 from ..search.model import Model
@@ -22,13 +23,23 @@ if TYPE_CHECKING:
 
 
 def minimum_goal(
-    model: Model, strategy: Strategy, settings: Settings, local: Adviser | None
+    model: Model, strategy: Strategy, settings: Settings, local: Adviser | None, substitute: bool
 ) -> Any:
-    if settings.precision is None:
-        return Minimum(model, strategy, settings, local)
-    from ..search.precise.minimum import PreciseMinimum
+    """Substituting the defined variables counts as part of the search, and gets half its time."""
+    start = clock()
+    if substitute and model.formula.constraints:
+        from ..search.substitution import reduced
 
-    return PreciseMinimum(model, settings)
+        model = reduced(model, settings.time_limit / 2)
+    goal: Any
+    if settings.precision is None:
+        goal = Minimum(model, strategy, settings, local)
+    else:
+        from ..search.precise.minimum import PreciseMinimum
+
+        goal = PreciseMinimum(model, settings)
+    goal.state.set_clock(clock() - start)
+    return goal
 
 
 def keeper_for(

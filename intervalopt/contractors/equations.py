@@ -8,8 +8,11 @@ import numpy as np
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64 import elementwise
 from ..extensions.formula import System
-from ..linear.gauss_seidel import sweep_preconditioned
+from ..linear.gauss_seidel import sweep_preconditioned, sweep_rows
 from .boxes import Boxes
+
+# Past this many variables, a dense preconditioner takes too much memory.
+DENSE_LIMIT = 3000
 
 
 class EquationBatch(Boxes):
@@ -84,7 +87,32 @@ def newton(batch: EquationBatch) -> None:
     if batch.formula.is_square:
         boxes, lipschitz = batch.ends.copy(), batch.regularity.lipschitz
         linear = (batch.anchor, batch.anchor_value, batch.jacobian_entries)
-        masks, included = (lipschitz, lipschitz), np.empty(len(batch), dtype=bool)
-        pattern = batch.formula.jacobian.pattern
-        sweep_preconditioned(boxes, *linear, *pattern, *masks, batch.gaps, included)
+        gauss_seidel(batch.formula, boxes, *linear, lipschitz, batch.gaps)
         batch.shrink_to(boxes)
+
+
+def gauss_seidel(
+    system: System,
+    boxes: np.ndarray,
+    centre: np.ndarray,
+    residual: np.ndarray,
+    entries: np.ndarray,
+    expanded: np.ndarray,
+    gaps: np.ndarray,
+) -> np.ndarray:
+    """Narrow the boxes in place, and return the `included` of `sweep_preconditioned`.
+
+    Its theorem holds for any preconditioner. That of a large system is the identity, which suits
+    a dominant diagonal: a side that ends strictly inside the old one, with a slope clear of zero,
+    is then the whole of its image.
+    """
+    jacobian = system.jacobian
+    linear = boxes, centre, residual, entries, *jacobian.pattern, expanded, expanded
+    if system.variables <= DENSE_LIMIT:
+        included = np.empty(boxes.shape[2], dtype=bool)
+        sweep_preconditioned(*linear, gaps, included)
+        return included
+    before, (lo, hi) = boxes.copy(), entries[:, jacobian.diagonal]
+    sweep_rows(*linear, np.array([[-np.inf], [np.inf]]).repeat(system.variables, axis=1), gaps)
+    inside = (before[0] < boxes[0]) & (boxes[1] < before[1])
+    return (inside & ((lo > 0) | (hi < 0))).all(axis=0)

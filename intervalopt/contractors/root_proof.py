@@ -5,7 +5,7 @@ import numpy as np
 from ..arithmetic.binary64.environment import check_environment
 from ..extensions.formula import System
 from ..extensions.regularity import Regularity
-from ..linear.gauss_seidel import sweep_preconditioned
+from .equations import gauss_seidel
 from .inflation import ATTEMPTS, inflated
 from .region import Region
 from .trials import simplest
@@ -50,9 +50,7 @@ def _attempt(
     for step in range(4):
         centre = np.clip(0.5 * boxes[0] + 0.5 * boxes[1], *boxes)[None].repeat(2, axis=0)
         linear = (centre, system.value(centre)[:, :-1].copy(), system.jacobian.tape(boxes))
-        included = np.empty(len(proved), dtype=bool)
-        sweep_preconditioned(boxes, *linear, *system.jacobian.pattern, every, every, gaps, included)
-        proved &= included | (step > 0)
+        proved &= gauss_seidel(system, boxes, *linear, every, gaps) | (step > 0)
         if not proved.any():
             return boxes, proved
 

@@ -3,6 +3,7 @@
 from functools import cache
 
 from symbolic import Graph
+from symbolic.deadline import heed
 
 from ..arithmetic import hazards, interval
 from ..arithmetic.interval import Interval, precision
@@ -38,6 +39,7 @@ class Constants:
         pending = [node]
         with precision(self.bits):
             while pending:
+                heed()
                 top = pending[-1]
                 children = [child for child in (graph.left[top], graph.right[top]) if child >= 0]
                 if missing := [child for child in children if child not in values]:

@@ -190,10 +190,8 @@ class System(Functions):
 
     @built_once
     def jacobian(self) -> SparseTape:
-        zero, entries = self.graph.constant(0), {}
-        for i, root in enumerate(self.roots):
-            row = symbolic.gradient(self.graph, root, self.variables)
-            entries.update({(i, j): node for j, node in enumerate(row) if node != zero})
+        rows = symbolic.jacobian(self.graph, self.roots)
+        entries = {(i, j): node for i, row in enumerate(rows) for j, node in row.items()}
         return self._sparse(entries, len(self.roots))
 
     @built_once

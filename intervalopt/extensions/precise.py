@@ -10,6 +10,7 @@ import numpy as np
 
 import symbolic
 from symbolic import Graph
+from symbolic.deadline import heed
 from symbolic.graph import UNARY
 
 from ..arithmetic import hazards, interval
@@ -110,6 +111,7 @@ class Interpreted:
         self._known = {value: Interval(*self._constants[~value]) for value in needed if value < 0}
         self._steps = []
         for value in sorted(needed - self._known.keys()):
+            heed()
             code, a, b, integer = self._lines[value]
             instruction = None if code == LOAD else _instruction(_NAMES[code], integer)
             self._steps.append((value, instruction, a, b))
@@ -121,6 +123,7 @@ class Interpreted:
     def run(self, rows: Sequence[Interval]) -> tuple[list[Interval], np.ndarray]:
         found: dict[int, Any] = dict(self._known)
         for value, instruction, a, b in self._steps:
+            heed()
             if instruction:
                 found[value] = instruction(found[a], found[b])
             else:
@@ -168,17 +171,15 @@ class PreciseFunctions:
         return self._hessian(box) if self._hessian else None
 
     @cached_property
-    def _slopes(self) -> list[list[int]]:
-        return [symbolic.gradient(self._graph, root, self.variables) for root in self._roots]
-
-    @cached_property
     def _gradient(self) -> Callable[..., Any]:
-        entries = {(i, j): node for i, row in enumerate(self._slopes) for j, node in enumerate(row)}
+        rows = symbolic.jacobian(self._graph, self._roots)
+        entries = {(i, j): node for i, row in enumerate(rows) for j, node in row.items()}
         return self._matrix(entries, len(self._roots))
 
     @cached_property
     def _hessian(self) -> Callable[..., Any] | None:
-        entries = symbolic.hessian(self._graph, self._slopes[0], _HESSIAN_NODES)
+        slopes = symbolic.gradient(self._graph, self._roots[0], self.variables)
+        entries = symbolic.hessian(self._graph, slopes, _HESSIAN_NODES)
         if entries is None:
             return None
         mirrored = {(j, i): node for (i, j), node in entries.items()}

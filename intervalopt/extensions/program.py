@@ -6,11 +6,16 @@ from math import inf
 
 import numpy as np
 
+from symbolic.deadline import heed
+
 from ..arithmetic.binary64.jit import kernel
 from ..arithmetic.binary64.operations import CODES, LOAD, STORE
-from ..arithmetic.binary64.sweep import sweep
+from ..arithmetic.binary64.sweep import LANES, sweep
 
 Floats = np.ndarray
+
+# Instructions times boxes in one call of the kernel, which nothing interrupts.
+_MOST_WORK = 2**24
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,14 @@ class Tape:
             if ends.shape[0] != 2 or ends.shape[1] < rows or ends.shape[2] != boxes:
                 raise ValueError(f"expected ends of shape {(2, rows, boxes)}, got {ends.shape}")
         out = np.empty((2, self.outputs, boxes))
-        sweep(self.code, self.registers, self.constants, first, second, out)
+        step = max(_MOST_WORK // (len(self.code) + 1) // LANES, 1) * LANES
+        if boxes <= step:
+            heed()
+            sweep(self.code, self.registers, self.constants, first, second, out)
+            return out
+        for start in range(0, boxes, step):
+            some = np.s_[:, :, start : start + step]
+            out[some] = self(first[some], None if second is first else second[some])
         return out
 
 
@@ -99,6 +111,8 @@ class Program:
 
     def _line(self, line: tuple[int, int, int, int]) -> int:
         count = len(self._lines)
+        if not count & 255:
+            heed()
         value = self._lines.setdefault(line, count)
         if value == count:
             self._unpacked += line

@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from symbolic.deadline import Alarm
+
 from ..arithmetic.binary64.jit import kernel
 from ..arithmetic.binary64.scalar import div, mul, sub
+from .alarmed import alarmed
 
 
-@kernel("void(f8[:,:,::1], i8[::1], i8[::1], i8[::1], b1[:,::1], b1[::1])")
+@alarmed
+@kernel("void(f8[:,:,::1], i8[::1], i8[::1], i8[::1], b1[:,::1], b1[::1], b1[::1])")
 def positive_definite(
     entries: np.ndarray,
     starts: np.ndarray,
@@ -14,6 +18,7 @@ def positive_definite(
     outputs: np.ndarray,
     rows: np.ndarray,
     proved: np.ndarray,
+    alarm: Alarm,
 ) -> None:
     """For each box, test the part of a sparse matrix in the `rows` marked and the same columns.
 
@@ -33,6 +38,8 @@ def positive_definite(
                     a[i, j, 0], a[i, j, 1] = lo, hi
                     proved[box] &= lo <= hi
         for i in range(n):
+            if alarm[0]:
+                return
             proved[box] &= a[i, i, 0] > 0
             if not proved[box]:
                 break

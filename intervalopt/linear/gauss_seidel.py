@@ -8,8 +8,11 @@ A box with no solution gets NaN ends.
 
 import numpy as np
 
+from symbolic.deadline import Alarm
+
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, scale, solve_above, solve_below, sub
+from .alarmed import alarmed
 
 Pair = tuple[float, float]
 
@@ -113,7 +116,7 @@ def sweep_rows(
 
 
 @helper
-def invert(matrix: np.ndarray, size: int) -> bool:
+def invert(matrix: np.ndarray, size: int, alarm: Alarm) -> bool:
     """Gauss-Jordan elimination on [A | I] with row pivoting, in plain floats. It only advises."""
     for i in range(size):
         pivot = i
@@ -121,7 +124,7 @@ def invert(matrix: np.ndarray, size: int) -> bool:
             if abs(matrix[row, i]) > abs(matrix[pivot, i]):
                 pivot = row
         factor = 1 / matrix[pivot, i]
-        if not abs(factor) < np.inf:
+        if alarm[0] or not abs(factor) < np.inf:
             return False
         for j in range(i, 2 * size):
             matrix[pivot, j], matrix[i, j] = matrix[i, j], matrix[pivot, j] * factor
@@ -133,7 +136,8 @@ def invert(matrix: np.ndarray, size: int) -> bool:
     return True
 
 
-@kernel(f"void({_SYSTEM}, b1[:,::1], f8[:,::1], b1[::1])")
+@alarmed
+@kernel(f"void({_SYSTEM}, b1[:,::1], f8[:,::1], b1[::1], b1[::1])")
 def sweep_preconditioned(
     boxes: np.ndarray,
     centre: np.ndarray,
@@ -146,6 +150,7 @@ def sweep_preconditioned(
     rows: np.ndarray,
     gaps: np.ndarray,
     included: np.ndarray,
+    alarm: Alarm,
 ) -> None:
     """Solve the `rows` marked for their own variables, after multiplying by A's midpoint inverse.
 
@@ -158,6 +163,8 @@ def sweep_preconditioned(
     chosen, position = np.empty(n, np.int64), np.empty(n, np.int64)
     work, known, line = np.empty((n, 2 * n)), np.empty((2, n, 1)), np.empty((2, n, 1))
     for box in range(boxes.shape[2]):
+        if alarm[0]:
+            return
         size = 0
         for i in range(n):
             position[i] = -1
@@ -178,11 +185,13 @@ def sweep_preconditioned(
                 elif expanded[j, box]:
                     rest = add(rest, mul(entry, sub(at(boxes, j, box), at(centre, j, box))))
             known[0, p, 0], known[1, p, 0] = rest
-        included[box] = size > 0 and invert(work, size)
+        included[box] = size > 0 and invert(work, size, alarm)
         if not included[box]:
             continue
 
         for p in range(size):
+            if alarm[0]:
+                return
             rest = (0.0, 0.0)
             for q in range(size):
                 line[0, q, 0] = line[1, q, 0] = 0.0

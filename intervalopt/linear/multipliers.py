@@ -2,15 +2,20 @@
 
 import numpy as np
 
+from symbolic.deadline import Alarm
+
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, sub
+from .alarmed import alarmed
 from .gauss_seidel import at, invert
 
 _INFLATIONS = 5
 
 
 @helper
-def _left_inverse(slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.ndarray) -> bool:
+def _left_inverse(
+    slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.ndarray, alarm: Alarm
+) -> bool:
     """(J·Jᵀ)⁻¹·J for the midpoint J of the first `size` rows, in plain floats. It only advises."""
     n = slopes.shape[2]
     for p in range(size):
@@ -20,7 +25,7 @@ def _left_inverse(slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.n
                 work[p, q] += (slopes[0, p, j] + slopes[1, p, j]) * (
                     slopes[0, q, j] + slopes[1, q, j]
                 )
-    if not invert(work, size):
+    if not invert(work, size, alarm):
         return False
     for p in range(size):
         for j in range(n):
@@ -54,9 +59,10 @@ def _fixed_point(system: np.ndarray, size: int, found: np.ndarray) -> bool:
     return False
 
 
+@alarmed
 @kernel(
     "void(f8[:,:,::1], f8[:,:,::1], i8[::1], i8[::1], i8[::1], b1[:,::1], b1[:,::1], f8[:,:,::1], "
-    "b1[::1])"
+    "b1[::1], b1[::1])"
 )
 def enclose_multipliers(
     gradient: np.ndarray,
@@ -68,6 +74,7 @@ def enclose_multipliers(
     free: np.ndarray,
     multipliers: np.ndarray,
     proved: np.ndarray,
+    alarm: Alarm,
 ) -> None:
     """Enclose every y with Jᵀ·y = g, for J in the `active` rows and `free` columns of a sparse
     interval matrix, and g in `gradient`. Where that is `proved`, every such J has independent rows.
@@ -79,6 +86,8 @@ def enclose_multipliers(
     chosen, slopes, inverse = np.empty(n, np.int64), np.empty((2, n, n)), np.empty((n, n))
     work, system, found = np.empty((n, 2 * n)), np.empty((2, n, n + 1)), np.empty((2, n, 2))
     for box in range(free.shape[1]):
+        if alarm[0]:
+            return
         size = spare = 0
         for j in range(n):
             spare += free[j, box]
@@ -94,7 +103,7 @@ def enclose_multipliers(
                         slopes[0, size, j], slopes[1, size, j] = at(entries, outputs[k], box)
                 chosen[size] = i
                 size += 1
-        proved[box] = spare >= 0 and _left_inverse(slopes, size, work, inverse)
+        proved[box] = spare >= 0 and _left_inverse(slopes, size, work, inverse, alarm)
         if not proved[box]:
             continue
         for p in range(size):

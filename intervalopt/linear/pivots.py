@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from symbolic.deadline import Alarm
+
 from ..arithmetic.binary64.jit import kernel
+from .alarmed import alarmed
 
 _NEGLIGIBLE = 1e-9
 
@@ -17,11 +20,12 @@ def square_part(matrix: np.ndarray, urgent: np.ndarray) -> tuple[np.ndarray, np.
     return rows, partners[rows]
 
 
-@kernel("void(f8[:,::1], b1[::1], i8[::1])")
-def _eliminate(work: np.ndarray, urgent: np.ndarray, partners: np.ndarray) -> None:
+@alarmed
+@kernel("void(f8[:,::1], b1[::1], i8[::1], b1[::1])")
+def _eliminate(work: np.ndarray, urgent: np.ndarray, partners: np.ndarray, alarm: Alarm) -> None:
     height, width = work.shape
     for turn in range(2):
-        while True:
+        while not alarm[0]:
             largest, row, column = _NEGLIGIBLE, -1, -1
             for i in range(height):
                 if partners[i] < 0 and (turn == 1 or urgent[i]):

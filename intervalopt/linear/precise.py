@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from symbolic.deadline import heed
+
 from ..arithmetic.interval import Interval
 
 # A row of a matrix, from column to entry. A missing entry is zero.
@@ -23,6 +25,7 @@ def solve(
         return None
     waiting, steps = set(range(len(rows))), []
     for place, j in enumerate(columns):
+        heed()
         holders = {i: rows[i].pop(j) for i in waiting if j in rows[i]}
         top = place if definite else max(holders, key=lambda i: holders[i].mig, default=-1)
         pivot = holders.pop(top, Interval(0))
@@ -31,6 +34,7 @@ def solve(
         waiting.remove(top)
         steps.append((j, top, pivot))
         for i, entry in holders.items():
+            heed()
             factor = entry / pivot
             right[i] -= factor * right[top]
             for k, other in rows[top].items():
@@ -42,4 +46,5 @@ def solve(
 
 
 def dot(row: Row, vector: Row) -> Interval:
+    heed()
     return sum((entry * vector[j] for j, entry in row.items() if j in vector), Interval(0))

@@ -16,8 +16,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symbolic.deadline import Alarm
+
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, sub
+from .alarmed import alarmed
 
 _TOLERANCE, _PIVOT = 1e-9, 1e-9
 _FAR = 1e9  # stands in for an infinite side, in units of the variable's scale
@@ -149,11 +152,13 @@ def _correct(scaled: Any, vertex: Any, errors: Any) -> None:
 
 
 @helper
-def _dual(scaled: Any, vertex: Any, rates: Any) -> tuple[int, int, int]:
+def _dual(scaled: Any, vertex: Any, rates: Any, alarm: Alarm) -> tuple[int, int, int]:
     """Returns how it ended. If infeasible, the row and side that `rates` cannot reach."""
     inverse, active, at, is_active, u, y = vertex
     sides, corrected = scaled[3], False
     for _ in range(20 + 6 * len(u)):
+        if alarm[0]:
+            break
         row, side, worst = -1, 0, _TOLERANCE
         for i in range(1, len(sides)):
             if not is_active[i]:
@@ -273,9 +278,10 @@ def _start(scaled: Any, vertex: Any) -> None:
         u[j] = sides[rows + j, at[j]]
 
 
+@alarmed
 @kernel(
     "void(i8[::1], i8[::1], f8[:,:,::1], f8[:,:,::1], i8[::1], f8,"
-    " f8[::1], f8[:,:,::1], f8[:,::1], f8[:,:,::1])"
+    " f8[::1], f8[:,:,::1], f8[:,::1], f8[:,:,::1], b1[::1])"
 )
 def _solve(
     starts: np.ndarray,
@@ -288,6 +294,7 @@ def _solve(
     ends: np.ndarray,
     points: np.ndarray,
     weights: np.ndarray,
+    alarm: Alarm,
 ) -> None:
     rows, n, size = ranges.shape[1], ends.shape[1], len(columns) + ends.shape[1]
     sides, norm = np.empty((rows + n, 2)), np.empty(rows + n)
@@ -297,10 +304,12 @@ def _solve(
     vertex = (inverse, active, at, np.empty(rows + n, np.bool_), u, y)
     residual, reached = np.empty((n, 2)), np.empty((n, 2), np.bool_)
     for box in range(len(lower)):
+        if alarm[0]:
+            return
         program = (starts, columns, entries[box], ranges[box], ends[box])
         _scale(program, scaled, origin, unit, norm)
         _start(scaled, vertex)
-        ending, row, side = _dual(scaled, vertex, rates)
+        ending, row, side = _dual(scaled, vertex, rates, alarm)
         if ending == _INFEASIBLE:
             _clear(residual)
             sign = -1.0 if side else 1.0
@@ -319,6 +328,8 @@ def _solve(
         if ending != _OPTIMAL or lower[box] >= enough:
             continue
         for turn in range(2 * len(narrow)):
+            if alarm[0]:
+                return
             for j in narrow:
                 margin = 0.02 * min(sides[rows + j, 1] - sides[rows + j, 0], 1e6)
                 reached[j, 0] |= u[j] <= sides[rows + j, 0] + margin

@@ -1,10 +1,12 @@
 """The boxes of an answer: merged, and tightened by a proof of uniqueness where there is one."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from .alarm import at_most
 from .merging import hulls, merge, too_wide
 
 # From ends to ends that keep all points sought, and which boxes hold exactly one of their kind.
@@ -26,31 +28,55 @@ class Answer(NamedTuple):
             yield self.ends[:, :, i], bool(self.unique[i])
 
 
-def prove_merged(merged: np.ndarray, prove: Prover, xtol: float | None) -> Answer:
+def prove_merged(
+    merged: np.ndarray, prove: Prover, xtol: float | None, seconds: float = math.inf
+) -> Answer:
     """From boxes that do not touch, to boxes that do not touch either.
 
-    Rounding errors can leave specks around one point. Neighbours that are not proved apart become
-    one box, if that is narrow enough and loses no proof.
+    Proofs that would take longer than `seconds` are done without.
     """
-    with np.errstate(all="ignore"):
+    count = merged.shape[2]
+    answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
+    with np.errstate(all="ignore"), at_most(seconds):
         answer = _prove_each(merged, prove, xtol)
-        count = len(answer.unique)
-        if answer.unique.all() or count == 1:
-            return answer
-        width = _NEAR if xtol is None else xtol
-        margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None])
-        groups = merge(merged + margin, count).groups
-        wholes = hulls(merged, groups)
-        united = (np.bincount(groups) > 1) & ~too_wide(wholes, np.inf if xtol is None else xtol)
-        if not united.any():
-            return answer
-        united &= _prove_each(wholes, prove, xtol).unique | (
-            np.bincount(groups, answer.unique) == 0
-        )
-        _, places = np.unique(
-            np.where(united[groups], ~groups, np.arange(count)), return_inverse=True
-        )
-        return _prove_each(hulls(merged, places), prove, xtol)._replace(places=places)
+        if count > 1 and not answer.unique.all():
+            answer = _united(merged, prove, xtol, answer)
+    return answer
+
+
+def _united(merged: np.ndarray, prove: Prover, xtol: float | None, answer: Answer) -> Answer:
+    """Rounding errors can leave specks around one point. Neighbours that are not proved apart
+    become one box, if that is narrow enough and loses no proof.
+    """
+    count, width = len(answer.unique), _NEAR if xtol is None else xtol
+    margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None])
+    groups = merge(merged + margin, count).groups
+    wholes = hulls(merged, groups)
+    united = (np.bincount(groups) > 1) & ~too_wide(wholes, np.inf if xtol is None else xtol)
+    if not united.any():
+        return answer
+    united &= _prove_each(wholes, prove, xtol).unique | (np.bincount(groups, answer.unique) == 0)
+    _, places = np.unique(np.where(united[groups], ~groups, np.arange(count)), return_inverse=True)
+    return _prove_each(hulls(merged, places), prove, xtol)._replace(places=places)
+
+
+class Review:
+    """`prove_merged`, which recalls its last answer. A result so repeats none of the work that
+    ended its search.
+    """
+
+    def __init__(self) -> None:
+        self._last: tuple[np.ndarray, Answer] | None = None
+
+    def __call__(
+        self, merged: np.ndarray, prove: Prover, xtol: float | None, seconds: float = math.inf
+    ) -> Answer:
+        if (last := self._last) and np.array_equal(last[0], merged):
+            return last[1]
+        answer = prove_merged(merged, prove, xtol, seconds)
+        if seconds == math.inf:
+            self._last = merged, answer
+        return answer
 
 
 def _prove_each(merged: np.ndarray, prove: Prover, xtol: float | None) -> Answer:

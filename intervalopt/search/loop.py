@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol
+from contextlib import suppress
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from symbolic.deadline import Alarm, OutOfTime, heeding
+
 from ..arithmetic.binary64.environment import check_environment
 from ..contractors.boxes import Boxes
+from .alarm import GRACE, alarm_in
 from .interrupts import deferred_interrupt
 from .memory import largest_batch, make_room
 from .nodes import Nodes
@@ -19,6 +23,7 @@ from .step import Outcome, screen, step
 from .strategy import Strategy
 
 Stop = tuple[Status, str]
+T = TypeVar("T")
 
 
 class Goal(Protocol):
@@ -69,34 +74,58 @@ def search(
     `escalate` is shown a goal that has stalled, and why. It may give another to go on with.
     `keep` is shown the goal between rounds, and at the end with its stop.
     `lend` may have a round's work done elsewhere, and says whether it has.
+
+    Soon after the time limit an alarm rings. Rules then give their boxes back as they got them.
+    `cost`, `learn`, `conclusion` and `escalate` may be cut short too, and must leave the goal true.
     """
     check_environment()
-    with deferred_interrupt() as interrupt, ThreadPoolExecutor(goal.settings.workers) as pool:
+    with (
+        deferred_interrupt() as interrupt,
+        alarm_in(goal.settings.time_limit - goal.state.seconds + GRACE) as alarm,
+        ThreadPoolExecutor(goal.settings.workers) as pool,
+    ):
+
+        def is_late() -> bool:
+            return bool(alarm[0]) or goal.state.seconds >= goal.settings.time_limit
 
         def hurry() -> bool:
-            return interrupt.is_set() or goal.state.seconds >= goal.settings.time_limit
+            return interrupt.is_set() or is_late()
 
         asked = None
         while True:
-            while not (stop := goal.conclusion() or asked or _limit(goal, interrupt.is_set())):
+            stop = _in_time(alarm, goal.conclusion) or asked
+            if not (stop := stop or _limit(goal, interrupt.is_set(), is_late())):
                 if not (lend and lend(goal)):
-                    _round(goal, pool, hurry)
+                    _round(goal, pool, hurry, alarm)
                 if keep:
                     keep(goal, None)
                 asked = _show(goal, watch) if watch else None
-            if not (stop[0] is Status.STALLED and escalate and (finer := escalate(goal, stop[1]))):
+            elif stop[0] is not Status.STALLED or not escalate:
                 break
-            goal = finer
+            elif finer := _in_time(alarm, escalate, goal, stop[1]):
+                goal = finer
+            else:  # a stall is final, so it is not reported unless more precision was ruled out
+                stop = (alarm[0] and _limit(goal, False, True)) or stop
+                break
         if keep:
             keep(goal, stop)
     return goal.result(*stop)
 
 
-def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> None:
+def _in_time(alarm: Alarm, work: Callable[..., T], *given: Any) -> T | None:
+    """None if the alarm cuts the work short."""
+    with heeding(alarm), suppress(OutOfTime):
+        return work(*given)
+    return None
+
+
+def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool], alarm: Alarm) -> None:
     state, settings, strategy = goal.state, goal.settings, goal.strategy
+    if (cost := _in_time(alarm, lambda: goal.cost)) is None:
+        return
     # Enough boxes to hide the fixed cost of a round, and no more than fit in cache. Batches grow
     # slowly: a better upper bound can still spare much work, and a dive takes a round per level.
-    least, most = min(max(12_000 // goal.cost, 8), 256), min(max(1_500_000 // goal.cost, 8), 8192)
+    least, most = min(max(12_000 // cost, 8), 256), min(max(1_500_000 // cost, 8), 8192)
     size = least + least * state.rounds // 8
     if goal.lower > -np.inf and not state.frontier.deepest_first:  # no dive, so a wide search
         size = max(size, len(state.frontier) // 4)
@@ -118,18 +147,20 @@ def _round(goal: Goal, pool: ThreadPoolExecutor, hurry: Callable[[], bool]) -> N
     batches, recorded = [_batch(goal, part) for part in parts], state.tree.limit
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
-        return step(batch, part, strategy, goal.enough, wanted, hurry, recorded, state.ledger)
+        with heeding(alarm):
+            return step(batch, part, strategy, goal.enough, wanted, hurry, recorded, state.ledger)
 
     def on_creation(created: Nodes) -> Outcome:
         batches.append(_batch(goal, created))
-        return screen(batches[-1], created, strategy.on_creation, recorded)
+        with heeding(alarm):
+            return screen(batches[-1], created, strategy.on_creation, recorded)
 
     outcomes = (pool.map if shares > 1 else map)(work, list(batches), parts)
     is_plain = strategy.select is best_first and not state.is_diving
     if shares > 1 and is_plain and len(state.frontier) > 2 * size:
         state.prepare(size, goal.ceiling())
     state.absorb(outcomes, on_creation if strategy.on_creation else None)
-    goal.learn(batches)
+    _in_time(alarm, goal.learn, batches)
     state.history.add(state.rounds, state.snapshot(goal.lower, goal.upper))
 
 
@@ -149,13 +180,13 @@ def _batch(goal: Goal, nodes: Nodes) -> Boxes:
     return batch
 
 
-def _limit(goal: Goal, interrupted: bool) -> Stop | None:
+def _limit(goal: Goal, interrupted: bool, is_late: bool) -> Stop | None:
     state, settings = goal.state, goal.settings
     if interrupted:
         return Status.LIMIT, "interrupted"
     if state.processed >= settings.box_limit:
         return Status.LIMIT, f"{settings.quoted.boxes} was reached"
-    if state.seconds >= settings.time_limit:
+    if is_late:
         return Status.LIMIT, f"{settings.quoted.time} was reached"
     if not make_room(state, settings.memory_limit, goal.upper):
         return Status.LIMIT, f"{settings.quoted.memory} was reached"

@@ -1,6 +1,10 @@
 """When to call the local solver, for a strategy that has no rule for it."""
 
+from contextlib import suppress
+
 import numpy as np
+
+from symbolic.deadline import OutOfTime
 
 from ..contractors.batch import Batch
 from ..contractors.local_search import polish
@@ -34,7 +38,8 @@ class Polisher:
 
     def between_rounds(self, best: Witness) -> Witness:
         start = clock()
-        best = self._descend(best)
+        with suppress(OutOfTime):
+            best = self._descend(best)
         self.state.statistics["local_solver"].seconds += clock() - start
         return best
 

@@ -11,7 +11,7 @@ from ..contractors.equations import EquationBatch, mean_value, newton, no_zero
 from ..contractors.hull import hull_consistency
 from ..contractors.root_proof import isolate_roots
 from ..extensions.formula import System
-from .answers import prove_merged
+from .answers import Review
 from .loop import Stop
 from .merging import MAX_GROUPS, merge_stream, too_wide
 from .model import Model
@@ -33,6 +33,11 @@ def no_root(model: Model) -> str:
     return "there is no root within the bounds" + " that meets the constraints" * bool(model.labels)
 
 
+def seconds_to_list(status: Status, state: State, settings: Settings) -> float:
+    """A certified answer rests on its proofs, so none of them may be left out."""
+    return math.inf if status is Status.CERTIFIED else state.seconds_left(settings)
+
+
 class Roots:
     """Every box has the lower bound -inf, so the search only narrows."""
 
@@ -47,6 +52,7 @@ class Roots:
         self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)
         self.state = State(model.region.outer, settings)
         self._prove = partial(isolate_roots, model.formula, model.region)
+        self._review = Review()
         width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
         self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
 
@@ -77,7 +83,7 @@ class Roots:
         return Status.STALLED, self._obstacle(ending.box, ending.crowded)
 
     def _unsettled(self, merged: np.ndarray) -> np.ndarray:
-        answer = prove_merged(merged, self._prove, self.settings.xtol)
+        answer = self._review(merged, self._prove, self.settings.xtol)
         settled = answer.unique
         if self.settings.xtol is not None:
             settled = settled & ~too_wide(answer.ends, self.settings.xtol)
@@ -109,12 +115,13 @@ class Roots:
 
     def result(self, status: Status, message: str) -> RootResult:
         summary = self.state.summary(self.model, status, self.lower, self.upper)
-        return RootResult(**summary, _describe=lambda: (self._list_roots(), message))
+        seconds = seconds_to_list(status, self.state, self.settings)
+        return RootResult(**summary, _describe=lambda: (self._list_roots(seconds), message))
 
-    def _list_roots(self) -> list[Root]:
+    def _list_roots(self, seconds: float) -> list[Root]:
         parts = (nodes.ends for nodes in self.state.cover(self.upper))
         merged, _ = merge_stream(parts, MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS)
-        answer = prove_merged(merged, self._prove, self.settings.xtol)
+        answer = self._review(merged, self._prove, self.settings.xtol, seconds)
         return [Root(self.model.box(ends), unique) for ends, unique in answer.in_order()]
 
 

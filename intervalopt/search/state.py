@@ -63,6 +63,9 @@ class State:
         """Time so far, without that of compiling the kernels."""
         return clock() - self._started
 
+    def seconds_left(self, settings: Settings) -> float:
+        return max(settings.time_limit - self.seconds, 0.0)
+
     @property
     def is_diving(self) -> bool:
         return isinstance(self.frontier, Diving)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from symbolic.deadline import OutOfTime
+
 from ..arithmetic.binary64.environment import check_environment
 from ..contractors.batch import SMALL
 from ..contractors.boxes import Boxes, Contractor
@@ -49,7 +51,8 @@ def step(
     with np.errstate(all="ignore"):
         for rule in strategy.contractors:
             before = batch.ends
-            _apply(rule, outcome)
+            if not _apply(rule, outcome):
+                return outcome
             if strategy.enough_progress and len(batch) and batch.ends is not before:
                 progress = batch.progress_from(nodes.ends.take(batch.origin, axis=2))
                 narrowed = (progress >= strategy.enough_progress) & (_widths(batch) > enough(batch))
@@ -70,7 +73,11 @@ def step(
             _take_out(done, outcome, "kept")
         if len(batch):
             start = clock()
-            parts, parents = strategy.split(batch, wanted, widths[~done])
+            try:
+                parts, parents = strategy.split(batch, wanted, widths[~done])
+            except OutOfTime:
+                outcome.add("again", _survivors(batch, nodes))
+                return outcome
             _file_parts(batch, nodes, parts, parents, outcome)
             outcome.ledger.split(parts, clock() - start)
     return outcome
@@ -81,15 +88,24 @@ def screen(batch: Boxes, nodes: Nodes, rules: Sequence[Contractor], recorded: in
     outcome = Outcome(batch, Ledger(batch, nodes, recorded))
     with np.errstate(all="ignore"):
         for rule in rules:
-            if len(batch):
-                _apply(rule, outcome)
+            if len(batch) and not _apply(rule, outcome):
+                return outcome
     outcome.again = _survivors(batch, nodes)
     return outcome
 
 
-def _apply(rule: Contractor, outcome: Outcome) -> None:
-    for parts in outcome.ledger.apply(rule):
+def _apply(rule: Contractor, outcome: Outcome) -> bool:
+    """False if time ran out. The boxes have then gone back as they were before the rule."""
+    batch, nodes = outcome.batch, outcome.ledger.nodes
+    ends, lower, origin = batch.ends, batch.lower, batch.origin
+    try:
+        divided = outcome.ledger.apply(rule)
+    except OutOfTime:
+        outcome.add("again", nodes.take(origin)._replace(ends=ends, lower=lower))
+        return False
+    for parts in divided:
         outcome.add("children", parts)
+    return True
 
 
 def _take_out(mask: np.ndarray, outcome: Outcome, where: str) -> None:

@@ -3,8 +3,11 @@
 The search holds such a variable at zero, and its formula does not have it.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,28 +20,31 @@ from ..arithmetic.interval import Interval, precision
 from ..contractors.region import Region
 from ..extensions.formula import Formula, Functions
 from ..extensions.precise import PreciseFunctions
+from ..extensions.redundancy import all_hold, needed
+from .alarm import at_most
 from .model import Defined, Model
 from .result import Optimizer, Result
 from .searched import Record
 
 
-def reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> Model[Formula]:
-    """The same problem without the variables of `symbolic.definitions`."""
-    try:
-        return _reduced(model, always_holds)
-    except InputError:  # a constant grew too long, though the problem's own are not
-        return model
+def reduced(model: Model[Formula], seconds: float = math.inf) -> Model[Formula]:
+    """The same problem without the variables of `symbolic.definitions`, if there is time for it."""
+    # A constant may grow too long, though the problem's own are not.
+    with at_most(seconds), suppress(InputError):
+        model = _reduced(model)
+    return model
 
 
-def _reduced(model: Model[Formula], always_holds: Callable[[Relation], bool]) -> Model[Formula]:
+def _reduced(model: Model[Formula]) -> Model[Formula]:
     given = model.formula
+    known = given.constants, given.tolerance, model.region.outer
+    are_proved = cache(partial(all_hold, *known))
     root, constraints, definitions = reduce_problem(
-        given.graph, given.root, given.constraints, given.tolerance, model.bounds, always_holds
+        given.graph, given.root, given.constraints, given.tolerance, model.bounds, are_proved
     )
     if not definitions:
         return model
-    left = [relation for relation in dict.fromkeys(constraints) if not always_holds(relation)]
-    return without(model, root, left, definitions)
+    return without(model, root, needed(*known, list(dict.fromkeys(constraints))), definitions)
 
 
 def without(

@@ -33,12 +33,13 @@ def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Re
     else:
         optimum = Interval(lower, best.upper) if model.sign > 0 else -Interval(lower, best.upper)
     lacks_point = best.ends is None and status is not Status.INFEASIBLE
+    seconds = state.seconds_left(goal.settings)
 
     def describe() -> tuple[list[Optimizer], str]:
         # Merging in less room could join boxes that have been proved to meet xtol.
         is_complete = status is Status.CERTIFIED and xtol is not None
         room = np.inf if is_complete else min(STREAM_BYTES, goal.settings.memory_limit / 8)
-        found, text = _describe(model, state.cover(goal.upper), xtol, message, room)
+        found, text = _describe(model, state.cover(goal.upper), xtol, message, room, seconds)
         return found, annotated(model, text, lacks_point)
 
     return Result(
@@ -95,12 +96,17 @@ def _point(ends: np.ndarray, model: Model) -> np.ndarray:
 
 
 def _describe(
-    model: Model, cover: Iterable[Nodes], xtol: float | None, message: str, room: float
+    model: Model,
+    cover: Iterable[Nodes],
+    xtol: float | None,
+    message: str,
+    room: float,
+    seconds: float,
 ) -> tuple[list[Optimizer], str]:
     with np.errstate(all="ignore"):
         merged, coarse = merge_stream((nodes.ends for nodes in cover), room=room)
         answer = prove_merged(
-            merged, partial(isolate_constrained, model.formula, model.region), xtol
+            merged, partial(isolate_constrained, model.formula, model.region), xtol, seconds
         )
         if model.defined and xtol is not None and misses_xtol(model, xtol, answer.ends).any():
             count = merged.shape[2]

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from intervalopt import maximize, minimize, problems
 from intervalopt.api.reading import read_model
+from intervalopt.search.substitution import reduced
 from tests import known
 
 FREE = (None, None)
@@ -16,7 +17,7 @@ BOWL = "(x - 1)^2 + (y + 0.5)^2 + 3"
 
 
 def substituted(objective, bounds, constraints, tolerance=None):
-    model = read_model(objective, bounds, (), 1, constraints, tolerance, substitute=True)
+    model = reduced(read_model(objective, bounds, (), 1, constraints, tolerance))
     names = [list(bounds)[i] for i in model.defined.variables] if model.defined else []
     return names, len(model.formula.constraints)
 

@@ -51,7 +51,8 @@ _waiting: list[Callable[[], None]] = []
 
 def seconds_loading() -> float:
     """The time this process has spent compiling kernels or reading them from the cache."""
-    return _seconds_loading
+    with _loading:  # which waits for a compilation that another thread has begun
+        return _seconds_loading
 
 
 def kernel(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

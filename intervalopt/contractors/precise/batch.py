@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from mpmath import inf
 
+from symbolic.deadline import heed
+
 from ...arithmetic.interval import precision
 from ..boxes import Boxes, Contractor
 from ..region import Region
@@ -20,7 +22,7 @@ class PreciseBatch(Boxes):
     def __init__(
         self, level: Level, region: Region, ends: np.ndarray, lower: np.ndarray, best: Witness
     ) -> None:
-        super().__init__(level.functions, region, ends, lower)
+        super().__init__(level.formula, region, ends, lower)
         self.level, self.best = level, best
         self.cap: Any = inf  # an upper bound that needs no witness
         self.blurred = False  # whether a box has asked for more precision
@@ -45,6 +47,7 @@ class PreciseBatch(Boxes):
         ends = self.ends
         with precision(self.level.bits):
             for k, cell in enumerate(self.cells):
+                heed()
                 before = cell.sides
                 rule(cell, self)
                 if cell.alive and cell.sides is not before:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from mpmath import inf, ldexp, mpf
 
+from symbolic.deadline import heed
+
 from ...arithmetic.interval import Interval, precision
 from ...extensions.formula import Functions
-from ...extensions.precise import PreciseFunctions
+from ...extensions.precise import PreciseConstants, PreciseFunctions
 from ...extensions.regularity import Regularity
 from ...linear.precise import Row
 
@@ -42,12 +44,17 @@ class Level:
         self.formula: Any = formula
         self._twins: dict[Functions, PreciseFunctions] = {}
         with precision(bits):
-            self.functions = PreciseFunctions(formula)
+            self._constants = PreciseConstants(formula.graph)
         lows, highs = ([self._around(pair[end]) for pair in bounds] for end in (0, 1))
         self.outer = [Interval(low[0], high[1]) for low, high in zip(lows, highs, strict=True)]
         self.first, self.last = [low[1] for low in lows], [high[0] for high in highs]
         # A node's number must not pass for a float.
         self.fixed = [lo == hi and isinstance(lo, int) for lo, hi in bounds]
+
+    @property
+    def functions(self) -> PreciseFunctions:
+        """Built on first use, when a time limit can cut that short."""
+        return self.twin(self.formula)
 
     def twin(self, functions: Functions) -> PreciseFunctions:
         """Other functions of the same problem, at this precision."""
@@ -57,7 +64,7 @@ class Level:
         return self._twins[functions]
 
     def _around(self, end: int | float) -> tuple[mpf, mpf]:
-        ends = (mpf(end),) * 2 if isinstance(end, float) else self.functions.constants.floats(end)
+        ends = (mpf(end),) * 2 if isinstance(end, float) else self._constants.floats(end)
         assert ends is not None  # it was proved defined when it was read, with no more bits
         return ends
 
@@ -124,6 +131,7 @@ class Cell:
         self._known: dict[tuple[Any, ...], Any] = {}
 
     def narrow(self, i: int, allowed: Interval) -> None:
+        heed()
         side = self.sides[i] & allowed
         if side.is_empty:
             self.alive = False

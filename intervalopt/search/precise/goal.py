@@ -1,6 +1,7 @@
 """What the precise goals share: the precision, how it rises, how boxes split, when to give up."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -17,7 +18,7 @@ from ...contractors.precise.cell import Cell, Level, ends_of, sides_of
 from ...contractors.precise.proofs import Proof, isolate
 from ...contractors.region import FAR
 from ...contractors.witness import Witness
-from ..answers import Answer, prove_merged
+from ..answers import Answer, Review
 from ..merging import MAX_GROUPS, merge
 from ..model import Model
 from ..nodes import Nodes, joined
@@ -59,6 +60,7 @@ class PreciseGoal:
         most = self.spare_bits + 4 * settings.exact.bits
         self.most_bits = settings.precision or min(most, MAX_PRECISION)
         self._levels: dict[int, Level] = {}
+        self._reviews: dict[int, Review] = defaultdict(Review)  # by precision
         xtol = settings.exact.xtol
         with precision(53):
             self.xtol = xtol if xtol is None else mpf(inf) if xtol == inf else Interval(xtol).lo
@@ -168,12 +170,14 @@ class PreciseGoal:
     def left(self) -> Nodes:
         return joined(list(self.state.cover(self.upper)))
 
-    def answer(self, proof: Proof, merged: np.ndarray | None = None) -> Answer:
+    def answer(
+        self, proof: Proof, merged: np.ndarray | None = None, seconds: float = math.inf
+    ) -> Answer:
         """The boxes left, merged and put to the proof. Guard bits keep its boxes within xtol."""
         if merged is None:
             merged = merge(self.left().ends, MAX_GROUPS).ends
         level = self._level(min(self.bits + 64, self.most_bits))
-        return prove_merged(merged, partial(isolate, proof, level), self.xtol)
+        return self._reviews[level.bits](merged, partial(isolate, proof, level), self.xtol, seconds)
 
     def place(self, ends: np.ndarray) -> str:
         return self.model.place(float_ends(ends))

@@ -132,9 +132,10 @@ class PreciseMinimum(PreciseGoal):
             status, message = _MET
         empty = status is Status.INFEASIBLE
         optimum = Interval.empty() if empty else Interval(self.lower, best.upper)
+        seconds = self.state.seconds_left(self.settings)
 
         def describe() -> tuple[list[Optimizer], str]:
-            found = self.answer(one_minimiser).in_order()
+            found = self.answer(one_minimiser, seconds=seconds).in_order()
             text = annotated(model, message, best.ends is None and not empty)
             return [Optimizer(model.box(ends), unique) for ends, unique in found], text
 

@@ -17,7 +17,7 @@ from ..merging import MAX_GROUPS, merge, too_wide
 from ..model import Model
 from ..narrowing import Narrowing
 from ..root_result import Root, RootResult
-from ..roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root
+from ..roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
 from ..searched import Status
 from ..settings import Settings
 from .goal import PreciseGoal, Start
@@ -82,9 +82,11 @@ class PreciseRoots(PreciseGoal):
         return self.result(Status.LIMIT, "running")
 
     def result(self, status: Status, message: str) -> RootResult:
+        seconds = seconds_to_list(status, self.state, self.settings)
+
         def describe() -> tuple[list[Root], str]:
             most = MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS
-            found = self.answer(one_root, merge(self.left().ends, most).ends).in_order()
+            found = self.answer(one_root, merge(self.left().ends, most).ends, seconds).in_order()
             return [Root(self.model.box(ends), unique) for ends, unique in found], message
 
         summary = self.state.summary(self.model, status, -math.inf, math.inf)
