@@ -2,7 +2,7 @@
 
 libmp rounds the *approximation* of a transcendental function in the direction asked for, so its
 directed modes prove nothing. Only its relative accuracy is relied on here, and only for pi, exp,
-log, cos_sin, atan and erf. Each is a fixed-point series whose working precision grows to make up
+log, cos_sin and atan. Each is a fixed-point series whose working precision grows to make up
 for small results. Asked for w bits, they lose at most:
 
 - about log2(w) bits, to one truncation for each term;
@@ -22,6 +22,7 @@ from math import isqrt
 from mpmath.libmp import (
     fone,
     from_int,
+    from_man_exp,
     ftwo,
     fzero,
     mpf_abs,
@@ -29,8 +30,8 @@ from mpmath.libmp import (
     mpf_atan,
     mpf_cos_sin,
     mpf_div,
-    mpf_erf,
     mpf_exp,
+    mpf_gt,
     mpf_log,
     mpf_mul,
     mpf_neg,
@@ -39,12 +40,16 @@ from mpmath.libmp import (
     mpf_shift,
     mpf_sqrt,
     mpf_sub,
+    to_fixed,
 )
+
+from symbolic.deadline import heed
 
 from .endpoints import (
     EXPONENT_LIMIT,
     Bounds,
     Raw,
+    is_infinite,
     is_negative,
     larger,
     outward,
@@ -199,6 +204,20 @@ def atanh(x: Raw, work: int) -> Raw:
 
 
 def erf(x: Raw, work: int) -> Raw:
-    # The series alternates with large terms, but in fixed point a truncation in one term moves
-    # the sum by a Taylor remainder of exp(-x²), which is no larger than the truncation itself.
-    return mpf_erf(x, work)
+    """2x·exp(-x²)/√π times Σ (2x²)^k/(1·3···(2k + 1)) (Abramowitz and Stegun 1964, 7.1.6).
+
+    It takes seconds at the highest precisions, so unlike libmp's it heeds a time limit. The terms
+    start at 1 and are positive, so a truncation changes the sum by a few units in its last place.
+    None vanishes until each is under half the one before, which bounds the tail.
+    """
+    if is_infinite(x) or mpf_gt(mpf_abs(x), from_int(isqrt(work) + 1)):  # 1 - |erf x| < exp(-x²)
+        return _with_sign_of(x, fone)
+    longer = work + 3 * work.bit_length()  # for the truncations, and for errors in x²
+    square = fzero if x == fzero or scale(x) < -work else mpf_mul(x, x, longer)
+    factor, total, term, odd = to_fixed(square, longer + 1), 0, 1 << longer, 1
+    while term:
+        heed()
+        total, odd = total + term, odd + 2
+        term = (term * factor >> longer) // odd
+    series = mpf_mul(from_man_exp(total, 1 - longer), exp(mpf_neg(square), work), work)
+    return mpf_div(mpf_mul(x, series, work), mpf_sqrt(pi(work), work), work)
