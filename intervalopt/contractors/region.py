@@ -32,11 +32,15 @@ class Region:
         return bool(np.abs(self.outer).max() >= FAR)
 
     @cached_property
+    def units(self) -> np.ndarray:
+        """What each side is measured against without xtol: 1, or its range if that is far less."""
+        with np.errstate(over="ignore"):
+            ranges = self.last - self.first
+        return np.where((ranges > 0) & (ranges < 0.01), ranges, 1.0)
+
+    @cached_property
     def unit(self) -> float:
-        """What widths are measured against without xtol: 1, or a variable's much shorter range."""
-        lo, hi = self.inner
-        shortest = 2 * float((hi / 2 - lo / 2).min(initial=np.inf, where=lo < hi))
-        return shortest if shortest < 0.01 else 1.0
+        return float(self.units.min(initial=1.0))
 
     def touches(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each side of each box may reach the lower face, and the upper one."""

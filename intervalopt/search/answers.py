@@ -12,7 +12,7 @@ from .merging import hulls, merge, too_wide
 # From ends to ends that keep all points sought, and which boxes hold exactly one of their kind.
 Prover = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-# Without xtol, the distance within which neighbours are united.
+# Without xtol, the distance within which neighbours are united, in the region's `units`.
 _NEAR = 1e-6
 
 
@@ -29,7 +29,11 @@ class Answer(NamedTuple):
 
 
 def prove_merged(
-    merged: np.ndarray, prove: Prover, xtol: float | None, seconds: float = math.inf
+    merged: np.ndarray,
+    prove: Prover,
+    xtol: float | None,
+    units: np.ndarray,
+    seconds: float = math.inf,
 ) -> Answer:
     """From boxes that do not touch, to boxes that do not touch either.
 
@@ -40,16 +44,18 @@ def prove_merged(
     with np.errstate(all="ignore"), at_most(seconds):
         answer = _prove_each(merged, prove, xtol)
         if count > 1 and not answer.unique.all():
-            answer = _united(merged, prove, xtol, answer)
+            answer = _united(merged, prove, xtol, units, answer)
     return answer
 
 
-def _united(merged: np.ndarray, prove: Prover, xtol: float | None, answer: Answer) -> Answer:
+def _united(
+    merged: np.ndarray, prove: Prover, xtol: float | None, units: np.ndarray, answer: Answer
+) -> Answer:
     """Rounding errors can leave specks around one point. Neighbours that are not proved apart
     become one box, if that is narrow enough and loses no proof.
     """
-    count, width = len(answer.unique), _NEAR if xtol is None else xtol
-    margin = np.where(answer.unique, 0.0, np.array([-width, width])[:, None, None])
+    count, width = len(answer.unique), _NEAR * units if xtol is None else np.full(units.shape, xtol)
+    margin = np.where(answer.unique, 0.0, np.array([-width, width]))
     groups = merge(merged + margin, count).groups
     wholes = hulls(merged, groups)
     united = (np.bincount(groups) > 1) & ~too_wide(wholes, np.inf if xtol is None else xtol)
@@ -65,7 +71,8 @@ class Review:
     ended its search.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, units: np.ndarray) -> None:
+        self._units = units
         self._last: tuple[np.ndarray, Answer] | None = None
 
     def __call__(
@@ -73,7 +80,7 @@ class Review:
     ) -> Answer:
         if (last := self._last) and np.array_equal(last[0], merged):
             return last[1]
-        answer = prove_merged(merged, prove, xtol, seconds)
+        answer = prove_merged(merged, prove, xtol, self._units, seconds)
         if seconds == math.inf:
             self._last = merged, answer
         return answer

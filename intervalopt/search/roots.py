@@ -52,7 +52,7 @@ class Roots:
         self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)
         self.state = State(model.region.outer, settings)
         self._prove = partial(isolate_roots, model.formula, model.region)
-        self._review = Review()
+        self._review = Review(model.region.units)
         width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
         self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
 

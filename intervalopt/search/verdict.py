@@ -106,13 +106,17 @@ def _describe(
     with np.errstate(all="ignore"):
         merged, coarse = merge_stream((nodes.ends for nodes in cover), room=room)
         answer = prove_merged(
-            merged, partial(isolate_constrained, model.formula, model.region), xtol, seconds
+            merged,
+            partial(isolate_constrained, model.formula, model.region),
+            xtol,
+            model.region.units,
+            seconds,
         )
         if model.defined and xtol is not None and misses_xtol(model, xtol, answer.ends).any():
             count = merged.shape[2]
             answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
         ends = answer.ends
-        size = np.maximum(np.abs(ends).min(axis=0), model.region.unit)
+        size = np.maximum(np.abs(ends).min(axis=0), model.region.units)
         is_wide = (ends[1] - ends[0] > SMALL * size).any()
     if is_wide and xtol is None and message == "the tolerance is met":
         message += "; give xtol for narrower boxes"

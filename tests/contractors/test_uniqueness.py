@@ -42,7 +42,7 @@ def test_unique_means_one_local_minimiser(numerators, centre, radius):
         ("x + (y - x)^2", {"x": ("0.1", 1), "y": (-1, 1)}, True),
         ("(x - 1)^2", {"x": (-3, 3), "y": (0, 1e-9)}, False),
         ("(x - y)^2", {"x": (0, 1e-9), "y": (0, 1e-9)}, False),
-        ("(x^2 - 1e-20)^2", {"x": (-1e-9, 1e-9)}, False),
+        ("(x^2 - 1e-20)^2", {"x": (-0.01, 0.01)}, False),
     ],
 )
 def test_uniqueness_on_faces_and_not_on_continua(text, bounds, unique):

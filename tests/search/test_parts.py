@@ -95,6 +95,6 @@ def test_specks_unite_but_proved_neighbours_stay_apart():
         return ends.copy(), np.isin(ends[0, 0], [5, 5 + 1e-9]) & (ends[0, 0] == ends[1, 0])
 
     points = np.array([1, 1 + 1e-9, 3, 5, 5 + 1e-9])
-    answer = prove_merged(np.array([[points], [points]]), prove, 1e-6)
+    answer = prove_merged(np.array([[points], [points]]), prove, 1e-6, np.ones((1, 1)))
     found = [(*ends[:, 0], unique) for ends, unique in answer.in_order()]
     assert found == [(1, 1 + 1e-9, False), (3, 3, False), (5, 5, True), (5 + 1e-9, 5 + 1e-9, True)]

@@ -1,8 +1,10 @@
 """Defaults that follow the size of the values and of the variables."""
 
+import math
+
 import pytest
 
-from intervalopt import enclose_range, maximize, minimize, problems, resume
+from intervalopt import enclose_range, maximize, minimize, problems, resume, roots
 from intervalopt.api.reading import read_model
 from intervalopt.search.scale import scaled
 from intervalopt.search.settings import Settings
@@ -83,3 +85,16 @@ def test_a_checkpoint_keeps_the_fitted_tolerance(tmp_path):
     first = maximize(f"1e-12*{WAVES}", SPAN, box_limit=1, checkpoint=tmp_path / "run.ckpt")
     result = resume(tmp_path / "run.ckpt")
     assert first.status == "limit" and result.success and result.maximum.width < 1e-19
+
+
+@pytest.mark.parametrize("options", [{}, {"precision": 64}])
+def test_minimisers_are_told_apart_in_a_short_range(options):
+    result = minimize("abs(sin(1e12*c))", {"c": FARADS}, **options)
+    assert len(result.minimizers) == 3
+    for k, found in enumerate(result.minimizers, 1):
+        assert float(found.box["c"].mid) * 1e12 == pytest.approx(k * math.pi, abs=0.01)
+
+
+def test_double_roots_are_told_apart_in_a_short_range():
+    found = [float(root.box["c"].mid) for root in roots("sin(1e12*c)^2", {"c": FARADS}).roots]
+    assert [c * 1e12 / math.pi for c in found] == pytest.approx([1, 2, 3])

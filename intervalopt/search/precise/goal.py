@@ -60,7 +60,8 @@ class PreciseGoal:
         most = self.spare_bits + 4 * settings.exact.bits
         self.most_bits = settings.precision or min(most, MAX_PRECISION)
         self._levels: dict[int, Level] = {}
-        self._reviews: dict[int, Review] = defaultdict(Review)  # by precision
+        # One for each precision.
+        self._reviews: dict[int, Review] = defaultdict(partial(Review, model.region.units))
         xtol = settings.exact.xtol
         with precision(53):
             self.xtol = xtol if xtol is None else mpf(inf) if xtol == inf else Interval(xtol).lo
