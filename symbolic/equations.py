@@ -21,7 +21,8 @@ def read_equations(
     if getattr(equations, "is_Matrix", False):
         equations = list(equations)
     several = isinstance(equations, Iterable) and not isinstance(equations, str | bytes | Mapping)
-    several = several and not hasattr(equations, "as_relational")  # a set of SymPy
+    # A set of SymPy, and a table, which would give its labels.
+    several = several and not any(hasattr(equations, key) for key in ("as_relational", "columns"))
     given = list(equations) if several else [equations]
     nodes = []
     for number, equation in enumerate(given, 1):
@@ -48,6 +49,8 @@ def _read(
             ]
         if is_truth_value(equation):
             raise InputError(f"SymPy has reduced the equation to {equation}; give left - right")
+    elif isinstance(equation, bool):
+        raise InputError(f"Python has reduced the equation to {equation}; write it with sympy.Eq")
     elif callable(equation):
         return trace_all(graph, equation, names, vector=vector, args=args)
     elif isinstance(equation, str) and (signs := _equals_signs(equation)):

@@ -38,6 +38,9 @@ _INFIX = {
     **dict.fromkeys(("or", "|", "||"), (_OR, "or")),
 }
 _RAISED_POINT = re.compile(r"(?<![\w.^])0·([0-9]{1,20})")
+_LEADING_ZERO = re.compile(r"0[0-9]")
+# With the fraction slash, 1⁄2 is shown as one number, but it would not bind as one here.
+_SPLIT_FRACTION = re.compile(r"(?:[\^√/]|\*\*) ?-?([0-9]{1,20})⁄([0-9]{1,20})")
 
 
 class _Condition(NamedTuple):
@@ -71,6 +74,12 @@ def _parser(graph: Graph, text: str, variables: dict[str, int], names: Sequence[
             len(split(text[: match.start() + 1])),
             f"{match[0]} could be a decimal or a product",
             f"write 0.{match[1]} or 0*{match[1]}",
+        )
+    if "⁄" in text and (match := _SPLIT_FRACTION.search(text)):
+        raise Diagnosis(text, [], names).error(
+            len(split(text[: match.end(1)])),
+            f"the reach of {match[1]}⁄{match[2]} is unclear",
+            f"write ({match[1]}/{match[2]})",
         )
     return _Parser(graph, text, variables, names)
 
@@ -276,12 +285,13 @@ class _Parser:
             self._apply(op, opened - 1, self.operands.pop())
 
     def _check_commas(self, commas: list[int]) -> None:
-        """Refuse `max(x, 0,5)`, where the spacing shows that one comma is a decimal point."""
+        """Refuse `max(x, 0,5)` and `min(x,1,000)`, where one comma is seen to be in a number."""
         starts = self._starts
-        if any(starts[at + 1] > starts[at] + 1 for at in commas):
-            for at in commas:
-                if self.explain.is_decimal_comma(at, starts):
-                    raise self.explain.stray_comma(at)
+        is_spaced = any(starts[at + 1] > starts[at] + 1 for at in commas)
+        for at in commas:
+            is_suspect = is_spaced or _LEADING_ZERO.match(self.tokens[at + 1])
+            if is_suspect and self.explain.is_decimal_comma(at, starts):
+                raise self.explain.stray_comma(at)
 
     @cached_property
     def _starts(self) -> list[int]:

@@ -1,7 +1,8 @@
 """SymPy expressions, read as SymPy holds them. SymPy itself is never imported here."""
 
+import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
@@ -54,8 +55,8 @@ _BRANCHES = frozenset(
     | {"frac", "UnevaluatedExpr", "Piecewise", "Heaviside", "KroneckerDelta", "SingularityFunction"}
 )
 _FIXES = {
-    **dict.fromkeys(("Sum", "Product", "Derivative", "Integral"), "call .doit() first"),
-    **dict.fromkeys(("Limit", "Subs"), "call .doit() first"),
+    **dict.fromkeys(("Sum", "Product", "Derivative", "Limit", "Subs"), "call .doit() first"),
+    "Integral": "call .doit() first; if that leaves it, declare the symbols real or positive",
     "Order": "call .removeO() first",
     "Lambda": "apply it to symbols first",
     "ImmutableDenseMatrix": "give one of its entries",
@@ -73,6 +74,16 @@ def is_truth_value(value: object) -> bool:
     return _kind(value) in ("BooleanTrue", "BooleanFalse")
 
 
+def is_real_at(expression: Any, point: Mapping[str, float]) -> bool:
+    """Whether SymPy's own value at the point is real, to rounding. It proves nothing."""
+    values = {x: point[str(x)] for x in expression.free_symbols if str(x) in point}
+    try:
+        value = complex(expression.evalf(30, subs=values))
+    except (TypeError, ValueError, ArithmeticError, RecursionError):
+        return False
+    return abs(value.imag) <= 1e-20 * abs(value.real) < math.inf
+
+
 def from_sympy(graph: Graph, expression: Any, names: Sequence[str]) -> int:
     """Add a SymPy expression to the graph. Its symbols are matched to `names` by name."""
     return _convert(graph, expression, names, condition=False)
@@ -87,6 +98,8 @@ def _convert(graph: Graph, expression: Any, names: Sequence[str], condition: boo
     if not is_sympy(expression):
         raise InputError(f"expected a SymPy expression, not {type(expression).__name__}")
     if expression.is_Poly:
+        if expression.domain.is_FiniteField:
+            raise InputError("a SymPy polynomial with a modulus is not a real function")
         expression = expression.as_expr()
     _check_role(expression, condition)
     variables = index_names(names, typed=False)

@@ -40,7 +40,7 @@ FUNCTIONS = {
     **{"arc" + op[1:]: op for op in ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")},
     **{"ln": "log", "√": "sqrt", "minimum": "min", "maximum": "max"},
 }
-INFINITIES = frozenset({"inf", "infinity", "∞"})
+INFINITIES = frozenset({"inf", "infinity", "∞", "oo"})
 
 
 def plain(text: str) -> str:

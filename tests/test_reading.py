@@ -9,6 +9,7 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint
 
 from intervalopt import InputError, enclose, maximize, minimize, prove, resume, roots
 from intervalopt.proof import checker
@@ -28,6 +29,29 @@ def test_an_exponent_that_may_be_whole_is_refused(exponent):
             call(power, X)
     with pytest.raises(InputError, match="whole number"):
         prove("x >= 0", X, constraints=f"{power} >= -2")
+
+
+def test_a_fixed_exponent_that_drops_negative_bases_is_pointed_out(recwarn):
+    with pytest.warns(UserWarning, match=r"x\^\(n - 1\) is undefined .* as 3$"):
+        minimize("x^(n - 1)", X | {"n": (4, 4)})
+    recwarn.clear()
+    assert minimize("x^n", {"x": (0, 1), "n": (3, 3)}).minimum == 0
+    assert minimize("x^n", X | {"n": (2.5, 2.5)}).minimum == 0
+    assert not recwarn
+
+
+@pytest.mark.parametrize(
+    ("text", "fix"),
+    [("min(x,1,000)", "1.000 or 1000"), ("max(x,0,05)", "0.05"), ("x^1⁄2", r"\(1/2\)")],
+)
+def test_a_number_in_two_parts_is_not_read_as_two(text, fix):
+    with pytest.raises(InputError, match=fix):
+        minimize(text, X)
+
+
+def test_a_constraint_is_not_taken_for_bounds():
+    with pytest.raises(InputError, match="constraints="):
+        minimize(np.sum, LinearConstraint([[1, 1]], 0, 1))
 
 
 def test_an_exponent_that_cannot_be_whole_is_not():

@@ -3,7 +3,7 @@
 import math
 import reprlib
 from collections.abc import Mapping, Set, Sized
-from itertools import islice
+from itertools import islice, pairwise
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from symbolic import InputError
 from symbolic.assumptions import assume
 from symbolic.names import PLACEHOLDER
 from symbolic.sympy_bridge import is_sympy
-from symbolic.tokens import normalise, split
+from symbolic.tokens import INFINITIES, normalise, split
 
 from ..arithmetic.interval import Interval
 from ..contractors.region import Region
@@ -32,6 +32,8 @@ class Bounds(NamedTuple):
 
 def read_bounds(constants: Constants, bounds: Any) -> Bounds:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
+        if hasattr(bounds, "A") or hasattr(bounds, "fun"):
+            raise _not_bounds(bounds, "a constraint goes in constraints=")
         bounds = list(zip(*map(np.ravel, np.broadcast_arrays(bounds.lb, bounds.ub)), strict=True))
     if isinstance(bounds, Mapping):
         names, ranges = [_name(key) for key in bounds], list(bounds.values())
@@ -57,10 +59,10 @@ def read_bounds(constants: Constants, bounds: Any) -> Bounds:
     if not names:
         raise InputError("no bounds were given: every variable needs a range, such as x=0:1")
     ends: list[tuple[int | float, int | float]] = []
-    shadowed = {"e", "pi", "π"}.intersection(map(normalise, names))
+    variables = set(map(normalise, names))
     for i, (name, given) in enumerate(zip(names, ranges, strict=True)):
         repeated = i and given is ranges[i - 1]  # as in [(0, 1)] * 100
-        ends.append(ends[-1] if repeated else _range(constants, name, given, shadowed - {name}))
+        ends.append(ends[-1] if repeated else _range(constants, name, given, variables))
     return Bounds(names, ends, not isinstance(bounds, Mapping))
 
 
@@ -155,15 +157,16 @@ def _pair(name: str, given: Any) -> tuple[Any, ...]:
 
 
 def _range(
-    constants: Constants, name: str, given: Any, shadowed: set[str]
+    constants: Constants, name: str, given: Any, variables: set[str]
 ) -> tuple[int | float, int | float]:
-    """`shadowed` has the other variables that are named like a constant."""
     pair = _pair(name, given)
-    for text in (end for end in pair if shadowed and isinstance(end, str)):
-        if used := shadowed.intersection(map(normalise, split(text))):
+    for text in (end for end in pair if isinstance(end, str)):
+        # A variable called e or pi would silently be taken for the constant.
+        words = [normalise(a) for a, b in pairwise([*split(text), ""]) if b != "("]
+        if used := variables.intersection(words) - {normalise(name)} - INFINITIES:
             raise InputError(
-                f"a bound of {name} uses {min(used)}, which is a variable here; "
-                "write that as a constraint, or the constant as exp(1) or acos(-1)"
+                f"a bound of {name} uses {min(used)}, which is a variable; "
+                "a bound must be constant, so write that as a constraint"
             )
     try:
         lo, hi = (

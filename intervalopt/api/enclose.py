@@ -13,6 +13,7 @@ from ..problem import Problem
 from ..search.searched import Status
 from .bounds import or_placeholder
 from .boxes import BoxReader
+from .domains import check_domains
 from .flags import check_flag
 from .loading import is_path, opened
 from .range_result import RangeResult
@@ -135,6 +136,7 @@ def enclose_range(
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions(root)
+    check_domains(reader, f, [root])
     models = {sign: reader.model(root, title, sign) for sign in (1, -1)}
     fitted = {sign: scaled(whole, model) for sign, model in models.items()}
 

@@ -26,6 +26,7 @@ from ..search.searched import Status
 from ..search.settings import Settings, Tolerance, Workers
 from .bounds import or_placeholder
 from .certificates import certified, read_destination
+from .domains import check_domains
 from .loading import is_path, is_pyomo
 from .reading import Reader, title_of
 from .results import ProofResult, disclosed, was_stopped
@@ -87,6 +88,7 @@ def prove(
         raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
     reader.constrain(constraints, equality_tolerance)
     reader.heed_assumptions()
+    check_domains(reader, claim, [relation.slack for relation in relations])
 
     path = read_destination(certificate)
     tasks, start = list(_tasks(reader, relations)), clock()

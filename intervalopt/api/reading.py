@@ -24,6 +24,7 @@ from ..extensions.regularity import Regularity
 from ..problem import Problem
 from ..search.model import F, Model
 from .bounds import read_bounds, region_of
+from .domains import check_domains
 from .loading import opened
 
 _CAPTIONS = 20
@@ -149,6 +150,7 @@ def read_model(
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions(root)
+    check_domains(reader, objective, [root])
     return reader.model(root, title_of(problem), sign)
 
 

@@ -10,6 +10,7 @@ from ..extensions.formula import System
 from ..problem import Problem
 from ..search.roots import Roots
 from ..search.settings import Settings, Tolerance, Workers
+from .domains import check_domains
 from .loading import as_system, opened
 from .reading import Reader, title_of, unpack
 from .results import RootResult
@@ -55,6 +56,7 @@ def roots(
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions()
+    check_domains(reader, equations, nodes)
     conditions, stated = [], set(nodes)
     for relation in reader.constraints:
         if relation.symbol != "==" or reader.tolerance:

@@ -98,6 +98,8 @@ def _may_be_range(value: str) -> bool:
     tokens, depth = split(value), 0
     for at, (token, start) in enumerate(zip(tokens, offsets(value, len(tokens)), strict=True)):
         depth += (token == "(") - (token == ")")
+        if token == "+" and tokens[0] == "-" and tokens[1:at] == tokens[at + 1 :]:  # -5 +5
+            return True
         if token != "-" or depth or not at or tokens[at - 1] in ("+", "-", "*", "/", "^", "**"):
             continue
         are_numbers = all(is_number(other) or other in ("+", "-") for other in tokens)
@@ -107,7 +109,7 @@ def _may_be_range(value: str) -> bool:
 
 
 def _falls(first: str, second: str) -> bool:
-    """Whether it makes sense only to subtract: the second constant is less, and is not zero."""
+    """Whether it makes sense only to subtract: the second constant is positive, and is less."""
     from intervalopt.extensions.constants import Constants
 
     constants = Constants(Graph())
@@ -115,7 +117,7 @@ def _falls(first: str, second: str) -> bool:
         a, b = (constants.enclose(parse(constants.graph, text, ())) for text in (first, second))
     except InputError:  # an end such as inf; any other fault is reported with the bound
         return not INFINITIES.intersection(split(f"{first} {second}".lower()))
-    return a is None or b is None or (a.lo > b.hi and b != 0)
+    return a is None or b is None or (a.lo > b.hi and b.lo > 0)
 
 
 def _may_use(formula: str, name: str) -> bool:

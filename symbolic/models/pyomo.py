@@ -33,7 +33,7 @@ def read(model: Any) -> tuple[Model, list[str]]:
                 options |= {"symbolic_solver_labels": True, "skip_trivial_constraints": False}
                 written = NLWriter().write(model, file, rows, columns, **options)
         except Exception as error:  # Pyomo has no class for its own
-            cause = shorten(" ".join(str(error).split()), 250)
+            cause = shorten(" ".join([f"{type(error).__name__}:", *str(error).split()]), 250)
             raise InputError(f"Pyomo cannot write this model for a solver: {cause}") from None
         if not written.variables:
             raise InputError("the Pyomo model uses no variable that is free")

@@ -3,6 +3,7 @@ import json
 import pytest
 
 RANGES = ["0-pi", "-pi-pi", "0-2*pi", "−5–5", "1e-3-1", "0 - e", "-1--0.5", "pi–1", "0-inf"]
+RANGES += ["pi--pi", "-pi+pi", "-5 +5"]
 
 
 @pytest.mark.parametrize("value", [*RANGES, "(0)-(1)", "pi-0", "1e3-1", "5+-1", "0—1", "0 to 1"])

@@ -163,6 +163,14 @@ def test_refusals_say_what_to_do(expression, message):
         minimize(expression, {x: (0, 2)})
 
 
+def test_a_real_function_written_with_complex_numbers_is_not_called_infeasible():
+    bounds, area = {x: (-1, 1), y: (1, 2)}, sympy.integrate(1 / (x**2 + y), x)
+    for call in (minimize, enclose_range, roots, lambda f, b: prove(f < 9, b)):
+        with pytest.raises(InputError, match="by way of complex numbers"):
+            call(area, bounds)
+    assert minimize(sympy.log(x - 2), bounds).status == "infeasible"
+
+
 def test_sets_and_matrices():
     with pytest.raises(InputError, match="as_relational"):
         minimize(x, {x: (-3, 3)}, constraints=sympy.solveset(x**2 >= 4, x, sympy.Reals))
