@@ -2,10 +2,11 @@
 
 import reprlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from symbolic import InputError
+from symbolic import Graph, InputError, read_formula
 
 from ..arithmetic.interval import Interval
 from ..extensions.enclosures import FORMS, Enclosures
@@ -15,7 +16,7 @@ from .bounds import or_placeholder
 from .boxes import BoxReader
 from .domains import check_domains
 from .flags import check_flag
-from .loading import is_path, opened
+from .loading import opened
 from .range_result import RangeResult
 from .reading import Reader, title_of, unconstrained, unpack
 from .results import Result, was_stopped
@@ -41,7 +42,7 @@ def enclose(
     f, bounds, args
         As for `minimize`. If some bounds are `IntervalArray`s, they broadcast to a batch of boxes,
         and the result is an `IntervalArray` of that shape. One box is evaluated at the working
-        `precision`, and a batch always in floats.
+        `precision`, and a batch always in floats. A constant needs no bounds.
     form
         "natural", "mean_value", "slope", "taylor", "alpha_bb", or "best" for their intersection.
         Where a form's hypotheses are not proved, the natural extension takes its place.
@@ -56,7 +57,10 @@ def enclose(
             f"unknown form {reprlib.repr(form)}; the choices are {', '.join(FORMS)} and best"
         )
     check_flag("mixed", mixed)
-    bounds = bounds if is_path(f) else or_placeholder(f, bounds)
+    if (filled := or_placeholder(f, bounds)) is not bounds:
+        with suppress(InputError):  # unless it is a constant, the bounds are missing
+            read_formula(Graph(), f, (), vector=False)
+            bounds = filled
     reader, enclosures = _read(f, bounds, args, centre)
     return reader.result(enclosures.enclose(form, mixed)[0])
 
