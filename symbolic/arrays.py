@@ -3,17 +3,26 @@
 They are arrays of objects, so NumPy itself does the indexing, reshaping and broadcasting.
 """
 
-import math
+import operator
+import sys
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from symbolic.elementwise import RULES
-from symbolic.exact import finite_number, unrounded_base
+from symbolic.elementwise import RULES, rounded
+from symbolic.exact import unrounded_base
 from symbolic.limits import TRACE_LIMIT
-from symbolic.traced import TOO_MANY_OPERATIONS, Traced, record, record_where, refuse
+from symbolic.traced import (
+    ACTIVE,
+    TOO_MANY_OPERATIONS,
+    Condition,
+    Traced,
+    counted,
+    pandas_priority,
+    record_where,
+    refuse,
+)
 
 # NumPy's own loops for these need only + and *.
 _PRODUCTS = frozenset({"matmul", "vecdot", "matvec", "vecmat"})
@@ -33,17 +42,42 @@ class TracedArray(np.ndarray):
     def __rpow__(self, base: Any, modulus: None = None, /) -> Any:
         return np.power(unrounded_base(base), self)
 
+    def __mul__(self, other: Any) -> Any:
+        return other.__rmul__(self) if isinstance(other, np.matrix) else super().__mul__(other)
+
+    def __invert__(self) -> Any:
+        return apply_elementwise(operator.invert, [self])
+
     def __getitem__(self, key: Any) -> Any:
-        return super().__getitem__(_checked_index(key))
+        return super().__getitem__(_as_mask(key))
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        super().__setitem__(_checked_index(key), value)
+        if type(key) is TracedArray and key.shape == self.shape and np.ndim(value) == 0:
+            key, value = ..., apply_elementwise(record_where, [key, value, self])
+        super().__setitem__(_as_mask(key), value)
+
+    @property
+    def __pandas_priority__(self) -> int:
+        return pandas_priority()
+
+    # NumPy takes an array of objects to be real.
+    real = property(lambda self: apply_elementwise(operator.attrgetter("real"), [self]))
+    imag = property(lambda self: apply_elementwise(operator.attrgetter("imag"), [self]))
+
+    def round(self, decimals: int = 0) -> Any:  # type: ignore[override]
+        return apply_elementwise(lambda x: rounded(x, decimals), [self])
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
-        """Traced values are real already, so a conversion to float only copies."""
+        """Traced values are real already, so a conversion to float changes only conditions."""
         if np.dtype(dtype) == np.float64:
-            return self.copy()
+            return apply_elementwise(counted, [self])
+        if np.dtype(dtype) == np.int64:
+            return np.trunc(self.astype(float))
         return super().astype(dtype, *args, **options)
+
+
+class TracedMatrix(np.matrix, TracedArray):  # type: ignore[misc]
+    """Keeps the meaning that `*`, `**` and indices have for `np.matrix`."""
 
 
 def wrap(value: Any) -> Any:
@@ -55,7 +89,7 @@ def wrap(value: Any) -> Any:
 
 def apply_elementwise(rule: Callable[..., Any], operands: Sequence[Any]) -> Any:
     """Call `rule` on scalars, broadcast over any arrays among the operands."""
-    arrays = [_objects(operand) for operand in operands]
+    arrays = [as_objects(operand) for operand in operands]
     _check_size(np.broadcast(*arrays).size)
     return wrap(np.frompyfunc(rule, len(arrays), 1)(*arrays))
 
@@ -64,21 +98,28 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
     name = ufunc.__name__
     if name not in RULES and name not in _PRODUCTS:
         refuse(f"{name} is not supported on variables")
+    if method == "__call__" and any(map(has_labels, inputs)):
+        from symbolic.labelled import apply_labelled
+
+        return apply_labelled(ufunc, inputs, options)
     natural = (bool,) if name.startswith("logical_") else (float, np.float64)
     if options.pop("dtype", None) not in (None, object, *natural):
         refuse(f"{name} of variables gives real numbers; drop its dtype")
     outputs = options.get("out", ())
-    if not all(isinstance(out, np.ndarray) and out.dtype == object for out in outputs):
+    updated = inputs[:1] if method == "at" else outputs
+    if not all(isinstance(out, np.ndarray) and out.dtype == object for out in updated):
         refuse(
             "an array of floats cannot be updated in place with variables; "
             "write a = a + b for a += b"
         )
     if outputs:
-        options["out"] = tuple(map(_objects, outputs))
+        options["out"] = tuple(map(as_objects, outputs))
     arrays = [
-        value if position == 1 and method in ("at", "reduceat") else _objects(value)
+        value if position == 1 and method in ("at", "reduceat") else as_objects(value)
         for position, value in enumerate(inputs)
     ]
+    if name == "add" and method in ("reduce", "accumulate"):  # np.sum(x > 0) counts
+        arrays[0] = as_objects(apply_elementwise(counted, arrays))
     if name in _PRODUCTS:
         loop = ufunc
         if name == "matmul" and arrays[1].ndim > 1:
@@ -90,21 +131,21 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
         elif method == "outer":
             _check_size(arrays[0].size * arrays[1].size)
     result = getattr(loop, method)(*arrays, **options)
-    return outputs[0] if outputs else wrap(result)
+    if outputs:
+        return outputs[0]
+    if isinstance(result, np.ndarray) and any(isinstance(x, np.matrix) for x in inputs):
+        return np.atleast_2d(result).view(TracedMatrix)
+    return wrap(result)
 
 
 def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """Run one of NumPy's functions that are not ufuncs."""
-    if function is np.linalg.norm:
-        return _norm(*args, **options)
-    if function is np.where and len(args) == 3:
-        return apply_elementwise(record_where, args)
-    if function is np.select:
-        return _select(*args, **options)
+    from symbolic.array_functions import FUNCTIONS
+
     if function in (np.nansum, np.nanprod, np.nanmean, np.nanmin, np.nanmax, np.nan_to_num):
         refuse(f"{function.__name__} is not supported: undefined points are outside the problem")
     _check_size(max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0))
-    implementation = getattr(function, "_implementation", function)
+    implementation = FUNCTIONS.get(function) or getattr(function, "_implementation", function)
     try:
         return wrap(implementation(*args, **options))
     except TypeError as error:
@@ -122,19 +163,24 @@ def holds_traced(value: Any) -> bool:
             pending += value
         elif isinstance(value, np.ndarray) and value.dtype == object:
             pending += value.flat
+        elif has_labels(value):
+            pending.append(np.asarray(value))
     return False
 
 
-def _checked_index(key: Any) -> Any:
-    if type(key) is TracedArray:
-        refuse("variables cannot select elements, as in x[x > 0]; write np.where(x > 0, a, b)")
-    return key
+def has_labels(value: Any) -> bool:
+    """Whether `value` is a Series or a DataFrame."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and issubclass(type(value), (pandas.Series, pandas.DataFrame))
 
 
-def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
-    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
-        default = apply_elementwise(record_where, [condition, choice, default])
-    return default
+def _as_mask(key: Any) -> Any:
+    """In x[x > 0], each comparison is a branch."""
+    if type(key) is not TracedArray:
+        return key
+    if not all(type(item) in (Condition, bool) for item in key.flat):
+        refuse("variables cannot be indices")
+    return np.array(list(map(bool, key.flat)), dtype=bool).reshape(key.shape)
 
 
 def _wrap_array(value: Any) -> Any:
@@ -143,29 +189,16 @@ def _wrap_array(value: Any) -> Any:
     return value
 
 
-def _objects(value: Any) -> np.ndarray:
+def as_objects(value: Any) -> np.ndarray:
     if isinstance(value, np.ndarray):
         _check_size(value.size)
         if hasattr(value, "mask"):
             refuse("masked arrays are not supported; pass data.compressed()")
+    if getattr(value, "dtype", None) in (np.float32, np.float16) and (recording := ACTIVE.get()):
+        recording.has_short_floats = True
     return np.asarray(value, dtype=object)
 
 
 def _check_size(operations: int) -> None:
     if operations > TRACE_LIMIT:
         refuse(TOO_MANY_OPERATIONS)
-
-
-def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    """np.linalg.norm for vectors, and the Frobenius norm, with exact exponents."""
-    x = _objects(x).view(TracedArray)
-    of_vectors = x.ndim == 1 if axis is None else np.size(axis) == 1
-    if ord is None or ord == ("fro", 2)[of_vectors]:
-        return np.sqrt(np.square(x).sum(axis=axis, keepdims=keepdims))
-    if not of_vectors or ord == 0 or isinstance(ord, str):
-        refuse(f"the norm of order {ord!r} is not supported for this shape")
-    if abs(ord) == math.inf:
-        return (np.max if ord > 0 else np.min)(np.abs(x), axis=axis, keepdims=keepdims)
-    powers = (np.abs(x) ** ord).sum(axis=axis, keepdims=keepdims)
-    root = 1 / Fraction(finite_number(ord) or 0)
-    return apply_elementwise(lambda value: record("pow", value, root), [powers])

@@ -46,12 +46,12 @@ def negate(graph: Graph, condition: int) -> int:
 
 def both(graph: Graph, first: int, second: int) -> int:
     """`first and second`. The second need only be defined where the first is true."""
-    return _as_condition(graph, where(graph, first, second, graph.constant(0)))
+    return as_condition(graph, where(graph, first, second, graph.constant(0)))
 
 
 def either(graph: Graph, first: int, second: int) -> int:
     """`first or second`. The second need only be defined where the first is false."""
-    return _as_condition(graph, where(graph, first, graph.constant(1), second))
+    return as_condition(graph, where(graph, first, graph.constant(1), second))
 
 
 def where(graph: Graph, condition: int, a: int, b: int) -> int:
@@ -64,7 +64,12 @@ def where(graph: Graph, condition: int, a: int, b: int) -> int:
     return graph.apply("join", taken, graph.apply("when", negate(graph, condition), b))
 
 
-def _as_condition(graph: Graph, truth: int) -> int:
+def undefined(graph: Graph) -> int:
+    """A node without a value."""
+    return graph.apply("sqrt", graph.constant(-1))
+
+
+def as_condition(graph: Graph, truth: int) -> int:
     """Compare with a half, which a decided truth value does not touch."""
     if graph.ops[truth] != "join":
         return truth

@@ -3,16 +3,20 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from symbolic.bounds import parse_bound
+from symbolic.calling import MismatchError, first_parameter
 from symbolic.errors import InputError, shorten
 from symbolic.exact import finite_number
 from symbolic.expression import Expression
 from symbolic.graph import Graph
+from symbolic.names import list_names
 from symbolic.relations import Relation, read_relations
 from symbolic.sympy_bridge import is_sympy
-from symbolic.tracer import trace_all
+from symbolic.tokens import normalise
+from symbolic.tracer import Setting, trace_all, within
 
 # An equality may be written as in an equation. Taking up a blank keeps an error's column right.
 _LONE_EQUALS = re.compile(r"(?<![<>!=])=(?![<>=]) ?")
@@ -80,26 +84,51 @@ def _from_dict(
     kind, args = given.get("type"), given.get("args", ())
     if not isinstance(kind, str) or kind.lower() not in ("eq", "ineq"):
         raise InputError(f"its type must be 'eq' or 'ineq', not {shorten(repr(kind))}")
-    args = args if isinstance(args, tuple | list) else (args,)
-    nodes = _traced(graph, given.get("fun"), names, vector, args)
+    # SciPy unpacks any sequence. An array that does not fit so is passed whole.
+    readings = [args] if isinstance(args, tuple | list) else [(args,)]
+    if isinstance(args, range) or getattr(args, "ndim", 0) > 0:
+        readings.insert(0, tuple(args))
+    nodes = _traced(graph, given.get("fun"), names, vector, *readings)
     return [Relation(node, "==" if kind.lower() == "eq" else ">=") for node in nodes]
 
 
 def _traced(
-    graph: Graph, function: Any, names: Sequence[str], vector: bool, args: Sequence[Any]
+    graph: Graph, function: Any, names: Sequence[str], vector: bool, *readings: Sequence[Any]
 ) -> list[int]:
-    """Where the variables have names, SciPy's one array will still do."""
+    """With the first reading of `args` that works. Where the variables have names, SciPy's one
+    array will still do."""
     if not callable(function):
         raise InputError(f"its fun must be a function, not {type(function).__name__}")
-    try:
-        return trace_all(graph, function, names, vector=vector, args=args)
-    except InputError as error:
-        if vector:
-            raise
+    errors = []
+    for as_array, args in product((True,) if vector else (False, True), readings):
         try:
-            return trace_all(graph, function, names, vector=True, args=args)
-        except InputError:
-            raise error from None
+            nodes = trace_all(graph, function, names, vector=as_array, args=args)
+        except InputError as error:
+            errors.append(error)
+            continue
+        if as_array and not vector:
+            _check_wants_array(function, names, args, len(nodes))
+        return nodes
+    raise next((error for error in errors if not isinstance(error, MismatchError)), errors[0])
+
+
+def _check_wants_array(
+    function: Any, names: Sequence[str], args: Sequence[Any], values: int
+) -> None:
+    """Refuse `lambda y: y - 1`, which may mean the variable y alone or every variable."""
+    name = first_parameter(function)
+    if name is None or name not in map(normalise, names):
+        return
+    try:
+        with within(Setting()):
+            alone = trace_all(Graph(), function, [name], vector=False, args=args)
+    except InputError:
+        return
+    if len(alone) != values:
+        raise InputError(
+            f"its parameter {name!r} may mean that variable or an array of all; give it a "
+            f"parameter for each variable ({list_names(names)}), or another name for the array"
+        )
 
 
 def _rows(graph: Graph, matrix: Any, variables: int) -> list[int]:

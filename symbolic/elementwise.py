@@ -1,5 +1,6 @@
 """What each ufunc of NumPy and scipy.special means on traced scalars, by its name."""
 
+import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -8,11 +9,14 @@ from typing import Any
 from symbolic.conditions import both, either, negate
 from symbolic.graph import UNARY
 from symbolic.traced import (
+    Complex,
     Traced,
+    exact,
     record,
     record_comparison,
     record_logic,
     record_where,
+    refuse,
     refuse_caret,
 )
 
@@ -41,15 +45,60 @@ def _floor_divide(x: Any, y: Any) -> Traced:
     return record("floor", record("div", x, y))
 
 
+def _rint(x: Any) -> Traced:
+    """Halves go to the even neighbour. Both terms rise, so the enclosure is tight."""
+    half, quarter = exact(x) / 2, Fraction(1, 4)
+    return record("floor", half + quarter) + record("ceil", half - quarter)
+
+
+def rounded(x: Any, digits: int) -> Traced:
+    scale = record("pow", 10, operator.index(digits))
+    return _rint(x * scale) / scale
+
+
+def _trunc(x: Any) -> Traced:
+    return record("floor", record("max", x, 0)) + record("ceil", record("min", x, 0))
+
+
+def sinc(x: Any) -> Traced:
+    """sin(y)/y at y = πx. Two Taylor polynomials always hold it between them, so clipping to
+    them changes no value, and keeps the enclosure finite near 0."""
+    y = record("pi") * x
+    below = 1 - y**2 / 6
+    above = record("min", below + y**4 / 120, 1)
+    return record_where(y == 0, 1, _clip(record("div", record("sin", y), y), below, above))
+
+
+def _is_number(x: Any) -> bool:
+    x = exact(x)
+    if type(x) is Complex or not x.recording.graph.is_total(x.node):
+        refuse(
+            "a value that may be undefined cannot be tested for NaN or infinity; "
+            "test the cause, as in 'if x > 0', or drop the test: undefined points are left out"
+        )
+    return True
+
+
+def _xlogy(x: Any, y: Any) -> Any:
+    return record_where(x == 0, 0 * exact(y), x * record("log", y))
+
+
+def _conjugate(x: Any) -> Any:
+    if type(x) is Complex:
+        return Complex(x.real, -x.imag, x.norm)
+    return x.conjugate() if isinstance(x, complex) else x
+
+
 def _clip(x: Any, lower: Any, upper: Any) -> Any:
     return _maximum_or_minimum("min", _maximum_or_minimum("max", x, lower), upper)
 
 
 def _maximum_or_minimum(op: str, x: Any, y: Any) -> Any:
-    """Accepts the infinity that loses, with which a running minimum or maximum starts."""
+    """Accepts the infinity that loses, with which a running minimum or maximum starts, and the
+    None of a one-sided `clip`."""
     loser = float("inf") if op == "min" else float("-inf")
     for one, other in ((x, y), (y, x)):
-        if isinstance(one, float) and one == loser:
+        if one is None or (isinstance(one, float) and one == loser):
             return other
     return record(op, x, y)
 
@@ -61,7 +110,10 @@ RULES: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("logical_or", "bitwise_or"), partial(record_logic, either)),
     **dict.fromkeys(("logical_not", "invert"), partial(record_logic, negate)),
     "heaviside": _heaviside,
-    **dict.fromkeys(("positive", "conjugate"), lambda x: x),
+    "positive": lambda x: x,
+    "conjugate": _conjugate,
+    "isfinite": _is_number,
+    **dict.fromkeys(("isnan", "isinf"), lambda x: not _is_number(x)),
     **dict.fromkeys(("deg2rad", "radians"), lambda x: record("pi") / 180 * x),
     **dict.fromkeys(("rad2deg", "degrees"), lambda x: 180 / record("pi") * x),
     "minimum": partial(_maximum_or_minimum, "min"),
@@ -76,6 +128,12 @@ RULES: dict[str, Callable[..., Any]] = {
     "logaddexp": lambda x, y: record("log", record("exp", x) + record("exp", y)),
     "floor_divide": _floor_divide,
     "remainder": lambda x, y: x - y * _floor_divide(x, y),
+    "fmod": lambda x, y: x - y * _trunc(record("div", x, y)),
+    "rint": _rint,
+    "trunc": _trunc,
+    "copysign": lambda x, y: record_where(y < 0, -record("abs", x), record("abs", x)),
+    "xlogy": _xlogy,
+    "logit": lambda x: record("log", x) - record("log1p", record("neg", x)),
     "erfc": lambda x: 1 - record("erf", x),
     "ndtr": lambda x: (1 + record("erf", x / record("sqrt", 2))) / 2,
     "expit": lambda x: 1 / (1 + record("exp", record("neg", x))),

@@ -3,6 +3,9 @@
 TEXT_LIMIT = 20_000_000  # characters in a formula
 NESTING_LIMIT = 200_000  # open brackets and operators waiting for an operand
 TRACE_LIMIT = 5_000_000  # operations in one traced call
+PATH_LIMIT = 1_024  # ways through the branches of a traced function
+DECISION_LIMIT = 200  # branches on one of those ways
+MATRIX_LIMIT = 8  # rows in a traced determinant, inverse or linear system
 VARIABLE_LIMIT = 1_000_000
 EXPONENT_LIMIT = 10**15  # size of an integer exponent; exact as a float
 

@@ -1,131 +1,225 @@
-"""A copy of a function that sees a stand-in for NumPy.
+"""A copy of a function that sees substitutes for `math`, `max`, `np.zeros` and their like.
 
-NumPy gives no hook in `np.zeros(n)`, `np.asarray(x, dtype=float)` or `np.max([a, b])`, so traced
-values fail there. In the copy those names make and accept traced arrays. It shares its code and
-its live globals with the original, and neither NumPy nor the user's module is changed.
+The copy shares its code and its live globals with the original. What it looks up is replaced on
+the way: a library function by its substitute, and the user's own functions, modules and objects
+by copies and views that do the same. No module or object of the user's is changed.
 """
 
+import builtins
 import dis
-from collections.abc import Callable
-from functools import partial
-from types import CellType, CodeType, FunctionType, MethodType
+import sys
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from types import CellType, CodeType, FrameType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from symbolic.arrays import TracedArray, holds_traced, wrap
+from symbolic.arrays import apply_elementwise
+from symbolic.frames import is_library, package
+from symbolic.pure_calls import call_joined
+from symbolic.substitutes import CONSTRUCTORS, on_traced, substitute
+from symbolic.traced import Traced
 
-_CONVERTERS = ("array", "asarray", "asanyarray", "ascontiguousarray")
-_MAKERS = ("zeros", "ones", "empty", "full", "eye", "identity")
-_WRITES_GLOBAL = {dis.opmap["STORE_GLOBAL"], dis.opmap["DELETE_GLOBAL"]}
-
-
-def with_standin(function: Any) -> Any:
-    """The copy, which also covers the helpers that it calls by name from its own package."""
-    if isinstance(function, partial):
-        return partial(with_standin(function.func), *function.args, **function.keywords)
-    if isinstance(type(function).__call__, FunctionType):
-        function = function.__call__
-    if isinstance(function, MethodType):
-        return MethodType(with_standin(function.__func__), function.__self__)
-    return _copy(function) if isinstance(function, FunctionType) else function
+_DATA = frozenset({int, float, str, list, dict, tuple, np.ndarray, np.float64, Traced})
+_SUBSTITUTED_MODULES = frozenset({"numpy", "scipy", "math", "cmath", "builtins"})
+_NOT_FORWARDED = frozenset(
+    {"__new__", "__init__", "__del__", "__getattribute__", "__getattr__", "__setattr__"}
+    | {"__eq__", "__hash__", "__init_subclass__", "__class_getitem__"}
+)
 
 
-def _copy(function: FunctionType) -> FunctionType:
-    if _writes_globals(function.__code__):
-        return function  # the copy's writes would not reach the module
-    cells = tuple(map(_cell, function.__closure__ or ()))
-    scope = _Scope(function.__globals__)
-    copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
-    copy.__kwdefaults__ = function.__kwdefaults__
-    copy.__dict__ = function.__dict__
-    return copy
+class StandIns:
+    """The copies and views for tracing `function`."""
+
+    def __init__(self, function: Any) -> None:
+        while isinstance(function, partial):
+            function = function.func
+        # A library's function may be the one to trace, and then its helpers are copied too.
+        self._home = str(getattr(function, "__module__", "")).rpartition(".")[0] or None
+        self._made: dict[int, tuple[Any, Any]] = {}  # the original keeps its id alive
+        self._scopes: dict[int, _Scope] = {}
+        self._builtins = vars(builtins) | {"__import__": self._import}
+
+    def of(self, value: Any) -> Any:
+        """What the copies see in place of `value`."""
+        if type(value) in _DATA or issubclass(type(value), _View):
+            return value
+        if id(value) not in self._made:
+            self._made[id(value)] = value, self._make(value)
+        return self._made[id(value)][1]
+
+    def flush(self) -> None:
+        """Hand the copies' assignments to globals on to their modules."""
+        for scope in self._scopes.values():
+            scope.flush()
+
+    def callee(self, value: Any) -> Any:
+        """Like `of`, for a value that is about to be called."""
+        if value is type:
+            return _type
+        if id(value) in CONSTRUCTORS:
+            return CONSTRUCTORS[id(value)]
+        if type(value) is type and value.__new__ is object.__new__ and self._has_methods(value):
+            return partial(self._construct, value)
+        return self.of(value)
+
+    def _make(self, value: Any) -> Any:
+        kind: Any = type(value)
+        if (found := substitute(value)) is not None:
+            return found
+        if isinstance(value, ModuleType):
+            is_known = package(value.__name__) in _SUBSTITUTED_MODULES
+            return _View(value, self) if is_known or self._is_own(value.__name__) else value
+        if kind is FunctionType:
+            return self._copy(value) if self._is_own(value.__globals__.get("__name__")) else value
+        if kind is MethodType and type(value.__func__) is FunctionType:
+            return MethodType(self.of(value.__func__), self.of(value.__self__))
+        if kind is partial:
+            return partial(self.of(value.func), *value.args, **value.keywords)
+        if kind is np.vectorize and not (value.excluded or value.signature):
+            return on_traced(value, lambda *args: apply_elementwise(self.of(value.pyfunc), args))
+        if value is np.vectorize:
+            return lambda *args, **options: self.of(np.vectorize(*args, **options))
+        if package(kind.__module__) == "numba" and hasattr(value, "py_func"):
+            return on_traced(value, lambda *args, **named: self.of(value.py_func)(*args, **named))
+        return _view_class(kind)(value, self) if self._has_methods(kind) else value
+
+    def _is_own(self, module: object) -> bool:
+        return not is_library(module) or str(module).rpartition(".")[0] == self._home
+
+    def _has_methods(self, kind: type) -> bool:
+        """Whether a class is wholly the user's, and does more than hold data."""
+        bases = [b for b in kind.__mro__[:-1] if b.__module__ not in ("abc", "typing")]
+        return all(self._is_own(base.__module__) for base in bases) and any(
+            isinstance(member, FunctionType | property | staticmethod)
+            and (name[:2] != "__" or name == "__call__")
+            for base in bases
+            for name, member in vars(base).items()
+        )
+
+    def _construct(self, kind: type, *args: Any, **options: Any) -> Any:
+        view = self.of(object.__new__(kind))
+        view.__init__(*args, **options)
+        return view
+
+    def _import(self, *args: Any, **options: Any) -> Any:
+        return self.of(builtins.__import__(*args, **options))
+
+    def _copy(self, function: FunctionType) -> Any:
+        code, namespace = function.__code__, function.__globals__
+        instructions = list(_instructions(code))
+        if any(step.opname == "DELETE_GLOBAL" or step.argval == "globals" for step in instructions):
+            return function  # what the copy did to its globals would not reach the module
+        if id(namespace) not in self._scopes:
+            self._scopes[id(namespace)] = _Scope(namespace, self, self._builtins)
+        # A cell that the function assigns to must stay shared. Others are filled below, once the
+        # copy is on record, since they may hold the function itself.
+        assigned = {step.argval for step in instructions if step.opname == "STORE_DEREF"}
+        cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
+        fresh = {name: CellType() for name in cells.keys() - assigned if _is_code(cells[name])}
+        scope = self._scopes[id(namespace)]
+        copy = FunctionType(code, scope, function.__name__, None, tuple((cells | fresh).values()))
+
+        def call(*args: Any, **options: Any) -> Any:
+            return call_joined(function, copy, args, options)
+
+        call.__dict__ = function.__dict__
+        self._made[id(function)] = function, call
+        for name, cell in fresh.items():
+            cell.cell_contents = self.of(cells[name].cell_contents)
+        copy.__defaults__ = tuple(map(self.of, function.__defaults__ or ()))
+        copy.__kwdefaults__ = {k: self.of(v) for k, v in (function.__kwdefaults__ or {}).items()}
+        return call
 
 
-def _cell(cell: CellType) -> CellType:
-    """A closure keeps its cells, except for one that holds NumPy itself."""
-    try:
-        return CellType(_NUMPY) if cell.cell_contents is np else cell
-    except ValueError:  # not assigned yet
-        return cell
-
-
-def _writes_globals(code: CodeType) -> bool:
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
     pending = [code]
     while pending:
         code = pending.pop()
-        if "globals" in code.co_names or not _WRITES_GLOBAL.isdisjoint(code.co_code[::2]):
-            return True
+        yield from dis.get_instructions(code)
         pending += (inner for inner in code.co_consts if isinstance(inner, CodeType))
-    return False
+
+
+def _is_code(cell: CellType) -> bool:
+    """Whether the cell may need a stand-in. Data stays shared, since others may assign to it."""
+    try:
+        value = cell.cell_contents
+    except ValueError:  # not assigned yet
+        return False
+    is_own = not is_library(type(value).__module__)
+    return is_own or callable(value) or isinstance(value, ModuleType) or bool(substitute(value))
+
+
+def _is_called(frame: FrameType) -> bool:
+    """Whether the frame is looking up a name in order to call it."""
+    opcode, argument = frame.f_code.co_code[frame.f_lasti : frame.f_lasti + 2]
+    return dis.opname[opcode] == "LOAD_GLOBAL" and bool(argument & 1)
+
+
+def _type(value: Any, *rest: Any) -> Any:
+    if rest:
+        return type(value, *rest)
+    return value.recording.scalar if type(value) is Traced else type(_target(value))
 
 
 class _Scope(dict[str, Any]):
-    """A module's globals, with substitutions made as each name is looked up."""
+    """A module's globals, with replacements made as each name is looked up."""
 
-    def __init__(self, original: dict[str, Any]) -> None:
+    def __init__(self, original: dict[str, Any], standins: StandIns, builtins: Any) -> None:
         # The interpreter reads names such as __builtins__ without calling __missing__.
         super().__init__({key: value for key, value in original.items() if key[:2] == "__"})
-        self.original = original
-        self.package = original.get("__package__") or ""
-        self.copies: dict[FunctionType, FunctionType] = {}
+        self["__builtins__"] = builtins
+        self.original, self.standins, self.special = original, standins, frozenset(self)
+
+    def flush(self) -> None:
+        if len(self) > len(self.special):
+            self.original |= {name: _target(self.pop(name)) for name in self.keys() - self.special}
 
     def __missing__(self, name: str) -> Any:
-        value = self.original[name]
-        if type(value) is not FunctionType or id(value) in _SUBSTITUTES:
-            return _SUBSTITUTES.get(id(value), value)
-        if value not in self.copies:
-            own = (value.__globals__.get("__package__") or "") == self.package
-            self.copies[value] = _copy(value) if own else value
-        return self.copies[value]
+        self.flush()
+        value = self.original[name] if name in self.original else vars(builtins)[name]
+        if isinstance(value, type) and _is_called(sys._getframe(1)):
+            return self.standins.callee(value)
+        return self.standins.of(value)
 
 
-class _NumPy:
-    def __getattr__(self, name: str) -> Any:
-        value = getattr(np, name)
-        return _SUBSTITUTES.get(id(value), value)
+class _View:
+    """A module or an object, with replacements made as each attribute is looked up."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, target: Any, standins: StandIns) -> None:
+        object.__setattr__(self, "parts", (target, standins))
+
+    def __getattribute__(self, name: str) -> Any:
+        target, standins = object.__getattribute__(self, "parts")
+        member = getattr(type(target), name, None)
+        if isinstance(member, property) and member.fget:
+            return standins.of(standins.of(member.fget)(self))
+        return standins.of(getattr(target, name))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(_target(self), name, _target(value))
+
+    def __eq__(self, other: object) -> Any:
+        return _target(self) == _target(other)
+
+    def __hash__(self) -> int:
+        return hash(_target(self))
 
 
-def _convert(original: Callable[..., Any], value: Any, dtype: Any = None, **options: Any) -> Any:
-    if holds_traced(value) and dtype in (None, float, np.float64, "float", "float64", "d", object):
-        return original(value, object, **options).view(TracedArray)
-    return original(value, dtype, **options)
+def _target(value: Any) -> Any:
+    return object.__getattribute__(value, "parts")[0] if issubclass(type(value), _View) else value
 
 
-def _make(original: Callable[..., Any], *args: Any, **options: Any) -> Any:
-    array = original(*args, **options)
-    if array.dtype != np.float64:
-        return wrap(array)
-    if original in (np.empty, np.empty_like):
-        array.fill(np.nan)  # an entry that is never set is then refused
-    return array.astype(object).view(TracedArray)
+@lru_cache(64)
+def _view_class(kind: type) -> type:
+    """Python finds operators on the class, so a view needs one that has the same."""
 
+    def forward(name: str) -> Callable[..., Any]:
+        return lambda self, *args, **options: getattr(self, name)(*args, **options)
 
-class _Lifted:
-    """A function that accepts lists of traced values as arrays."""
-
-    def __init__(self, original: Callable[..., Any]) -> None:
-        self.original = original
-
-    def __call__(self, *args: Any, **options: Any) -> Any:
-        lifted = (_convert(np.asarray, arg) if holds_traced(arg) else arg for arg in args)
-        return self.original(*lifted, **options)
-
-    def __getattr__(self, name: str) -> Any:
-        value = getattr(self.original, name)
-        return _Lifted(value) if callable(value) else value
-
-
-_NUMPY = _NumPy()
-_ORIGINALS = vars(np)
-_SUBSTITUTES: dict[int, Any] = {
-    id(np): _NUMPY,
-    **{id(f): partial(_convert, f) for f in map(_ORIGINALS.__getitem__, _CONVERTERS)},
-    **{id(f): partial(_make, f) for f in map(_ORIGINALS.__getitem__, _MAKERS)},
-    **{
-        id(f): partial(_make, f) for f in (np.zeros_like, np.ones_like, np.empty_like, np.full_like)
-    },
-    **{id(f): _Lifted(f) for f in _ORIGINALS.values() if isinstance(f, np.ufunc)},
-    **{id(f): _Lifted(f) for f in (np.max, np.min, np.amax, np.amin, np.ptp, np.clip)},
-    **{id(f): _Lifted(f) for f in (np.where, np.all, np.any)},
-}
+    special = {name for name in dir(kind) if name[:2] == "__"} - _NOT_FORWARDED
+    own = {name: forward(name) for name in special if type(getattr(kind, name, 0)) is FunctionType}
+    return type(kind.__name__, (_View,), {"__slots__": (), **own})

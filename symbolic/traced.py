@@ -1,35 +1,44 @@
 """The value that stands in for a number while a Python function is traced."""
 
+import sys
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from symbolic import conditions
+from symbolic import conditions, frames
 from symbolic.errors import InputError
 from symbolic.exact import finite_number, unrounded_base
 from symbolic.graph import Graph
 from symbolic.limits import TRACE_LIMIT
 
+if TYPE_CHECKING:
+    from symbolic.paths import Path
+
 TOO_MANY_OPERATIONS = f"the function does more than {TRACE_LIMIT:,} operations"
-_NO_NUMBER = (
-    "a variable has no single value, so float(x), int(x), math.sin(x) and arrays of floats "
-    "cannot take it; write np.sin(x) for math.sin(x), and drop float() and dtype=float"
-)
-_NO_BRANCH = (
-    "a variable cannot be compared to steer Python, as in 'if x > 0', 'and', '0 < x < 1', min or "
-    "max; write np.where(x > 0, a, b), (0 < x) & (x < 1), np.minimum(a, b) or np.maximum(a, b)"
-)
+_NO_NUMBER = "a variable has no single value, but a plain number is needed here"
+_NO_INDEX = "a variable cannot be an index or count the rounds of a loop"
 _NO_CONDITION = (
     "expected a condition such as x > 0; with &, | and ~, bracket each one, as in (x > 0) & (x < 1)"
 )
 
 
 class Recording:
-    """One call of a traced function."""
+    """One call of a traced function.
 
-    def __init__(self, graph: Graph) -> None:
+    `path` answers the function's `if` tests. The first, plain call has none, and so cannot branch.
+    `scalar` is the type that a variable stands for.
+    """
+
+    def __init__(self, graph: Graph, path: "Path | None" = None, scalar: type = float) -> None:
         self.graph = graph
+        self.path = path
+        self.scalar = scalar
         self.operations = 0
+        # Equalities of constants, which the graph leaves open for the sake of tolerances.
+        self.settled: dict[int, bool] = {}
+        # How the function would differ on plain floats: ~True is -2, and float32 is contagious.
+        self.inverts = self.has_short_floats = False
+        self.cancelled: list[int] = []  # each t for which log(exp(t)) became t
         # Kept because the function or NumPy may catch it and carry on along a wrong path.
         self.refusal: InputError | None = None
 
@@ -62,6 +71,8 @@ def node_of(recording: Recording, value: Any) -> int | None:
     if isinstance(value, Traced):
         if type(value) is Condition:
             refuse("a comparison is not a number; write np.where(x > 0, 1, 0), or a - b for a == b")
+        if type(value) is Complex:
+            refuse("a real number is needed, not a complex one; take its abs() or .real")
         return _own_node(recording, value)
     number = finite_number(value)
     return None if number is None else recording.graph.constant(number)
@@ -101,13 +112,39 @@ def _count_operation() -> Recording:
     return recording
 
 
+def exploring() -> bool:
+    """Whether this is a later call, made with stand-ins and able to branch."""
+    recording = ACTIVE.get()
+    return recording is not None and recording.path is not None
+
+
+def exact(value: Any) -> "Traced":
+    """A traced value for any number, so that Python does not round what is done to it."""
+    if type(value) in (Traced, Complex):
+        return value
+    return record("add", 0, value)
+
+
+def counted(value: Any) -> Any:
+    """A condition as 1 or 0, and anything else as it is."""
+    return record_where(value, 1, 0) if type(value) is Condition else value
+
+
 def record(op: str, *operands: Any) -> "Traced":
     """Apply an operation of the graph to traced scalars and plain numbers."""
     recording = _count_operation()
-    if op == "mul" and (type(operands[0]) is Condition) != (type(operands[1]) is Condition):
-        # As in (x > 0) * x. Other arithmetic on truth values differs between Python and NumPy.
-        operands = tuple(record_where(x, 1, 0) if type(x) is Condition else x for x in operands)
+    if not _REAL.issuperset(kinds := tuple(map(type, operands))):
+        # Plain arrays of objects give wrong real and imaginary parts, so this needs the stand-ins.
+        if recording.path and any(issubclass(kind, complex | Complex) for kind in kinds):
+            from symbolic.complexes import record_complex
+
+            return record_complex(op, *operands)
+        # The sum of two truth values is 2 in Python and True in NumPy, so that stays refused.
+        if op == "mul" or not all(kind in (Condition, bool) for kind in kinds):
+            operands = tuple(map(counted, operands))
     nodes = [_number(recording, operand) for operand in operands]
+    if op == "log" and recording.graph.ops[nodes[0]] == "exp":
+        recording.cancelled.append(recording.graph.left[nodes[0]])
     try:
         return Traced(recording, recording.graph.apply(op, *nodes))
     except InputError as error:
@@ -117,7 +154,11 @@ def record(op: str, *operands: Any) -> "Traced":
 def record_comparison(symbol: str, a: Any, b: Any) -> "Condition":
     recording = _count_operation()
     sides = _number(recording, a), _number(recording, b)
-    return Condition(recording, conditions.compare(recording.graph, symbol, *sides))
+    graph = recording.graph
+    node = conditions.compare(graph, symbol, *sides)
+    if symbol in ("==", "!=") and graph.ops[sides[0]] == graph.ops[sides[1]] == "const":
+        recording.settled[node] = (sides[0] == sides[1]) == (symbol == "==")
+    return Condition(recording, node)
 
 
 def record_logic(connective: Callable[..., int], *operands: Any) -> "Condition":
@@ -131,6 +172,9 @@ def record_where(condition: Any, a: Any, b: Any) -> Any:
     if not isinstance(condition, Traced):
         return a if condition else b
     recording = _count_operation()
+    if any(issubclass(type(x), complex | Complex) for x in (a, b)):
+        a, b = exact(a), exact(b)
+        return Complex(*(record_where(condition, *p) for p in ((a.real, b.real), (a.imag, b.imag))))
     nodes = _condition(recording, condition), _number(recording, a), _number(recording, b)
     return Traced(recording, conditions.where(recording.graph, *nodes))
 
@@ -151,6 +195,9 @@ def _operator(name: str, ufunc: str, *, swap: bool = False) -> Callable[["Traced
             import numpy
 
             return getattr(numpy, ufunc)(*operands)
+        divides = name == "div" and type(operands[1]) is Traced
+        if divides and frames.catching("ZeroDivisionError") and operands[1] == 0:
+            raise ZeroDivisionError("float division by zero")
         return record(name, *operands) if name else _composed(ufunc, *operands)
 
     return method
@@ -181,11 +228,35 @@ class Traced:
     __or__, __ror__ = _operator("", "bitwise_or"), _operator("", "bitwise_or", swap=True)
     __xor__ = __rxor__ = refuse_caret
 
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
+
+    def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
+        return other // self, other % self
+
     def __invert__(self) -> "Condition":
+        self.recording.inverts = True
         return record_logic(conditions.negate, self)
 
-    def __bool__(self) -> NoReturn:
-        refuse(_NO_BRANCH)
+    def __bool__(self) -> bool:
+        recording = _count_operation()
+        condition = _own_node(recording, self if type(self) is Condition else self != 0)
+        if condition in recording.settled:
+            return recording.settled[condition]
+        if recording.path is None:
+            refuse("a variable cannot steer Python here; write np.where(x > 0, a, b)")
+        return recording.path.decide(condition)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """In the user's code, isinstance(x, float) holds. Libraries would go on to round."""
+        if type(self) is Traced and frames.is_asked_by_user(sys._getframe(1)):
+            return self.recording.scalar
+        return type(self)
+
+    @property
+    def __pandas_priority__(self) -> int:
+        return pandas_priority()
 
     def __rpow__(self, base: Any) -> Any:
         return self._as_exponent(unrounded_base(base))
@@ -210,8 +281,16 @@ class Traced:
 
     __int__ = __complex__ = __float__
 
-    def __round__(self, digits: int | None = None) -> NoReturn:
-        refuse("round is not supported; write np.floor(x + 0.5)")
+    def __index__(self) -> NoReturn:
+        refuse(_NO_INDEX)
+
+    def __trunc__(self) -> "Traced":
+        return _composed("trunc", self)
+
+    def __round__(self, digits: int | None = None) -> "Traced":
+        from symbolic.elementwise import rounded
+
+        return rounded(self, digits or 0)
 
     def __repr__(self) -> str:
         return "<traced value>"
@@ -226,10 +305,20 @@ class Traced:
     def real(self) -> "Traced":
         return self
 
+    @property
+    def imag(self) -> "Traced":
+        return record("mul", 0, self)
+
     def item(self) -> "Traced":
         return self
 
-    sum = copy = item
+    def clip(self, min: Any = None, max: Any = None, out: None = None) -> Any:
+        return _composed("clip", self, min, max)
+
+    def sum(self, axis: None = None, out: None = None) -> "Traced":
+        return counted(self)
+
+    copy = item
 
     def __getattr__(self, name: str) -> Any:
         """On a plain array of objects, a ufunc calls the method of its own name."""
@@ -257,3 +346,24 @@ class Condition(Traced):
 
     def __repr__(self) -> str:
         return "<traced condition>"
+
+
+class Complex(Traced):
+    """Two traced real numbers. `norm` is the squared modulus, if it has a form of its own."""
+
+    __slots__ = ("imag", "norm", "real")
+    real: Any
+    imag: Any
+
+    def __init__(self, real: Any, imag: Any, norm: Traced | None = None) -> None:
+        self.real, self.imag, self.norm = exact(real), exact(imag), norm
+        self.recording = self.real.recording
+
+
+def pandas_priority() -> int:
+    """Above a Series's, it hands its operators over to us. That breaks `series += x`, so the
+    plain call does without it."""
+    return 5000 if exploring() else 0
+
+
+_REAL = frozenset({Traced, int, float})

@@ -1,17 +1,21 @@
 """Reading a Python function by calling it on traced values. NumPy is imported on first use."""
 
-import os
+import math
 import sys
-import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from symbolic.conditions import RELATIONS
-from symbolic.errors import InputError, shorten
+from symbolic.errors import InputError
+from symbolic.frames import explain, is_deliberate
 from symbolic.graph import Graph
 from symbolic.limits import TRACE_LIMIT
 from symbolic.names import index_names
+from symbolic.paths import Box, Outcome, Path, explore
 from symbolic.traced import (
     ACTIVE,
     Condition,
@@ -23,7 +27,32 @@ from symbolic.traced import (
     record_where,
 )
 
-_LIBRARIES = frozenset({"symbolic", "numpy", "scipy", "sympy", "mpmath", "fractions"})
+_NO_COMPARISON = "the function must return a comparison of its variables, as x**2 <= 1"
+
+
+@dataclass
+class Setting:
+    """What the reader knows about the functions that it is about to trace, and gets back.
+
+    `box` gives the variables' bounds, so that a branch outside them is not followed. A point where
+    a function returns `excluded`, an infinity that cannot be the optimum, is left out.
+    """
+
+    box: Callable[[], Box] = tuple
+    excluded: float | None = None
+    traces: list["Trace"] = field(default_factory=list)
+
+
+_SETTING: ContextVar[Setting | None] = ContextVar("setting", default=None)
+
+
+@contextmanager
+def within(setting: Setting) -> Iterator[None]:
+    token = _SETTING.set(setting)
+    try:
+        yield
+    finally:
+        _SETTING.reset(token)
 
 
 def trace(
@@ -38,19 +67,8 @@ def trace(
 
     With `vector` it gets one array of the variables, as in SciPy. Otherwise it gets them one by
     one: by name if its parameters have their names, else by position. `args` come after them.
-    If that call fails, the function is called once more with a stand-in for NumPy.
     """
-    import numpy as np
-
-    recording, result = _call(graph, function, names, vector, args)
-    if isinstance(result, np.ndarray):
-        if result.size != 1:
-            raise InputError(
-                f"the function must return one number, not an array of shape {result.shape}; "
-                "reduce it, for example with np.sum"
-            )
-        result = result.flat[0]
-    return _node(recording, result)
+    return Trace(graph, function, names, vector, args, "number").nodes[0]
 
 
 def trace_all(
@@ -62,8 +80,7 @@ def trace_all(
     args: Sequence[Any] = (),
 ) -> list[int]:
     """Like `trace`, for a function that may return an array, or lists of numbers and arrays."""
-    recording, result = _call(graph, function, names, vector, args)
-    return [_node(recording, value) for value in _flattened(result)]
+    return Trace(graph, function, names, vector, args, "numbers").nodes
 
 
 def trace_conditions(
@@ -75,21 +92,146 @@ def trace_conditions(
     args: Sequence[Any] = (),
 ) -> list[int]:
     """Like `trace_all`, for a function that returns comparisons."""
-    recording, result = _call(graph, function, names, vector, args)
-    values = _flattened(result)
-    if not values or any(type(v) is not Condition or v.recording is not recording for v in values):
-        raise InputError("the function must return a comparison of its variables, as x**2 <= 1")
-    return [value.node for value in values]
+    return Trace(graph, function, names, vector, args, "conditions").nodes
+
+
+class Trace:
+    """The `nodes` for what a function `returns`: a "number", "numbers" or "conditions".
+
+    The function itself is called first. If that fails, a copy with stand-ins for library functions
+    is called once for each path through its branches.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        function: Callable[..., Any],
+        names: Sequence[str],
+        vector: bool,
+        args: Sequence[Any],
+        returns: str,
+    ) -> None:
+        from symbolic.calling import arranger
+
+        index_names(names)
+        self.graph, self.function, self.names, self.vector = graph, function, names, vector
+        self.returns, self.args = returns, args
+        self._arrange = arranger(function, names, vector, len(args))
+        self._setting = _SETTING.get() or Setting()
+        self.operations = 0  # of the last call
+        self.cancelled: set[int] = set()
+        self.inverts = self.has_short_floats = False
+        self.raised: InputError | None = None  # by the function itself, on one of its paths
+        try:
+            nodes = self._run(function, args, None)
+        except _WrongResult:
+            raise
+        except InputError:
+            if self.operations > TRACE_LIMIT:
+                raise
+            nodes = None
+        self.nodes = self._explore() if nodes is None else nodes
+        self._setting.traces.append(self)
+
+    def on_floats(self, point: Any, scalar: type) -> list[Any]:
+        """What the function returns at a point, which is an array."""
+        variables = point.copy() if self.vector else list(map(scalar, point))
+        positional, keywords = self._arrange(variables, self.args)
+        return _flattened(self.function(*positional, **keywords))
+
+    def _explore(self) -> list[int]:
+        from symbolic.standin import StandIns
+
+        standins = StandIns(self.function)
+        copy, args = standins.of(self.function), list(map(standins.of, self.args))
+
+        def run(path: Path) -> Outcome:
+            try:
+                return self._run(copy, args, path)
+            finally:
+                standins.flush()
+                path.operations = self.operations
+
+        nodes = explore(self.graph, self._setting.box(), run, self.returns == "conditions")
+        if nodes is None:
+            raise self.raised or InputError("the function returns no finite value on any branch")
+        return nodes
+
+    def _run(self, function: Callable[..., Any], args: Sequence[Any], path: Path | None) -> Outcome:
+        import numpy as np
+
+        from symbolic.arrays import TracedArray
+
+        recording = Recording(self.graph, path, np.float64 if self.vector else float)
+        count = len(self.names)
+        values = (Traced(recording, self.graph.variable(index)) for index in range(count))
+        variables = np.fromiter(values, object, count).view(TracedArray)
+        positional, keywords = self._arrange(variables, args)
+        token = ACTIVE.set(recording)
+        try:
+            result = function(*positional, **keywords)
+        except Exception as error:
+            failure = explain(recording.refusal or error, error)
+            if recording.refusal is None and path and path.decisions and is_deliberate(error):
+                self.raised = self.raised or failure
+                return None
+            raise failure from error
+        finally:
+            ACTIVE.reset(token)
+            self.operations = recording.operations
+            self.cancelled.update(recording.cancelled)
+            self.inverts |= recording.inverts
+            self.has_short_floats |= recording.has_short_floats
+        if recording.refusal is not None:
+            raise explain(recording.refusal, recording.refusal)
+        try:
+            return self._outcome(recording, result)
+        except InputError as error:
+            raise _WrongResult(str(error)) from None
+
+    def _outcome(self, recording: Recording, result: Any) -> Outcome:
+        import numpy as np
+
+        values, branched = _flattened(result), recording.path is not None
+        if self.returns == "conditions":
+            if not values:
+                raise InputError(_NO_COMPARISON)
+            return [_condition(recording, value, branched) for value in values]
+        if self.returns == "number":
+            if isinstance(result, list | tuple):
+                values = [result]
+            elif len(values) != 1:
+                raise InputError(
+                    f"the function must return one number, not an array of shape "
+                    f"{np.shape(result)}; reduce it, for example with np.sum"
+                )
+        left_out = [self._setting.excluded] if self.returns == "number" else []
+        if branched and any(
+            isinstance(value, float) and (math.isnan(value) or value in left_out)
+            for value in values
+        ):
+            return None
+        return [_node(recording, value) for value in values]
+
+
+class _WrongResult(InputError):
+    """The function ran, and so stand-ins would not help."""
 
 
 def _flattened(result: Any) -> list[Any]:
     import numpy as np
 
+    from symbolic.arrays import has_labels
+
     values, pending = [], [result]
     while pending:
         value = pending.pop()
-        if isinstance(value, np.ndarray | list | tuple):
-            pending += reversed(list(value.flat) if isinstance(value, np.ndarray) else value)
+        if type(value) is Traced:
+            values.append(value)
+        elif isinstance(value, np.ndarray) or has_labels(value):
+            pending += reversed(list(np.asarray(value).flat))
+        elif isinstance(value, list | tuple):
+            pending += reversed(value)
         else:
             values.append(value)
     return values
@@ -102,38 +244,12 @@ def _node(recording: Recording, result: Any) -> int:
     return node
 
 
-def _call(
-    graph: Graph,
-    function: Callable[..., Any],
-    names: Sequence[str],
-    vector: bool,
-    args: Sequence[Any],
-) -> tuple[Recording, Any]:
-    import numpy as np
-
-    from symbolic.arrays import TracedArray
-    from symbolic.calling import arrange
-
-    def call(target: Callable[..., Any], recording: Recording) -> Any:
-        values = (Traced(recording, graph.variable(index)) for index in range(len(names)))
-        variables = np.fromiter(values, object, len(names)).view(TracedArray)
-        positional, keywords = arrange(function, names, variables, vector, args)
-        return _run(recording, partial(target, *positional, **keywords))
-
-    index_names(names)
-    recording = Recording(graph)
-    try:
-        result, failed = call(function, recording), False
-    except InputError:
-        if recording.operations > TRACE_LIMIT:
-            raise
-        failed = True
-    if failed:
-        from symbolic.standin import with_standin
-
-        recording = Recording(graph)
-        result = call(with_standin(function), recording)
-    return recording, result
+def _condition(recording: Recording, result: Any, branched: bool) -> int:
+    if type(result) is Condition and result.recording is recording:
+        return result.node
+    if branched and type(result).__name__ == "bool":  # NumPy's too
+        return recording.graph.constant(int(result))
+    raise InputError(_NO_COMPARISON)
 
 
 def is_traced(value: object) -> bool:
@@ -157,28 +273,3 @@ def apply_traced(op: str, *operands: Any) -> Any:
     if all(isinstance(operand, Traced | int | float) for operand in operands):
         return rule(*operands)
     return apply_elementwise(rule, operands)
-
-
-def _run(recording: Recording, call: Callable[[], Any]) -> Any:
-    token = ACTIVE.set(recording)
-    try:
-        result = call()
-    except Exception as error:
-        raise _explain(recording.refusal or error, error) from error
-    finally:
-        ACTIVE.reset(token)
-    if recording.refusal is not None:
-        raise _explain(recording.refusal, recording.refusal)
-    return result
-
-
-def _explain(cause: Exception, raised: Exception) -> InputError:
-    """One line with the cause, and the innermost place outside the libraries."""
-    place = ""
-    for frame, line in traceback.walk_tb(raised.__traceback__):
-        if str(frame.f_globals.get("__name__")).partition(".")[0] not in _LIBRARIES:
-            place = f"{os.path.basename(frame.f_code.co_filename)}, line {line}: "
-    if isinstance(cause, InputError):
-        return InputError(f"{place}{cause}")
-    detail = shorten(str(cause), 200)
-    return InputError(f"{place}the function raised {type(cause).__name__} when traced: {detail}")

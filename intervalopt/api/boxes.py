@@ -3,6 +3,7 @@
 import math
 import reprlib
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 import symbolic
 from symbolic import InputError
 from symbolic.assumptions import check_signs
+from symbolic.paths import Box
 
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64.environment import check_environment
@@ -49,10 +51,17 @@ class BoxReader(Reader):
             raise InputError(f"the bounds' shapes {shapes} do not broadcast") from None
         self.box, self.shape = _flatten(sides, shape), shape if batched else None
 
-    def formula(self, given: Any) -> int:
-        root = super().formula(given)
+    def formula(self, given: Any, excluded: float | None = None) -> int:
+        root = super().formula(given, excluded)
         check_signs(self.graph, self.bounds.names, self.extent)
         return root
+
+    @cached_property
+    def hull(self) -> Box:
+        """A little wider than the box, since a derivative at its edge depends on both sides."""
+        ends = np.array([self.extent(i) for i in range(len(self.box))], dtype=float)
+        ends[ends[:, 0] > ends[:, 1]] = -np.inf, np.inf  # no box of the batch has a point
+        return np.nextafter(ends, (-np.inf, np.inf)).tolist()
 
     def extent(self, index: int) -> tuple[Any, Any]:
         side = self.box[index]

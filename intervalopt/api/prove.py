@@ -76,14 +76,14 @@ def prove(
     if is_path(claim) or is_pyomo(claim) or isinstance(claim, Problem):
         raise InputError("a model states no claim to prove; minimize bounds its objective")
     reader = Reader(or_placeholder(claim, bounds), args)
-    names, _, vector = reader.bounds
+    names = reader.bounds.names
     if is_truth_value(claim) and PLACEHOLDER in names:
         raise InputError(
             f"SymPy has reduced the claim to {claim}; write it as text, or with evaluate=False"
         )
     if isinstance(claim, str):
         index_names(names)  # a name that no formula can hold is a slip, as for `minimize`
-    relations = read_relations(reader.graph, claim, names, vector=vector, args=reader.args)
+    relations = reader.read(read_relations, claim, args=reader.args)
     if any(relation.symbol == "==" for relation in relations):
         raise InputError("a claim must be an inequality; for a == b, try -1e-9 <= a - b <= 1e-9")
     reader.constrain(constraints, equality_tolerance)

@@ -1,8 +1,8 @@
 """Read formulas, their bounds and their constraints into one graph."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from symbolic.constraints import caption, listed, numbered
 from symbolic.errors import shorten
 from symbolic.exact import Rational
 from symbolic.expression import Expression
+from symbolic.paths import Box
 from symbolic.relations import Relation
+from symbolic.tracer import Setting, within
 
 from ..contractors.region import Region
 from ..extensions.constants import Constants
@@ -24,8 +26,11 @@ from ..extensions.regularity import Regularity
 from ..problem import Problem
 from ..search.model import F, Model
 from .bounds import read_bounds, region_of
+from .crosscheck import crosscheck
 from .domains import check_domains
 from .loading import opened
+
+T = TypeVar("T")
 
 _CAPTIONS = 20
 _JUMPS = frozenset({"sign", "floor", "ceil", "atan2", "lt", "le"})
@@ -46,9 +51,25 @@ class Reader:
         self._captions: list[str] = []
         self.as_given: list[tuple[str | None, list[Relation]]] = []
 
-    def formula(self, given: Any) -> int:
+    def formula(self, given: Any, excluded: float | None = None) -> int:
+        """A function may return `excluded`, an infinity, to leave a point out."""
+        return self.read(symbolic.read_formula, given, excluded, args=self.args)
+
+    def read(
+        self, reader: Callable[..., T], given: Any, excluded: float | None = None, **options: Any
+    ) -> T:
+        """Call a reader of `symbolic`, and check the functions that it traces on plain floats."""
         names, _, vector = self.bounds
-        return symbolic.read_formula(self.graph, given, names, vector=vector, args=self.args)
+        with within(setting := Setting(lambda: self.hull, excluded)):
+            result = reader(self.graph, given, names, vector=vector, **options)
+        if setting.traces:
+            crosscheck(self.constants, setting.traces, self.hull)
+        return result
+
+    @cached_property
+    def hull(self) -> Box:
+        """Floats around each variable's bounds."""
+        return self.region.outer.T.tolist()
 
     def extent(self, index: int) -> Sequence[Any]:
         return self.region.outer[:, index].tolist()
@@ -74,9 +95,8 @@ class Reader:
             from ..search.settings import read_tolerance
 
             self.tolerance = read_tolerance("equality_tolerance", equality_tolerance, 0.0)
-        names, _, vector = self.bounds
         given, earlier = listed(given), len(self._captions)
-        relations = numbered(self.graph, given, names, vector=vector)
+        relations = self.read(numbered, given)
         self._captions += map(caption, given)
         self.as_given += [(each if isinstance(each, str) else None, []) for each in given]
         for relation, number in relations.items():
@@ -146,7 +166,7 @@ def read_model(
         raise InputError("this model's objective is to be maximised; use maximize")
     objective, bounds = unpack(objective, bounds)
     reader = Reader(bounds, args)
-    root = reader.formula(objective)
+    root = reader.formula(objective, excluded=sign * np.inf)
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions(root)

@@ -51,8 +51,8 @@ def roots(
         bounds = unpack(equations, bounds)[1]
         equations, own = as_system(equations)
     reader = Reader(bounds, args)
-    names, _, vector = reader.bounds
-    nodes = symbolic.read_equations(reader.graph, equations, names, vector=vector, args=reader.args)
+    names = reader.bounds.names
+    nodes = reader.read(symbolic.read_equations, equations, args=reader.args)
     reader.constrain(own, equality_tolerance)
     reader.constrain(constraints)
     reader.heed_assumptions()

@@ -59,8 +59,24 @@ def evaluate(graph, root, point):
             values[node] = +mp.pi
         else:
             children = (graph.left[node], graph.right[node])
-            values[node] = compute(op, *(values[child] for child in children if child >= 0))
+            values[node] = _partial(op, [values[child] for child in children if child >= 0])
+    if values[root] is None:
+        raise UndefinedError
     return values[root]
+
+
+def _partial(op, operands):
+    """None stands for no value, which a branch that is not taken may have."""
+    if op == "join":
+        return operands[1] if operands[0] is None else operands[0]
+    if any(operand is None for operand in operands):
+        return None
+    if op == "when":
+        return operands[1] if operands[0] else None
+    try:
+        return compute(op, *operands)
+    except UndefinedError:
+        return None
 
 
 def same_formula(*texts, names=NAMES):

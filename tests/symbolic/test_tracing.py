@@ -6,8 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.integrate
 import scipy.optimize
 import scipy.special
+import scipy.stats
 from numpy import zeros
 
 from symbolic import Graph, InputError, apply_traced, is_traced, parse, read_formula, trace, tracing
@@ -19,7 +21,7 @@ POINTS = [[0.3, 1.7, -0.8, 0.55], [1.2, 0.4, 2.1, -1.3]]
 A = np.random.default_rng(1).normal(size=(4, 4))
 T = np.linspace(0, 1, 5)
 # These take or give conditions, and are tested with them.
-LOGICAL = re.compile("less|greater|equal|bitwise|logical|invert|heaviside")
+LOGICAL = re.compile("less|greater|equal|bitwise|logical|invert|heaviside|^is")
 calls = 0
 
 
@@ -147,13 +149,6 @@ def test_every_ufunc_agrees_with_numpy(name):
     assert float(evaluate(graph, root, point)) == pytest.approx(ufunc(*point), rel=1e-13)
 
 
-def swallows_errors(x):
-    try:
-        return math.log(x[0])
-    except ValueError:
-        return 1e10
-
-
 def updates_floats(x):
     total = 0 * T
     total += x[0]
@@ -163,33 +158,17 @@ def updates_floats(x):
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        (lambda x: math.sin(x[0]), r"test_tracing.py, line \d+: .*write np.sin\(x\)"),
-        (lambda x: float(x[0]), "drop float"),
-        (lambda x: x[0] if x[0] > 0 else 0, "np.maximum"),
-        (lambda x: 1 if x[0] == 0 else 0, "cannot be compared"),
-        (lambda x: 1 if x[0] else 0, "cannot be compared"),
-        (lambda x: max(x[0], 0), "np.maximum"),
-        (lambda x: min(x), "np.minimum"),
-        (lambda x: np.sort(x)[0], "cannot be compared"),
-        (lambda x: np.count_nonzero(x), "cannot be compared"),
-        (lambda x: x.astype(int).sum(), "no single value"),
         (lambda x: x[0] ^ 2, r"write x\*\*2"),
         (lambda x: (x ^ 2).sum(), r"write x\*\*2"),
-        (lambda x: round(x[0]), "np.floor"),
         (lambda x: scipy.special.gamma(x[0]), "gamma is not supported"),
-        (lambda x: np.linalg.det(A * x), "det is not supported"),
         (lambda x: np.linalg.norm(A * x, 2), "order 2"),
         (lambda x: np.nansum(x), "nansum is not supported"),
-        (lambda x: x[0] + 1j, "real numbers, not on complex"),
+        (lambda x: x[0] + 1j, "not a complex one"),
         (lambda x: x[0] + math.nan, "contains nan"),
         (lambda x: np.sum(x * np.array([1, 2, 3, np.inf])), "contains inf"),
         (lambda x: np.sum(x * np.ma.array(T[:4], mask=[0, 1, 0, 0])), "masked"),
         (lambda x: np.where(x, 1, 2).sum(), "expected a condition"),
-        (lambda x: x[0] if x[0] > 0 else 0, "np.where"),
-        (lambda x: np.where(0 < x[0] < 1, 1, 2), r"\(0 < x\) & \(x < 1\)"),
         (lambda x: np.where(x > 0 & x, 1, 2).sum(), "bracket each"),
-        (lambda x: x[x > 0].sum(), "cannot select"),
-        (lambda x: np.sum(x > 0), "not a number"),
         (lambda x: x[0] > 0, "not a number"),
         (lambda x: np.where((x[0] > 0) ^ (x[1] > 0), 1, 2), "not supported on conditions"),
         (lambda x: x[7], "IndexError.*index 7"),
@@ -199,7 +178,24 @@ def updates_floats(x):
         (lambda x: x[0] ** 10**16, "exponent"),
         (lambda x: np.sum(x * np.broadcast_to(1.0, (10**8, 1))), "more than 5,000,000"),
         (lambda x, y: x * y, "give the bounds by name"),
-        (swallows_errors, "write np.sin"),
+        (
+            lambda x: math.gamma(x[0]),
+            r"py, line \d+, in `math.gamma\(x\[0\]\)`: math.gamma",
+        ),
+        (lambda x: math.remainder(x[0], 2), "math.remainder is not supported"),
+        (lambda x: scipy.integrate.quad(np.sin, 0, x[0])[0], "scipy.integrate.quad cannot be"),
+        (lambda x: scipy.stats.gamma.pdf(x[0], 2), "scipy.stats.gamma.pdf cannot be"),
+        (lambda x: np.linalg.eigvalsh(A * x)[0], "eigvalsh is not supported"),
+        (lambda x: np.float32(x[0]), r"`np.float32\(x\[0\]\)`: .*plain number is needed"),
+        (lambda x: np.linalg.det(np.eye(9) * x[0]), "up to 8 rows"),
+        (lambda x: np.interp(x[0], [1, 0], [0, 1]), "strictly increase"),
+        (lambda x: np.interp(0, x, T[:4]), "plain numbers as its second"),
+        (lambda x: abs(np.sqrt(x[0] + 1j)), "sqrt is not supported on complex"),
+        (lambda x: (x[0] > 0) + (x[1] > 0), "not a number"),
+        (lambda x: 0 if np.isnan(np.log(x[0])) else 1, "cannot be tested for NaN"),
+        (lambda x: [1, 2][int(x[0])], "cannot be an index"),
+        (lambda x: sum(range(int(x[0]))), "rounds of a loop"),
+        (lambda x: np.add.at(0 * T, [0], x[0]), "cannot be updated in place"),
         (updates_floats, r"write a = a \+ b"),
     ],
 )
@@ -232,7 +228,13 @@ def test_named_variables_reach_the_right_parameters(function, args):
 
 @pytest.mark.parametrize(
     ("function", "message"),
-    [(lambda y, z: y - z, "'y' would receive the variable 'x'"), (lambda x: x, "list of pairs")],
+    [
+        (lambda y, z: y - z, "'y' would receive the variable 'x'"),
+        (lambda x: x, "list of pairs"),
+        (lambda x, top=1: x - top, "'top' would receive the variable 'y'"),
+        (lambda v, *args: np.sum(v**2), "list of pairs"),
+        (lambda x, **options: np.sum(x**2), "list of pairs"),
+    ],
 )
 def test_mismatched_parameters_are_refused(function, message):
     with pytest.raises(InputError, match=message):
