@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
 
-from . import branches, ufuncs
+from . import branches, composed, ufuncs
 from .binary64.environment import check_environment
 from .interval import OPERAND_TYPES, Interval
 from .multiprecision import conversion
@@ -147,6 +147,20 @@ def _elementwise(name: str, *operands: Any) -> IntervalArray:
     return apply(name, *map(as_intervals, operands))
 
 
+def _composed(name: str, *operands: Any) -> IntervalArray:
+    return composed.apply_ufunc(apply, as_intervals, name, *operands)
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    return _composed("clip", a, min if a_min is None else a_min, max if a_max is None else a_max)
+
+
+def _through_formula(function: Any, method: str, args: Any, options: Any) -> Any:
+    from .array_functions import through_formula
+
+    return through_formula(function, method, args, options)
+
+
 def _power(base: Any, exponent: Any) -> IntervalArray:
     """pown where the exponent is one integer, pow elsewhere."""
     x, y = as_intervals(base), as_intervals(exponent)
@@ -255,6 +269,10 @@ def _operator(function: Callable[[Any, Any], Any], reflected: bool = False) -> C
         return function(other, self) if reflected else function(self, other)
 
     return method
+
+
+def _method(function: Any) -> Any:
+    return lambda self, *args, **options: function(self, *args, **options)
 
 
 class IntervalArray:
@@ -428,6 +446,9 @@ class IntervalArray:
     def max(self, axis: Axes = None, *, keepdims: bool = False) -> Any:
         return self._reduce("max", axis, keepdims)
 
+    mean, var, std, cumsum, cumprod = map(_method, (np.mean, np.var, np.std, np.cumsum, np.cumprod))
+    clip, round, dot, ravel = map(_method, (np.clip, np.round, np.dot, np.ravel))
+
     __add__ = __radd__ = _operator(partial(_elementwise, "add"))
     __mul__ = __rmul__ = _operator(partial(_elementwise, "mul"))
     __sub__ = _operator(partial(_elementwise, "sub"))
@@ -435,6 +456,10 @@ class IntervalArray:
     __truediv__ = _operator(partial(_elementwise, "div"))
     __rtruediv__ = _operator(partial(_elementwise, "div"), reflected=True)
     __pow__ = _operator(_power)
+    __mod__ = _operator(partial(_composed, "remainder"))
+    __rmod__ = _operator(partial(_composed, "remainder"), reflected=True)
+    __floordiv__ = _operator(partial(_composed, "floor_divide"))
+    __rfloordiv__ = _operator(partial(_composed, "floor_divide"), reflected=True)
     __matmul__ = _operator(_matmul)
     __rmatmul__ = _operator(_matmul, reflected=True)
     __and__ = __rand__ = _operator(partial(_elementwise, "intersect"))
@@ -505,13 +530,15 @@ class IntervalArray:
             return _UFUNCS[name](*inputs)
         if method == "reduce" and name in _REDUCTIONS:
             return _REDUCTIONS[name](self, **{"axis": 0, **options})
+        if method in ("accumulate", "outer", "reduce") and name in composed.UFUNCS:
+            return _through_formula(ufunc, method, inputs, options)
         return NotImplemented
 
     def __array_function__(
         self, function: Any, types: Any, arguments: Any, options: dict[str, Any]
     ) -> Any:
         if function not in _ARRAY_FUNCTIONS:
-            return NotImplemented
+            return _through_formula(function, "", arguments, options)
         return _ARRAY_FUNCTIONS[function](*arguments, **options)
 
 
@@ -522,6 +549,7 @@ def _to_interval(lo: float, hi: float) -> Interval:
 _ARRAY_OPERAND_TYPES = (IntervalArray, np.ndarray, *OPERAND_TYPES, list, tuple)
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
+    **{name: partial(_composed, name) for name in composed.UFUNCS},
     **{ufunc: partial(_elementwise, name) for ufunc, name in ufuncs.OPERATIONS.items()},
     "power": _power,
     "square": partial(apply, "square"),
@@ -550,6 +578,7 @@ _ARRAY_FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.min: IntervalArray.min,
     np.max: IntervalArray.max,
     np.dot: _dot,
+    np.clip: _clip,
     np.where: _where,
     np.stack: _stack,
     np.concatenate: _concatenate,

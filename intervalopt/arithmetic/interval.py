@@ -28,7 +28,7 @@ from mpmath.libmp import (
 from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
 
-from . import ufuncs
+from . import composed, ufuncs
 from .multiprecision import basic, conversion, endpoints, printing
 from .multiprecision.context import current_precision, precision
 from .multiprecision.endpoints import EMPTY, ENTIRE, Bounds, Raw, less
@@ -74,6 +74,10 @@ def _intersection(x: Interval, y: Interval) -> Interval:
 
 def _hull(x: Interval, y: Interval) -> Interval:
     return _wrap(endpoints.hull([x._bounds, y._bounds]))
+
+
+def _composed(name: str, *operands: Any) -> Interval:
+    return composed.apply_ufunc(apply, Interval, name, *operands)
 
 
 class Interval:
@@ -189,6 +193,10 @@ class Interval:
     __truediv__ = _operator(partial(apply, "div"))
     __rtruediv__ = _operator(partial(apply, "div"), reflected=True)
     __pow__ = _operator(_power)
+    __mod__ = _operator(partial(_composed, "remainder"))
+    __rmod__ = _operator(partial(_composed, "remainder"), reflected=True)
+    __floordiv__ = _operator(partial(_composed, "floor_divide"))
+    __rfloordiv__ = _operator(partial(_composed, "floor_divide"), reflected=True)
     __and__ = __rand__ = _operator(_intersection)
     __or__ = __ror__ = _operator(_hull)
 
@@ -211,6 +219,9 @@ class Interval:
 
     def __ceil__(self) -> Interval:
         return apply("ceil", self)
+
+    def __round__(self, digits: int | None = None) -> Interval:
+        return np.round(self, digits or 0)  # type: ignore[call-overload]
 
     def _comparable(self, other: Operand | str) -> Bounds:
         """Ends that compare with ours exactly as `other` does, whatever the precision."""
@@ -303,6 +314,16 @@ class Interval:
         is_mask = ufunc.__name__ in _COMPARISONS and isinstance(result, np.ndarray)
         return result.astype(bool) if is_mask else result
 
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        """NumPy's own code treats an interval as an object, which suits all but a few functions."""
+        if any(not issubclass(kind, Interval | np.ndarray) for kind in types):
+            return NotImplemented
+        if function not in _THROUGH_FORMULA:
+            return function._implementation(*args, **options)
+        from .array_functions import through_formula
+
+        return through_formula(function, "", args, options)
+
 
 OPERAND_TYPES = (Interval, *conversion.NUMBER_TYPES)
 
@@ -334,7 +355,9 @@ def _comparison(relation: Callable[[Any, Any], bool], mirror: Callable[[Any, Any
     return lambda x, y: relation(x, y) if isinstance(x, Interval) else mirror(y, x)
 
 
+_THROUGH_FORMULA = frozenset({np.clip, np.interp, np.sinc, np.round, np.around})
 _FUNCTIONS = {
+    **{name: partial(_composed, name) for name in composed.UFUNCS},
     **{ufunc: _on_intervals(partial(apply, name)) for ufunc, name in ufuncs.OPERATIONS.items()},
     "power": _on_intervals(_power),
     "square": _on_intervals(lambda x: x**2),

@@ -183,8 +183,8 @@ def test_ufuncs_enclose_what_numpy_computes(name):
     [
         bool,
         float,
-        np.cbrt,
-        np.sort,
+        np.spacing,
+        np.argsort,
         lambda a: 0.25 in a,
         lambda a: a + "1",
         lambda a: np.asarray(a, float),
