@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from symbolic.errors import InputError
 from symbolic.graph import Graph
-from symbolic.names import without_bounds
+from symbolic.names import as_names, without_bounds
 from symbolic.printing import abridged
 
 _SHOWN = 2_000  # characters
@@ -32,15 +32,15 @@ class Expression:
     def copy_to(self, graph: Graph, names: Sequence[str]) -> int:
         """The same formula in another graph, with its variables matched by name."""
         own, copies = self.graph, {-1: -1}
-        places = None if tuple(names) == self.names else {name: i for i, name in enumerate(names)}
+        places = as_names(names).places
         for node in own.reachable([self.node]):
             op, data = own.ops[node], own.data[node]
             if op == "const":
                 copies[node] = graph.constant(data)
             elif op != "var":
                 copies[node] = graph.apply(op, copies[own.left[node]], copies[own.right[node]])
-            elif places is None or self.names[data] in places:
-                copies[node] = graph.variable(data if places is None else places[self.names[data]])
+            elif self.names[data] in places:
+                copies[node] = graph.variable(places[self.names[data]])
             else:
                 raise InputError(without_bounds(self.names[data], names))
         return copies[self.node]

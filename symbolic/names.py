@@ -1,6 +1,7 @@
 """The names of variables."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from symbolic.errors import InputError, shorten
 from symbolic.limits import VARIABLE_LIMIT
@@ -10,8 +11,33 @@ from symbolic.tokens import is_name, normalise
 PLACEHOLDER = "no variable"
 
 
+class Names(tuple[str, ...]):
+    """Names that are indexed once, however many formulas are read with them."""
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The index of each name as it is written."""
+        return {name: i for i, name in enumerate(self)}
+
+    @cached_property
+    def typed(self) -> dict[str, int]:
+        return _index(self, typed=True)
+
+    @cached_property
+    def untyped(self) -> dict[str, int]:
+        return _index(self, typed=False)
+
+
+def as_names(names: Sequence[str]) -> Names:
+    return names if isinstance(names, Names) else Names(names)
+
+
 def index_names(names: Sequence[str], *, typed: bool = True) -> dict[str, int]:
     """The index of each normalised name. If `typed`, names must be usable in formula text."""
+    return as_names(names).typed if typed else as_names(names).untyped
+
+
+def _index(names: Sequence[str], typed: bool) -> dict[str, int]:
     if len(names) > VARIABLE_LIMIT:
         raise InputError(f"there are {len(names):,} variables; the limit is {VARIABLE_LIMIT:,}")
     indices: dict[str, int] = {}

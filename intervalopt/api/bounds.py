@@ -12,7 +12,7 @@ import numpy as np
 import symbolic
 from symbolic import InputError
 from symbolic.assumptions import assume
-from symbolic.names import PLACEHOLDER
+from symbolic.names import PLACEHOLDER, Names
 from symbolic.sympy_bridge import is_sympy
 from symbolic.tokens import INFINITIES, normalise, split
 
@@ -24,7 +24,7 @@ from ..extensions.constants import Constants
 class Bounds(NamedTuple):
     """Each variable's two ends: constant nodes, or floats if infinite."""
 
-    names: list[str]
+    names: Names
     ends: list[tuple[int | float, int | float]]
     # Whether a Python function takes the variables as one array.
     vector: bool
@@ -63,7 +63,7 @@ def read_bounds(constants: Constants, bounds: Any) -> Bounds:
     for i, (name, given) in enumerate(zip(names, ranges, strict=True)):
         repeated = i and given is ranges[i - 1]  # as in [(0, 1)] * 100
         ends.append(ends[-1] if repeated else _range(constants, name, given, variables))
-    return Bounds(names, ends, not isinstance(bounds, Mapping))
+    return Bounds(Names(names), ends, not isinstance(bounds, Mapping))
 
 
 def or_placeholder(formula: Any, bounds: Any) -> Any:

@@ -196,9 +196,11 @@ def _goal(model: Model, strict: bool, settings: Settings) -> Any:
 def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[Task]:
     """That each comparison's formulas are defined, and then that it holds."""
     operation = Lowering(reader.constants, Program()).operation
+    # One evaluation usually settles all of them, and they may share most of their work.
+    are_defined = reader.on_region([slack for slack, _ in relations])[1].defined[0]
     for number, relation in enumerate(relations, 1):
         name = "the claim" if len(relations) == 1 else f"comparison {number} of the claim"
-        if not reader.on_region([relation.slack])[1].defined[0]:
+        if not (are_defined or reader.on_region([relation.slack])[1].defined[0]):
             needs = requirements(reader.graph, relation.slack, lambda n: operation(n) == "pown")
             lowers, _ = reader.on_region([need.slack for need in needs])
             for need, lower in zip(needs, lowers, strict=True):

@@ -84,12 +84,12 @@ _PUBLIC: dict[type, Any] = {
 }
 
 
-def public(found: Any) -> Any:
+def public(found: Any, time_limit: float) -> Any:
     """The same result in its public class. What it has left to compute stays so."""
     if found._model.defined:
         from ..search.substitution import restated
 
-        found = restated(found)
+        found = restated(found, max(time_limit - found.seconds, 0.0))
     converted = object.__new__(_PUBLIC[type(found)])
     vars(converted).update(vars(found))
     return disclosed(converted) if isinstance(converted, RootResult) else converted

@@ -92,9 +92,10 @@ def run(
     """`completed` makes a running result speak for a whole job, of which this search is a part."""
     check_flag("progress", progress)
     watchers = [goal.settings.callback] if goal.settings.callback else []
+    limit = goal.settings.time_limit
 
     def watch(found: Any) -> None:
-        result = completed(public(found))
+        result = completed(public(found, limit))
         for watcher in watchers:
             watcher(result)
 
@@ -102,7 +103,7 @@ def run(
         if keeper and keeper.path:
             stack.enter_context(deferred_termination())
         if keeper and (stop := keeper.begin(goal)):
-            return public(goal.result(*stop))
+            return public(goal.result(*stop), limit)
         keep = keeper.keep if keeper else None
         if progress:
             from ..report.progress import live_line
@@ -113,7 +114,7 @@ def run(
             from ..search.cluster.lending import Lender
 
             lend = stack.enter_context(closing(Lender(goal.settings.client, goal)))
-        return public(search(goal, watch if watchers else None, _escalate, keep, lend))
+        return public(search(goal, watch if watchers else None, _escalate, keep, lend), limit)
 
 
 def _escalate(goal: Goal, message: str) -> Any:

@@ -67,25 +67,37 @@ def without(
     )
 
 
-def restated(found: Result) -> Result:
-    """The boxes of the answer get the defined variables' enclosures; the tree, their bounds."""
+def restated(found: Result, seconds: float) -> Result:
+    """The boxes of the answer get the defined variables' enclosures; the tree, their bounds.
+
+    After a precise search these enclosures are precise too, unless that takes over `seconds`.
+    """
     model = found._model
     assert model.defined is not None
     variables, values, stated = model.defined
 
-    def completed(box: Box) -> Box:
-        sides = list(box.values())
-        if found.precision == 53:
-            ends = np.array([side.to_floats() for side in sides]).T[:, :, None]
-            return model.box(model.completed(ends)[:, :, 0])
-        with precision(found.precision + 64):
-            for i, value in zip(variables, PreciseFunctions(values).value(sides)[0], strict=True):
-                within = value & Interval(*stated.region.outer[:, i].tolist())
-                sides[i] = value if within.is_empty else within
-        return model.box(np.array([[side.lo for side in sides], [side.hi for side in sides]]))
+    def completed(boxes: list[Box]) -> list[Box]:
+        if not boxes:
+            return []
+        ends = np.stack([box._ends for box in boxes], axis=2)
+        if found.precision == 53 and ends.dtype != object:
+            return [model.box(box) for box in model.completed(ends).transpose(2, 0, 1)]
+        from .precise.state import float_ends
+
+        ends = ends.astype(object)
+        ends[:, variables] = model.completed(float_ends(ends))[:, variables]
+        with precision(found.precision + 64), at_most(seconds):
+            functions, outer = PreciseFunctions(values), stated.region.outer.T.tolist()
+            for k, box in enumerate(boxes):
+                for i, value in zip(variables, functions.value(list(box.values()))[0], strict=True):
+                    within = value & Interval(*outer[i])
+                    side = value if within.is_empty else within
+                    ends[:, i, k] = side.lo, side.hi
+        return [model.box(box) for box in ends.transpose(2, 0, 1)]
 
     def describe() -> tuple[list[Optimizer], str]:
-        return [replace(o, box=completed(o.box)) for o in found.optimizers], found.message
+        pairs = zip(found.optimizers, completed([o.box for o in found.optimizers]), strict=True)
+        return [replace(optimizer, box=box) for optimizer, box in pairs], found.message
 
     def gather() -> Record:
         trace, changed = found._record.trace, {}
@@ -96,7 +108,7 @@ def restated(found: Result) -> Result:
 
     witness, x = found.witness, found.x
     if witness is not None and x is not None:
-        witness, x = completed(witness), x.copy()
+        (witness,), x = completed([witness]), x.copy()
         sides = list(witness.values())
         # A precise value may be beyond the floats.
         x[variables] = np.nan_to_num([float(sides[i].mid) for i in variables])

@@ -10,6 +10,7 @@ from benchmarks import (
     arrays,
     compare,
     growth,
+    limits,
     linear_programs,
     measure,
     memory,
@@ -146,6 +147,11 @@ def test_growth_stops_a_series_at_its_first_time_out(monkeypatch, capsys):
     assert float(two[3]) <= -511.732881886 and float(two[4]) - float(two[3]) <= 1e-6
     assert three[:3] == ["rana", "3", "time-out"] and levy == ["levy3", "time-out", ""]
     assert all(float(cell.replace(",", "")) > 0 for cell in branin[1:])
+
+
+def test_limits_reports_each_case(capsys):
+    limits.main(["--scales", "0.001", "--time-limit", "0.05"])
+    assert [row[0] for row in cells(capsys)[1:]] == [case.title for case in limits.CASES.values()]
 
 
 def test_threads_search_equally_many_boxes(capsys):

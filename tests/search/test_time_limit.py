@@ -99,6 +99,12 @@ BOTH = [(1, 1), (-1, -1)]
         (f"{WELLS} + sin(x)^2 - sin(x)^2", {"x": (0.9, 2), "y": (1, 1)}, {"atol": 1e-25}, [(1, 1)]),
         ("x^2 + y^2 + 1", SQUARE, {"constraints": "x*y == 1"}, BOTH),
         ("t", SQUARE | {"t": (0, 99)}, {"constraints": f"t == {WELLS}"}, [(1, 1, 3), (-1, -1, 3)]),
+        (
+            "t",
+            {"x": (0.5, 2), "t": (0, 99)},
+            {"constraints": "t == (x - 1)^2 + 3*x/x", "precision": 60, "atol": 0.1},
+            [(1, 3)],
+        ),
         (chain, [(-2, 3)] * 5, {}, [(1,) * 5, (-1,) * 5]),
         (parts, [(-2, 3)] * 4, {}, [(1, 1, 0, 0), (-1, -1, 0, 0)]),
     ],
@@ -242,7 +248,12 @@ def implied(n):
     Reader([(0, 1)] * n).constrain(lambda x: list(np.cumsum(x) <= n / 2))
 
 
-@pytest.mark.parametrize("work", [sparse, defined, lambda n: defined(n, -1), implied])
+def typed(n):
+    texts = [f"x{i}^3 + x{(i + 1) % n} = 1" for i in range(n)]
+    io.roots(texts, {f"x{i}": (-2, 2) for i in range(n)}, box_limit=0)
+
+
+@pytest.mark.parametrize("work", [sparse, defined, lambda n: defined(n, -1), implied, typed])
 def test_preparation_takes_linear_work(work):
     work(5)
     assert calls_of(lambda: work(800)) < 4.5 * calls_of(lambda: work(200))
