@@ -4,6 +4,7 @@ The exit status is 1 if a search and the printing of its result overrun the limi
 """
 
 import argparse
+import gc
 import sys
 from collections.abc import Callable, Sequence
 from time import perf_counter
@@ -111,6 +112,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for case in map(CASES.__getitem__, arguments.cases):
         str(case.search(30, box_limit=100, time_limit=arguments.time_limit))  # loads the kernels
         for n in (max(round(case.size * scale), 30) for scale in arguments.scales):
+            gc.collect()  # what the earlier cases have left
             start = perf_counter()
             result = case.search(n, time_limit=arguments.time_limit, workers=1)
             returned = perf_counter()

@@ -97,6 +97,7 @@ class Level:
         return self._nearest(i, side, short[0]) if short else centre
 
     def _nearest(self, i: int, side: Interval, point: mpf) -> Interval:
+        heed()
         first, last = self.first[i], self.last[i]
         nearest = Interval(min(max(point, first), last), max(min(point, last), first)) & side
         return Interval(point) if nearest.is_empty else nearest

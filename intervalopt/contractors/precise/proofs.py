@@ -6,6 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from mpmath import inf, ldexp
 
+from symbolic.deadline import heed
+
 from ...arithmetic.interval import Interval, precision
 from ...linear.precise import solve
 from ..inflation import ATTEMPTS
@@ -44,6 +46,7 @@ def one_minimiser(level: Level, sides: Sides, wide: Sides) -> Sides | None:
     """
     given, faces, wide = Cell(level, sides, -inf, Counter()), {}, list(wide)
     for i, (side, outer) in enumerate(zip(sides, level.outer, strict=True)):
+        heed()
         low, high = level.touches(i, side)
         if level.fixed[i]:
             faces[i] = outer

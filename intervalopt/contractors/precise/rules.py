@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from mpmath import inf
 
+from symbolic.deadline import heed
+
 from ...arithmetic.interval import Interval
 from ...linear.precise import Row, dot, solve
 from ..witness import Witness
@@ -105,6 +107,7 @@ def taylor(cell: Cell, batch: PreciseBatch) -> None:
     offsets = cell.offsets(centre, smooth)
     total = cell.at("value", centre)[0][0] + dot(cell.at("gradient", centre)[0], offsets)
     for i, row in enumerate(cell.hessian):
+        heed()
         for j, entry in row.items():
             if i <= j:
                 total += entry * (offsets[i] ** 2 / 2 if i == j else offsets[i] * offsets[j])
