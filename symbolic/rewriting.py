@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from symbolic.graph import Graph
@@ -40,6 +41,7 @@ def in_first_variable(graph: Graph, root: int) -> int:
 
 def completed_squares(graph: Graph, root: int) -> int:
     """Write each a·t² + b·t within a sum as a·(t + b/2a)² - b²/4a, in which t occurs once."""
+    root = rebuilt(graph, root, partial(_multiplied_out, graph))
     powers: dict[int, _Power] = {}
     for node in graph.reachable([root]):
         if graph.varies[node]:
@@ -77,6 +79,21 @@ def completed_squares(graph: Graph, root: int) -> int:
         return total
 
     return rebuilt(graph, root, replace) if found else root
+
+
+def _multiplied_out(graph: Graph, node: int, copies: dict[int, int]) -> int | None:
+    """(t ± c)·t or (c ± t)·t as a sum of t² and c·t, for a constant c. t may be a divisor's 1/u."""
+    op = graph.ops[node]
+    if op not in ("mul", "div"):
+        return None
+    a, b = copies[graph.left[node]], copies[graph.right[node]]
+    for factor, t in ((a, b), (b, a)) if op == "mul" else ((a, b),):
+        sides = graph.left[factor], graph.right[factor]
+        if graph.ops[factor] in ("add", "sub") and "const" in (graph.ops[k] for k in sides):
+            t = t if op == "mul" else graph.apply("div", graph.constant(1), t)
+            if t in sides and graph.varies[t]:
+                return graph.apply(graph.ops[factor], *(graph.apply("mul", k, t) for k in sides))
+    return None
 
 
 def _take_squares(weights: dict[int, Fraction], powers: dict[int, _Power]) -> dict[int, Fraction]:

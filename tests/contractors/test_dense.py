@@ -21,6 +21,7 @@ from tests.contractors import law
 NUMBERS = st.sampled_from(["1", "-1", "0.3", "-4", "7"])
 RANGES = st.sampled_from([(-2, 1), (0, 2), (Fraction(1, 3), 2), (-1, Fraction(-1, 10))])
 PAIRS = [
+    lambda u: (("*", u, ("-", "2", u)), ("/", ("+", ("/", "1", u), "-3"), u)),
     lambda u: (("^", u, 2), u),
     lambda u: (("^", u, 6), ("^", ("*", "-2", u), 3)),
     lambda u: (("/", "3", ("^", u, 6)), ("^", u, -3)),
@@ -102,6 +103,8 @@ def test_bounds_hold_and_no_minimiser_is_removed(rule, trees):
         (completed_square, "3*((1.5/x)^12 - (1.5/x)^6)", -0.75),
         (completed_square, "exp(-2*(x - 1)) - 2*exp(-(x - 1))", -1),
         (completed_square, "exp(x*y - sqrt(x*y))", math.exp(-0.25)),
+        (completed_square, "(1/(x + y)^6 - 2)/(x + y)^6", -1),
+        (completed_square, "-(x*y*(1 - x*y))", -0.25),
         (tabulated, "(x^2 - 3*x)*(3*y - y^2)", -81 / 16),
         (tabulated, "(sin(x) + cos(x))*(sin(y) - cos(y))", -math.sqrt(2)),
     ],
