@@ -8,12 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-import numpy as np
+# One byte, which another thread sets. It is never cleared.
+Alarm = bytearray
 
-# One boolean, which another thread sets. It is never cleared.
-Alarm = np.ndarray
-
-SILENT: Alarm = np.zeros(1, dtype=bool)
+SILENT = Alarm(1)
 _heeded: ContextVar[Alarm] = ContextVar("alarm", default=SILENT)
 
 

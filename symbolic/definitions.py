@@ -16,6 +16,7 @@ from fractions import Fraction
 from itertools import cycle
 from typing import NamedTuple
 
+from symbolic.deadline import heed
 from symbolic.exact import Rational
 from symbolic.graph import Graph
 from symbolic.relations import Relation
@@ -54,6 +55,7 @@ def reduce_problem(
     users: dict[int, set[int]] = {}
     left: list[Relation] = []
     for slack, symbol in constraints:
+        heed()
         is_exact = symbol == "==" and not tolerance
         linear = {
             i: c

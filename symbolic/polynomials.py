@@ -8,6 +8,7 @@ and it equals its polynomial.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from symbolic.deadline import heed
 from symbolic.exact import Rational, bits
 from symbolic.graph import Graph
 from symbolic.limits import FOLD_BITS
@@ -136,6 +137,7 @@ class _Expansion:
 
     def expand(self, node: int, spare: list[int]) -> None:
         """The polynomials of the `spare` operands are not needed again, and may be changed."""
+        heed()
         graph = self.graph
         op, a, b = graph.ops[node], graph.left[node], graph.right[node]
         result = None

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from symbolic.deadline import heed
 from symbolic.errors import InputError
 from symbolic.graph import Graph
 
@@ -80,6 +81,7 @@ def decompose(
     heap = sorted((len(others), -variable) for variable, others in neighbours.items())
     step: dict[int, int] = {}
     while heap:
+        heed()
         degree, negated = heapq.heappop(heap)
         if -negated in step or degree != len(separator := neighbours[-negated]):
             continue
@@ -111,6 +113,7 @@ def supports(graph: Graph, nodes: Iterable[int], most: int) -> dict[int, frozens
     """The variables of the nodes and of all below them; None if one has more than `most`."""
     found: dict[int, frozenset[int]] = {-1: frozenset()}
     for node in graph.reachable(nodes):
+        heed()
         if graph.ops[node] == "var":
             found[node] = frozenset([graph.data[node]])
         else:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 from symbolic import Graph, InputError
+from symbolic.deadline import heed
 
 from ..arithmetic import hazards
 from .constants import Constants, holds_integer, is_integer
@@ -148,5 +149,6 @@ class Lowering:
                 values[node] = self.program.constant(*ends)
             else:
                 found.add(node)
+                heed()
                 pending += left[node], right[node]
         return sorted(found)[1:]

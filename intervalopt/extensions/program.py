@@ -1,5 +1,6 @@
 """Straight-line interval programs, and the tapes that run parts of them over many boxes."""
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
@@ -55,7 +56,7 @@ class Program:
 
     def __init__(self) -> None:
         self._lines: dict[tuple[int, int, int, int], int] = {}
-        self._unpacked: list[int] = []
+        self._unpacked = array("q")
         self._packed = np.empty((0, 4), dtype=np.int64)
         self._constants: list[tuple[float, float]] = []
         self._constant_numbers: dict[tuple[float, float], int] = {}
@@ -91,8 +92,8 @@ class Program:
     def tape(self, outputs: Sequence[int]) -> Tape:
         """Only the lines that these values need, in as few registers as their order allows."""
         if self._unpacked:
-            fresh = np.array(self._unpacked, dtype=np.int64).reshape(-1, 4)
-            self._packed, self._unpacked = np.concatenate([self._packed, fresh]), []
+            fresh = np.frombuffer(self._unpacked, dtype=np.int64).reshape(-1, 4)
+            self._packed, self._unpacked = np.concatenate([self._packed, fresh]), array("q")
         code = np.zeros((len(self._packed) + len(outputs), 5), dtype=np.int64)
         used = np.empty(len(self._constants), dtype=np.int64)
         length, registers, constants, *inputs = _allocate(
@@ -115,7 +116,7 @@ class Program:
             heed()
         value = self._lines.setdefault(line, count)
         if value == count:
-            self._unpacked += line
+            self._unpacked.extend(line)
         return value
 
 

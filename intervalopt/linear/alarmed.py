@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+import numpy as np
+
 from symbolic.deadline import heed, heeded
 
 
@@ -14,7 +16,7 @@ def alarmed(kernel: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(kernel)
     def call(*arguments: Any) -> None:
-        kernel(*arguments, heeded())
+        kernel(*arguments, np.frombuffer(heeded(), dtype=bool))
         heed()
 
     return call

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from symbolic.deadline import Alarm
-
 from ..arithmetic.binary64.jit import kernel
 from ..arithmetic.binary64.scalar import div, mul, sub
 from .alarmed import alarmed
@@ -18,7 +16,7 @@ def positive_definite(
     outputs: np.ndarray,
     rows: np.ndarray,
     proved: np.ndarray,
-    alarm: Alarm,
+    alarm: np.ndarray,
 ) -> None:
     """For each box, test the part of a sparse matrix in the `rows` marked and the same columns.
 

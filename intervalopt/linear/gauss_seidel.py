@@ -8,8 +8,6 @@ A box with no solution gets NaN ends.
 
 import numpy as np
 
-from symbolic.deadline import Alarm
-
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, scale, solve_above, solve_below, sub
 from .alarmed import alarmed
@@ -116,7 +114,7 @@ def sweep_rows(
 
 
 @helper
-def invert(matrix: np.ndarray, size: int, alarm: Alarm) -> bool:
+def invert(matrix: np.ndarray, size: int, alarm: np.ndarray) -> bool:
     """Gauss-Jordan elimination on [A | I] with row pivoting, in plain floats. It only advises."""
     for i in range(size):
         pivot = i
@@ -150,7 +148,7 @@ def sweep_preconditioned(
     rows: np.ndarray,
     gaps: np.ndarray,
     included: np.ndarray,
-    alarm: Alarm,
+    alarm: np.ndarray,
 ) -> None:
     """Solve the `rows` marked for their own variables, after multiplying by A's midpoint inverse.
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from symbolic.deadline import Alarm
-
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, sub
 from .alarmed import alarmed
@@ -14,7 +12,7 @@ _INFLATIONS = 5
 
 @helper
 def _left_inverse(
-    slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.ndarray, alarm: Alarm
+    slopes: np.ndarray, size: int, work: np.ndarray, inverse: np.ndarray, alarm: np.ndarray
 ) -> bool:
     """(J·Jᵀ)⁻¹·J for the midpoint J of the first `size` rows, in plain floats. It only advises."""
     n = slopes.shape[2]
@@ -74,7 +72,7 @@ def enclose_multipliers(
     free: np.ndarray,
     multipliers: np.ndarray,
     proved: np.ndarray,
-    alarm: Alarm,
+    alarm: np.ndarray,
 ) -> None:
     """Enclose every y with Jᵀ·y = g, for J in the `active` rows and `free` columns of a sparse
     interval matrix, and g in `gradient`. Where that is `proved`, every such J has independent rows.

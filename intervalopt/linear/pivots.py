@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from symbolic.deadline import Alarm
-
 from ..arithmetic.binary64.jit import kernel
 from .alarmed import alarmed
 
@@ -22,7 +20,9 @@ def square_part(matrix: np.ndarray, urgent: np.ndarray) -> tuple[np.ndarray, np.
 
 @alarmed
 @kernel("void(f8[:,::1], b1[::1], i8[::1], b1[::1])")
-def _eliminate(work: np.ndarray, urgent: np.ndarray, partners: np.ndarray, alarm: Alarm) -> None:
+def _eliminate(
+    work: np.ndarray, urgent: np.ndarray, partners: np.ndarray, alarm: np.ndarray
+) -> None:
     height, width = work.shape
     for turn in range(2):
         while not alarm[0]:

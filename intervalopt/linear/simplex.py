@@ -16,8 +16,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symbolic.deadline import Alarm
-
 from ..arithmetic.binary64.jit import helper, kernel
 from ..arithmetic.binary64.scalar import add, mul, sub
 from .alarmed import alarmed
@@ -152,7 +150,7 @@ def _correct(scaled: Any, vertex: Any, errors: Any) -> None:
 
 
 @helper
-def _dual(scaled: Any, vertex: Any, rates: Any, alarm: Alarm) -> tuple[int, int, int]:
+def _dual(scaled: Any, vertex: Any, rates: Any, alarm: np.ndarray) -> tuple[int, int, int]:
     """Returns how it ended. If infeasible, the row and side that `rates` cannot reach."""
     inverse, active, at, is_active, u, y = vertex
     sides, corrected = scaled[3], False
@@ -294,7 +292,7 @@ def _solve(
     ends: np.ndarray,
     points: np.ndarray,
     weights: np.ndarray,
-    alarm: Alarm,
+    alarm: np.ndarray,
 ) -> None:
     rows, n, size = ranges.shape[1], ends.shape[1], len(columns) + ends.shape[1]
     sides, norm = np.empty((rows + n, 2)), np.empty(rows + n)

@@ -5,8 +5,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-import numpy as np
-
 from symbolic.deadline import SILENT, Alarm, OutOfTime, heeded, heeding
 
 from .ledger import clock
@@ -21,13 +19,13 @@ def alarm_in(seconds: float) -> Iterator[Alarm]:
     if seconds >= threading.TIMEOUT_MAX or heeded() is not SILENT:
         yield heeded()
         return
-    alarm, is_over, due = np.zeros(1, dtype=bool), threading.Event(), clock() + seconds
+    alarm, is_over, due = Alarm(1), threading.Event(), clock() + seconds
 
     def ring() -> None:
         while (left := due - clock()) > 0:  # the clock may have stood still
             if is_over.wait(left):
                 return
-        alarm[0] = True
+        alarm[0] = 1
 
     thread = threading.Thread(target=ring, name="intervalopt alarm", daemon=True)
     thread.start()

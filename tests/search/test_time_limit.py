@@ -26,18 +26,18 @@ from symbolic.deadline import SILENT, OutOfTime, heeded, heeding
 
 SQUARE = {"x": (-2, 2), "y": (-2, 2)}
 WELLS = "(x^2 - 1)^2 + (y - x)^2 + 3"
-RUNG = np.ones(1, dtype=bool)
+RUNG = bytearray([1])
 LONG = {"time_limit": 1e6, "workers": 1}
 
 
-class Counted(np.ndarray):
+class Counted(bytearray):
     """An alarm that rings once Python code has read it `patience` times."""
 
     readings, patience = 0, math.inf
 
     def __getitem__(self, index):
         self.readings += 1
-        self.fill(self.readings > self.patience)
+        self[0] = int(self.readings > self.patience)
         return super().__getitem__(index)
 
 
@@ -46,7 +46,7 @@ def ringing(monkeypatch):
     """`ringing(k)` makes a counted alarm stand in for all of them."""
 
     def install(patience):
-        bell = np.zeros(1, dtype=bool).view(Counted)
+        bell = Counted(1)
         bell.patience = patience
 
         @contextmanager
