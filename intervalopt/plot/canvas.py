@@ -126,4 +126,4 @@ def contours(ax: "Axes", grid: Sequence[np.ndarray], values: np.ndarray, **style
         order = np.argsort(lengths)
         count = (np.cumsum(lengths[order]) <= 2 * _CROSSINGS * len(values)).sum()
         levels = np.sort(levels[order[: max(count, 2)]])
-        ax.contour(*grid, values, levels=levels, linestyles="solid", gid="contours", **style)
+        ax.contour(*grid, values, levels=levels, linestyles="solid", **style).set_gid("contours")

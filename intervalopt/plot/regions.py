@@ -70,13 +70,15 @@ def paving(
         for i, value in enumerate(cut.unbroken(model.formula.value, grid)):
             if (value < 0).any() and (value > 0).any():
                 style = {"colors": INK, "linewidths": 1, "linestyles": [_dashes(i)]}
-                ax.contour(*grid, value, levels=[0], gid="zeros", **style)
+                ax.contour(*grid, value, levels=[0], **style).set_gid("zeros")
                 keys[f"equation {i + 1}"] = ax.plot([], [], c=INK, lw=1, ls=_dashes(i))[0]
 
     if model.formula.constraints:
         for slack in cut.unbroken(model.formula.slacks.value, grid)[:_BOUNDARIES]:
             if (slack < 0).any() and (slack > 0).any():
-                ax.contour(*grid, slack, levels=[0], colors=_EDGE, linewidths=1.3, gid="boundary")
+                ax.contour(*grid, slack, levels=[0], colors=_EDGE, linewidths=1.3).set_gid(
+                    "boundary"
+                )
                 keys["constraint boundary"] = ax.plot([], [], c=_EDGE, lw=1.3)[0]
 
     keys |= _mark(ax, result, cut, answers)
