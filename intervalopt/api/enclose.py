@@ -123,7 +123,6 @@ def enclose_range(
     # Imported late, so that one evaluation does not wait for the solver's kernels.
     from ..local.advice import read_local
     from ..search.recipes import read_strategy
-    from ..search.scale import scaled
     from ..search.settings import Settings
     from .running import minimum_goal, run, with_lasting_stop
 
@@ -142,10 +141,9 @@ def enclose_range(
     reader.heed_assumptions(root)
     check_domains(reader, f, [root])
     models = {sign: reader.model(root, title, sign) for sign in (1, -1)}
-    fitted = {sign: scaled(whole, model) for sign, model in models.items()}
 
     def search(sign: int, **limits: Any) -> Result:
-        model, settings = models[sign], replace(fitted[sign], **limits)
+        model, settings = models[sign], replace(whole, **limits)
         goal = minimum_goal(model, read_strategy(strategy), settings, read_local(local), True)
         return run(goal, progress)
 

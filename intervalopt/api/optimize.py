@@ -8,7 +8,6 @@ from ..arithmetic.box import read_point
 from ..local.advice import read_local
 from ..search.alarm import at_most
 from ..search.recipes import read_strategy
-from ..search.scale import scaled
 from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategy import Strategy
 from .certificates import certified, read_destination
@@ -150,8 +149,8 @@ def _optimize(
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
     model = read_model(objective, bounds, args, sign, constraints, equality_tolerance)
-    settings = scaled(settings, model)
     goal = minimum_goal(model, strategy, settings, adviser, substitute)
+    settings = goal.settings  # with the default tolerance fitted to the formula
     if x0 is not None:
         point = read_point(x0, list(model.positions), "x0")
         with at_most(goal.state.seconds_left(settings)):

@@ -11,6 +11,7 @@ from ..search.ledger import clock
 from ..search.loop import Goal, search
 from ..search.minimum import Minimum
 from ..search.model import Model
+from ..search.scale import scaled
 from ..search.settings import Settings
 from ..search.strategy import Strategy
 from .flags import check_flag
@@ -27,6 +28,7 @@ def minimum_goal(
 ) -> Any:
     """Substituting the defined variables counts as part of the search, and gets half its time."""
     start = clock()
+    settings, evaluations = scaled(settings, model)
     if substitute and model.formula.constraints:
         from ..search.substitution import reduced
 
@@ -38,6 +40,7 @@ def minimum_goal(
         from ..search.precise.minimum import PreciseMinimum
 
         goal = PreciseMinimum(model, settings)
+    goal.state.evaluations["value"] += evaluations
     goal.state.set_clock(clock() - start)
     return goal
 

@@ -5,13 +5,13 @@ tolerance that is too fine can keep an ordinary problem from being certified.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from ..arithmetic.array import IntervalArray
-from ..extensions.formula import Formula
 from .model import Model
 from .settings import DEFAULT_TOLERANCE, Settings
 
@@ -24,26 +24,33 @@ _POINTS, _CUTS = 32, 6
 _REACH = 10.0
 
 
-def scaled(settings: Settings, model: Model) -> Settings:
-    """With `atol` fitted to the formula, if no tolerance was given."""
+def scaled(settings: Settings, model: Model) -> tuple[Settings, int]:
+    """With `atol` fitted to the formula, if no tolerance was given, and the evaluations spent."""
     if not settings.has_default_tolerance:
-        return settings
+        return settings, 0
+    spent = 0
+
+    def enclose(boxes: np.ndarray) -> IntervalArray:
+        nonlocal spent
+        spent += boxes.shape[2]
+        return IntervalArray.from_ends(model.formula.unconstrained.value(boxes)[:, 0])
+
     with np.errstate(all="ignore"):
-        wanted = _fitting_atol(model.stated)
+        wanted = _fitting_atol(model, enclose)
     if not 0 < wanted < DEFAULT_TOLERANCE:
-        return settings
+        return settings, spent
     atol = float(f"1e{round(math.log10(wanted))}")
-    return replace(settings, atol=atol, exact=settings.exact._replace(atol=Fraction(atol)))
+    return replace(settings, atol=atol, exact=settings.exact._replace(atol=Fraction(atol))), spent
 
 
-def _fitting_atol(model: Model) -> float:
+def _fitting_atol(model: Model, enclose: Callable[[np.ndarray], IntervalArray]) -> float:
     """Infinite unless the values that matter seem small."""
-    outer, formula = model.region.outer, model.formula.unconstrained
+    outer = model.region.outer
     near = _bounded(outer)
     # A seed for each call, so that a problem always gets the same tolerance.
     weights = np.random.default_rng(0).random((outer.shape[1], _POINTS))
     points = near[0, :, None] * (1 - weights) + near[1, :, None] * weights
-    values = IntervalArray.from_ends(formula.value(model.region.nearest(points))[:, 0])
+    values = enclose(model.region.nearest(points))
     # An enclosure that holds zero may be all rounding error, and an empty one is NaN.
     values = values[values.mig > 0]
     sizes = np.sort(values.mig)
@@ -54,7 +61,7 @@ def _fitting_atol(model: Model) -> float:
     is_tail = 2 * len(sizes) < _POINTS or lower_quartile < _TAIL * depth
     if depth > 0 and not is_tail and not model.formula.constraints:
         typical = depth  # the minimum is at least this far from zero, whatever the other values
-    elif sizes[-1] < _ORDINARY and not _may_have_peak(formula, outer, near):
+    elif sizes[-1] < _ORDINARY and not _may_have_peak(enclose(_grid(outer, near)).mag):
         typical = max(lower_quartile, _TAIL * sizes[-1])  # the smaller are more like the minimum
     else:
         return math.inf
@@ -62,9 +69,8 @@ def _fitting_atol(model: Model) -> float:
     return float(max(DEFAULT_TOLERANCE * typical, 1e3 * noise)) if typical < _ORDINARY else math.inf
 
 
-def _may_have_peak(formula: Formula, outer: np.ndarray, near: np.ndarray) -> bool:
+def _may_have_peak(bounds: np.ndarray) -> bool:
     """Points can miss a narrow one, but boxes cannot. An infinite bound tells nothing."""
-    bounds = np.abs(formula.value(_grid(outer, near))[:, 0]).max(axis=0)
     return bool(((bounds >= _ORDINARY) & (bounds < math.inf)).any())
 
 

@@ -16,7 +16,7 @@ FARADS = "1e-12", "1e-11"
 
 def default_atol(formula, bounds):
     model = read_model(formula, bounds, (), 1, None, None)
-    return scaled(Settings.read(), model).atol
+    return scaled(Settings.read(), model)[0].atol
 
 
 @pytest.mark.parametrize("size", [1e-4, 1e-12, 1e-200])
@@ -78,7 +78,7 @@ def test_classic_problems_keep_the_usual_tolerance(name):
 def test_a_given_tolerance_is_taken_as_it_is():
     result = minimize(f"1e-12*{WAVES}", SPAN, atol=1e-8, local=None)
     assert result.success and result.minimum.width > 1e-19
-    assert scaled(settings := Settings.read(rtol=1e-8), result._model) == settings
+    assert scaled(settings := Settings.read(rtol=1e-8), result._model) == (settings, 0)
 
 
 def test_a_checkpoint_keeps_the_fitted_tolerance(tmp_path):
