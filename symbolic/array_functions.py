@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from symbolic import matrices
-from symbolic.arrays import TracedArray, apply_elementwise, as_objects, holds_traced
+from symbolic.arrays import TracedArray, apply_elementwise, as_objects, each, holds_traced
 from symbolic.complexes import angle
-from symbolic.elementwise import RULES, rounded, sinc
+from symbolic.elementwise import RULES, is_close, rounded, sinc
 from symbolic.traced import Traced, exact, record, record_where, refuse
 
 # exp(x) is a normal float up to about this size of x.
@@ -91,7 +91,7 @@ def _median(a: Any, axis: int | None = None) -> Any:
 
 
 def _angle(z: Any, deg: bool = False) -> Any:
-    return apply_elementwise(lambda x: RULES["degrees"](angle(x)) if deg else angle(x), [z])
+    return each(lambda x: RULES["degrees"](angle(x)) if deg else angle(x), z)
 
 
 def logsumexp(a: Any, axis: Any = None, b: Any = None, keepdims: bool = False) -> Any:
@@ -154,10 +154,13 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.sort: _sort,
     np.median: _median,
     np.angle: _angle,
-    np.sinc: lambda x: apply_elementwise(sinc, [x]),
+    np.sinc: partial(each, sinc),
+    np.isclose: lambda a, b, *args, **options: apply_elementwise(
+        lambda x, y: is_close(x, y, *args, **options), [a, b]
+    ),
     np.count_nonzero: lambda a, axis=None: np.sum(np.not_equal(_traced(a).astype(float), 0), axis),
     **dict.fromkeys(
         (np.round, np.around),
-        lambda a, decimals=0: apply_elementwise(partial(rounded, digits=decimals), [a]),
+        lambda a, decimals=0: each(partial(rounded, digits=decimals), a),
     ),
 }

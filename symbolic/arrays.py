@@ -26,12 +26,13 @@ from symbolic.traced import (
 
 # NumPy's own loops for these need only + and *.
 _PRODUCTS = frozenset({"matmul", "vecdot", "matvec", "vecmat"})
+_PLAIN = frozenset({float, int, np.float64})
 
 
 class TracedArray(np.ndarray):
     """An array of traced values and plain numbers, on which ufuncs build nodes."""
 
-    __array_priority__ = 100  # so that data.dot(x) is a traced array too
+    __array_priority__ = 2000  # so that data.dot(x) is a traced array too, and pandas gives way
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return apply_ufunc(ufunc, method, inputs, options)
@@ -46,7 +47,7 @@ class TracedArray(np.ndarray):
         return other.__rmul__(self) if isinstance(other, np.matrix) else super().__mul__(other)
 
     def __invert__(self) -> Any:
-        return apply_elementwise(operator.invert, [self])
+        return each(operator.invert, self)
 
     def __getitem__(self, key: Any) -> Any:
         return super().__getitem__(_as_mask(key))
@@ -61,16 +62,20 @@ class TracedArray(np.ndarray):
         return pandas_priority()
 
     # NumPy takes an array of objects to be real.
-    real = property(lambda self: apply_elementwise(operator.attrgetter("real"), [self]))
-    imag = property(lambda self: apply_elementwise(operator.attrgetter("imag"), [self]))
+    real = property(lambda self: each(operator.attrgetter("real"), self))
+    imag = property(lambda self: each(operator.attrgetter("imag"), self))
 
     def round(self, decimals: int = 0) -> Any:  # type: ignore[override]
-        return apply_elementwise(lambda x: rounded(x, decimals), [self])
+        return each(lambda x: rounded(x, decimals), self)
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
         """Traced values are real already, so a conversion to float changes only conditions."""
         if np.dtype(dtype) == np.float64:
-            return apply_elementwise(counted, [self])
+            if Condition in map(type, self.flat):
+                return each(counted, self)
+            return self.copy() if options.get("copy", True) else self
+        if (floats := _as_floats([self])) is not None and np.dtype(dtype).kind != "O":
+            return floats[0].astype(dtype)
         if np.dtype(dtype) == np.int64:
             return np.trunc(self.astype(float))
         return super().astype(dtype, *args, **options)
@@ -94,8 +99,37 @@ def apply_elementwise(rule: Callable[..., Any], operands: Sequence[Any]) -> Any:
     return wrap(np.frompyfunc(rule, len(arrays), 1)(*arrays))
 
 
+def each(rule: Callable[[Any], Any], array: Any) -> Any:
+    """`apply_elementwise` for one operand. A matrix stays one."""
+    result = apply_elementwise(rule, [array])
+    return result.view(TracedMatrix) if isinstance(array, np.matrix) else result
+
+
+def _as_floats(values: Sequence[Any]) -> list[Any] | None:
+    """The values as NumPy would have them, if they are data: an array from the stand-in for
+    `np.ones` may never receive a variable."""
+    plain = []
+    for value in values:
+        if type(value) is TracedArray and all(type(item) in _PLAIN for item in value.flat):
+            value = np.array(value.view(np.ndarray), dtype=float)
+        elif holds_traced(value):
+            return None
+        plain.append(value)
+    return plain
+
+
+def _assignable(result: Any) -> Any:
+    """So that the function can go on to put variables into it."""
+    is_floats = type(result) is np.ndarray and result.dtype == np.float64
+    return result.astype(object).view(TracedArray) if is_floats else result
+
+
 def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
     name = ufunc.__name__
+    if holds_traced(options.get("where")):
+        refuse(f"{name} takes no condition on variables as `where`; write np.where(x > 0, a, b)")
+    if method != "at" and not holds_traced([*options.values()]) and (data := _as_floats(inputs)):
+        return _assignable(getattr(ufunc, method)(*data, **options))
     if name not in RULES and name not in _PRODUCTS:
         refuse(f"{name} is not supported on variables")
     if method == "__call__" and any(map(has_labels, inputs)):
@@ -120,6 +154,8 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
     ]
     if name == "add" and method in ("reduce", "accumulate"):  # np.sum(x > 0) counts
         arrays[0] = as_objects(apply_elementwise(counted, arrays))
+    if name == "hypot" and method == "reduce":  # even of one element
+        arrays[0] = as_objects(np.abs(wrap(arrays[0])))
     if name in _PRODUCTS:
         loop = ufunc
         if name == "matmul" and arrays[1].ndim > 1:
@@ -145,6 +181,9 @@ def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) 
     if function in (np.nansum, np.nanprod, np.nanmean, np.nanmin, np.nanmax, np.nan_to_num):
         refuse(f"{function.__name__} is not supported: undefined points are outside the problem")
     _check_size(max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0))
+    computes = function in FUNCTIONS or function.__module__ == "numpy.linalg"
+    if computes and not holds_traced([*options.values()]) and (data := _as_floats(args)):
+        return _assignable(function(*data, **options))
     implementation = FUNCTIONS.get(function) or getattr(function, "_implementation", function)
     try:
         return wrap(implementation(*args, **options))

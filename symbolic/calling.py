@@ -10,6 +10,7 @@ from symbolic.names import list_names
 from symbolic.tokens import normalise
 
 Parameter = inspect.Parameter
+_REDUCTIONS = frozenset({"sum", "prod", "mean", "max", "min", "norm", "dot", "all", "any"})
 # From the variables and `args` to the positional and keyword arguments of the call.
 Arranger = Callable[[Any, Sequence[Any]], tuple[list[Any], dict[str, Any]]]
 
@@ -39,7 +40,7 @@ def arranger(
     try:
         bound = signature.bind(*positional, **keywords).arguments
         fits = vector or not any(
-            _is_ignored(function, parameter, bound.get(parameter.name))
+            _is_ignored(function, parameter, bound.get(parameter.name), names)
             for parameter in signature.parameters.values()
         )
     except TypeError:
@@ -57,13 +58,18 @@ def arranger(
     )
 
 
-def _is_ignored(function: Callable[..., Any], parameter: Parameter, names: Any) -> bool:
-    """Whether variables would land in a *args or **kwargs that is never read, although they
-    have other names than the parameters: `f(v, *args)` expects one array."""
+def _is_ignored(
+    function: Callable[..., Any], parameter: Parameter, received: Any, names: Sequence[str]
+) -> bool:
+    """Whether variables would land in a *args or **kwargs that is never read, in a function that
+    seems to expect one array as SciPy's `f(v, *args)` does. A `*_` ignores them on purpose."""
     code = getattr(inspect.unwrap(function), "__code__", None)
     if code is None or parameter.kind not in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD):
         return False
-    if not any(names or ()) or not code.co_argcount > inspect.ismethod(function):
+    if not any(received or ()) or not code.co_argcount > inspect.ismethod(function):
+        return False
+    is_named = code.co_varnames[inspect.ismethod(function)] in names
+    if parameter.name.startswith("_") or (is_named and _REDUCTIONS.isdisjoint(code.co_names)):
         return False
     # From Python 3.13, one instruction may load two names.
     used = [step.argval for step in dis.get_instructions(code)]

@@ -69,14 +69,28 @@ def sinc(x: Any) -> Traced:
     return record_where(y == 0, 1, _clip(record("div", record("sin", y), y), below, above))
 
 
+def _is_defined(x: Traced) -> bool:
+    return x.recording.graph.is_total(x.node) or x.recording.always((0 * x >= 0).node)
+
+
 def _is_number(x: Any) -> bool:
     x = exact(x)
-    if type(x) is Complex or not x.recording.graph.is_total(x.node):
+    if type(x) is Complex or not _is_defined(x):
         refuse(
             "a value that may be undefined cannot be tested for NaN or infinity; "
             "test the cause, as in 'if x > 0', or drop the test: undefined points are left out"
         )
     return True
+
+
+def _ignoring_nan(op: str, x: Any, y: Any) -> Traced:
+    _is_number(x)
+    _is_number(y)
+    return record(op, x, y)
+
+
+def is_close(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: Any = None) -> Any:
+    return abs(exact(a) - b) <= atol + rtol * record("abs", b)
 
 
 def _xlogy(x: Any, y: Any) -> Any:
@@ -118,6 +132,7 @@ RULES: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("rad2deg", "degrees"), lambda x: 180 / record("pi") * x),
     "minimum": partial(_maximum_or_minimum, "min"),
     "maximum": partial(_maximum_or_minimum, "max"),
+    **{"f" + op: partial(_ignoring_nan, op) for op in ("min", "max")},
     "bitwise_xor": refuse_caret,
     "clip": _clip,
     "square": _square,

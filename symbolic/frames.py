@@ -15,6 +15,7 @@ _OURS = frozenset({"symbolic", "intervalopt"})
 _LIBRARIES = frozenset(
     {"numpy", "scipy", "sympy", "mpmath", "pandas", "numba", "sklearn", "torch", "jax", "xarray"}
 ).union(_OURS, sys.stdlib_module_names)
+_DIVISION = frozenset({"ZeroDivisionError", "ArithmeticError", "Exception", "BaseException"})
 
 
 class DomainError(ValueError):
@@ -41,24 +42,34 @@ def is_asked_by_user(frame: FrameType) -> bool:
     return not is_library(_module(frame))
 
 
-def catching(name: str | None = None) -> bool:
-    """Whether the traced function may catch an error here; with `name`, one that it names."""
-    frame: FrameType | None = sys._getframe(1)
+def _callers() -> Iterator[FrameType]:
+    """From the innermost frame out to the traced function's."""
+    frame: FrameType | None = sys._getframe(2)
     while frame and _module(frame) != "symbolic.tracer":
-        code = frame.f_code
-        is_named = name is None or name in code.co_names
-        if is_named and not is_library(_module(frame)) and _has_handler(code):
-            return True
+        yield frame
         frame = frame.f_back
-    return False
+
+
+def is_within(name: str) -> bool:
+    return any(frame.f_code.co_name == name for frame in _callers())
+
+
+def catching(division: bool = False) -> bool:
+    """Whether the traced function may catch an error here: any, or that of a division by zero."""
+    return any(
+        _catches(frame.f_code, division) and not is_library(_module(frame)) for frame in _callers()
+    )
 
 
 @lru_cache(256)
-def _has_handler(code: CodeType) -> bool:
+def _catches(code: CodeType, division: bool) -> bool:
     """A `with` block has a handler as well, which catches nothing unless it is `suppress`."""
     opcodes = code.co_code[::2]
-    handlers, blocks = (opcodes.count(dis.opmap[n]) for n in ("PUSH_EXC_INFO", "WITH_EXCEPT_START"))
-    return handlers > blocks or "suppress" in code.co_names
+    names = ("PUSH_EXC_INFO", "WITH_EXCEPT_START", "CHECK_EXC_MATCH")
+    handlers, blocks, typed = (opcodes.count(dis.opmap[name]) for name in names)
+    if handlers == blocks and "suppress" not in code.co_names:
+        return False
+    return not division or handlers - blocks > typed or not _DIVISION.isdisjoint(code.co_names)
 
 
 def _entries(error: BaseException) -> Iterator[TracebackType]:
@@ -90,7 +101,7 @@ def explain(cause: Exception, raised: Exception) -> InputError:
         if not is_library(module):
             name = os.path.basename(entry.tb_frame.f_code.co_filename)
             place, called = f"{name}, line {entry.tb_lineno}{_source(entry)}: ", None
-        elif called is None and package(module) not in _OURS:
+        elif called is None and package(module) not in _OURS and not _is_decorator(entry):
             called = _public_name(entry.tb_frame)
     if isinstance(cause, InputError):
         reason = str(cause)
@@ -98,6 +109,10 @@ def explain(cause: Exception, raised: Exception) -> InputError:
         detail = shorten(str(cause), 200)
         reason = f"the function raised {type(cause).__name__} when traced: {detail}"
     return InputError(f"{place}{called} cannot be traced: {reason}" if called else place + reason)
+
+
+def _is_decorator(entry: TracebackType) -> bool:
+    return "<locals>" in entry.tb_frame.f_code.co_qualname
 
 
 def _source(entry: TracebackType) -> str:
@@ -114,7 +129,7 @@ def _public_name(frame: FrameType) -> str:
     module = str(_module(frame)).partition("._")[0].partition(".core.")[0]
     owner = frame.f_locals.get("self")
     if owner is None:
-        return f"{module}.{frame.f_code.co_qualname.partition('.<')[0]}"
+        return f"{module}.{frame.f_code.co_qualname}"
     method = "" if frame.f_code.co_name.startswith("_") else f".{frame.f_code.co_name}"
     kind = type(owner).__name__.removesuffix("_gen").removeprefix("Traced")
     return f"{module}.{kind}{method}"

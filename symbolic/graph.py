@@ -132,6 +132,16 @@ class Graph:
                 pending += left[node], right[node]
         return sorted(seen)[1:]
 
+    def always_evaluated(self, roots: Iterable[int]) -> set[int]:
+        """The nodes that the roots reach without entering a branch."""
+        found, pending = {-1}, list(roots)
+        while pending:
+            node = pending.pop()
+            if node not in found:
+                found.add(node)
+                pending += self.left[node], -1 if self.ops[node] == "when" else self.right[node]
+        return found
+
     def _append(
         self, key: tuple[str, int, int], a: int, b: int, data: Any, last: int, total: bool
     ) -> int:

@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from symbolic.arrays import TracedArray, apply_function, apply_ufunc, as_objects, has_labels
+from symbolic.arrays import (
+    TracedArray,
+    apply_function,
+    apply_ufunc,
+    as_objects,
+    has_labels,
+    holds_traced,
+)
 from symbolic.traced import refuse
 
 _COMPARISONS = frozenset({"less", "less_equal", "greater", "greater_equal", "equal", "not_equal"})
@@ -24,12 +31,15 @@ def apply_labelled(ufunc: Any, inputs: Sequence[Any], options: dict[str, Any]) -
     like = max(filter(has_labels, inputs), key=np.ndim)
     arrays = np.broadcast_arrays(*map(as_objects, inputs))
     missing = np.any([pd.isna(array) for array in arrays], axis=0)
+    if missing.any() and ufunc.__name__.startswith(("bitwise", "logical")):
+        refuse("conditions on Series can be combined only if they have the same labels")
     blank = ufunc is np.not_equal if ufunc.__name__ in _COMPARISONS else np.nan
     values = np.full(missing.shape, blank, dtype=object)
     values[~missing] = apply_ufunc(ufunc, "__call__", [array[~missing] for array in arrays], {})
     if like.ndim == 1:
-        return TracedSeries(values, like.index, name=like.name)
-    return pd.DataFrame(values, like.index, like.columns)
+        # pandas keeps the array's type, even in a plain DataFrame.
+        return TracedSeries(values.view(TracedArray), like.index, name=like.name)
+    return TracedFrame(values, like.index, like.columns)
 
 
 def _columns(first: Any) -> int:
@@ -62,7 +72,7 @@ def _reduction(function: Any, **defaults: Any) -> Callable[..., Any]:
 
 def _series(*args: Any, **options: Any) -> Any:
     series = pd.Series(*args, **options)
-    return TracedSeries(series) if series.dtype == object else series
+    return TracedSeries(series) if series.dtype == object and holds_traced(series) else series
 
 
 class TracedSeries(pd.Series):
@@ -89,12 +99,24 @@ class TracedSeries(pd.Series):
         return apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if function in (np.round, np.around):
+            return self.round(*args[1:], **options)
         return apply_function(function, args, options)
 
     def __invert__(self) -> Any:
         return np.invert(self)
 
-    def to_numpy(self, dtype: Any = None, copy: bool = False) -> Any:
+    def __neg__(self) -> Any:
+        return np.negative(self)
+
+    def __abs__(self) -> Any:
+        return np.abs(self)
+
+    abs, pow = __abs__, __pow__
+
+    def to_numpy(self, dtype: Any = None, copy: bool = False, **options: Any) -> Any:
+        if options:  # pandas itself is asking for floats
+            return super().to_numpy(dtype, copy, **options)
         values = np.array(self.array, dtype=object).view(TracedArray)
         return values if dtype is None else values.astype(dtype)
 
@@ -107,8 +129,24 @@ class TracedSeries(pd.Series):
         return self._with(self.to_numpy().round(decimals))
 
     def clip(self, lower: Any = None, upper: Any = None, out: None = None) -> Any:
-        above = self if lower is None else np.maximum(self, lower)
-        return above if upper is None else np.minimum(above, upper)
+        above = np.maximum(self, self._end(lower, -np.inf))
+        return np.minimum(above, self._end(upper, np.inf))
+
+    def where(self, cond: Any, other: Any = np.nan) -> Any:
+        cond, other = (pd.Series(x, self.index, dtype=object) for x in (cond, other))
+        return self._with(np.where(TracedSeries(cond).to_numpy(), self.to_numpy(), other))
+
+    def _end(self, given: Any, none: float) -> Any:
+        """A missing end is no bound."""
+        ends = as_objects(pd.Series(none if given is None else given, self.index, dtype=object))
+        return np.where(pd.isna(ends), none, ends)
 
     def _with(self, values: Any) -> Any:
         return TracedSeries(np.asarray(values), self.index, name=self.name)
+
+
+class TracedFrame(pd.DataFrame):
+    """A DataFrame whose columns are TracedSeries once they hold traced values."""
+
+    _constructor = property(lambda self: TracedFrame)
+    _constructor_sliced = staticmethod(_series)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from symbolic.conditions import as_condition, equated, negate, undefined, where
+from symbolic.conditions import as_condition, both, equated, negate, undefined, where
 from symbolic.graph import Graph
 from symbolic.limits import DECISION_LIMIT, PATH_LIMIT
 from symbolic.traced import refuse
@@ -46,6 +46,7 @@ class Path:
         self.decisions: list[int] = []
         self.operations = 0  # of the call, once it is over
         self.inside: tuple[object, ...] = ()  # the helpers whose own paths are being explored
+        self.required: list[int] = []  # values without which the call would raise an error
         self._known: dict[int, bool] = {}
         self._ranges: dict[int, tuple[End, End]] = {}
 
@@ -110,7 +111,7 @@ def explore(
         if count >= _FEW_PATHS and operations > _MANY_OPERATIONS:
             break
         path = Path(graph, box, [(condition, not done) for condition, done in stack])
-        outcome = run(path)
+        outcome = _with_required(path, run(path), conditions)
         operations += path.operations
         if len(path.decisions) < len(stack):
             refuse(_CHANGING)
@@ -122,6 +123,22 @@ def explore(
             return outcome
         stack[-1][1].append(outcome)
     refuse(_TOO_MANY)
+
+
+def _with_required(path: Path, outcome: Outcome, conditions: bool) -> Outcome:
+    """Leave out the points where a value is undefined that was computed and then not used."""
+    graph = path.graph
+    if not outcome or not path.required:
+        return outcome
+    used = graph.always_evaluated([*outcome, *path.decisions])
+    first, zero = outcome[0], graph.constant(0)
+    for node in sorted(set(path.required) - used):
+        nothing = graph.apply("mul", zero, node)
+        if conditions:
+            first = both(graph, graph.apply("le", zero, nothing), first)
+        else:
+            first = graph.apply("add", first, nothing)
+    return [first, *outcome[1:]]
 
 
 def _join(graph: Graph, test: int, first: Outcome, second: Outcome, conditions: bool) -> Outcome:

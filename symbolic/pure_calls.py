@@ -20,6 +20,7 @@ from symbolic.traced import ACTIVE, Traced, node_of
 _NUMERICAL = frozenset({"math", "numpy", "scipy", "intervalopt"})
 _HARMLESS = frozenset({"abs", "min", "max", "pow", "round", "float", "int", "range", "sum", "len"})
 _EFFECTS = frozenset({"STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR", "DELETE_ATTR", "IMPORT_NAME"})
+_SHORT = 32  # a longer tuple is not looked into, since that is done at every call
 
 
 class _NotJoinable(Exception):
@@ -34,7 +35,7 @@ def call_joined(original: FunctionType, copy: Callable[..., Any], args: Any, opt
         return copy(*args, **options)
     if not _is_pure(original, [*args, *options.values()]):
         return copy(*args, **options)
-    unbranched = []
+    results, paths = [], []
 
     def run(path: Path) -> Outcome:
         recording.path, path.inside, before = path, (*outer.inside, original), recording.operations
@@ -46,8 +47,9 @@ def call_joined(original: FunctionType, copy: Callable[..., Any], args: Any, opt
             raise
         finally:
             recording.path, path.operations = outer, recording.operations - before
+        results.append(result)
+        paths.append(path)
         if not path.decisions:
-            unbranched.append(result)
             return []
         if type(result) is not Traced and not _is_finite(result):
             raise _NotJoinable
@@ -57,9 +59,16 @@ def call_joined(original: FunctionType, copy: Callable[..., Any], args: Any, opt
         nodes = explore(recording.graph, outer.box, run)
     except _NotJoinable:
         nodes = None
-    if unbranched:
-        return unbranched[0]
-    return Traced(recording, nodes[0]) if nodes else copy(*args, **options)
+    if nodes is None:
+        return copy(*args, **options)
+    if not nodes:
+        outer.required += paths[0].required
+        return results[0]
+    if any(path.required for path in paths):
+        outer.required += nodes
+    if all(type(result) is int for result in results):
+        recording.choices[nodes[0]] = sorted(set(results))
+    return Traced(recording, nodes[0])
 
 
 def _is_finite(value: Any) -> bool:
@@ -74,7 +83,7 @@ def _is_pure(function: FunctionType, arguments: list[Any]) -> bool:
         if type(value) is Traced or id(value) in seen:
             continue
         seen.add(id(value))
-        if type(value) is tuple:
+        if type(value) is tuple and len(value) <= _SHORT:
             pending += value
         elif type(value) is FunctionType and package(value.__module__) not in _NUMERICAL:
             names = _globals_read(value.__code__)

@@ -10,6 +10,7 @@ import dis
 import sys
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
+from itertools import pairwise
 from types import CellType, CodeType, FrameType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -30,9 +31,15 @@ _NOT_FORWARDED = frozenset(
 
 
 class StandIns:
-    """The copies and views for tracing `function`."""
+    """The copies for tracing `function`, and with `views` the views of objects.
 
-    def __init__(self, function: Any) -> None:
+    A view is not its object, which shows in `is` and in some of the standard library. So views
+    are the last resort, and code that tests identity gets none.
+    """
+
+    def __init__(self, function: Any, views: bool) -> None:
+        self.views = views
+        self.has_objects = self._tests_identity = False
         while isinstance(function, partial):
             function = function.func
         # A library's function may be the one to trace, and then its helpers are copied too.
@@ -49,6 +56,16 @@ class StandIns:
             self._made[id(value)] = value, self._make(value)
         return self._made[id(value)][1]
 
+    def entry(self, function: Any) -> Any:
+        """`of`, for the function to be traced, which may be an object."""
+        has_call = isinstance(type(function).__call__, FunctionType)
+        is_own = self._is_own(type(function).__module__)
+        return self.of(function.__call__ if has_call and is_own else function)
+
+    @property
+    def are_faithful(self) -> bool:
+        return not (self.views and self.has_objects and self._tests_identity)
+
     def flush(self) -> None:
         """Hand the copies' assignments to globals on to their modules."""
         for scope in self._scopes.values():
@@ -60,7 +77,7 @@ class StandIns:
             return _type
         if id(value) in CONSTRUCTORS:
             return CONSTRUCTORS[id(value)]
-        if type(value) is type and value.__new__ is object.__new__ and self._has_methods(value):
+        if type(value) is type and value.__new__ is object.__new__ and self._is_viewed(value):
             return partial(self._construct, value)
         return self.of(value)
 
@@ -76,17 +93,22 @@ class StandIns:
         if kind is MethodType and type(value.__func__) is FunctionType:
             return MethodType(self.of(value.__func__), self.of(value.__self__))
         if kind is partial:
-            return partial(self.of(value.func), *value.args, **value.keywords)
+            return partial(self.entry(value.func), *value.args, **value.keywords)
         if kind is np.vectorize and not (value.excluded or value.signature):
             return on_traced(value, lambda *args: apply_elementwise(self.of(value.pyfunc), args))
         if value is np.vectorize:
             return lambda *args, **options: self.of(np.vectorize(*args, **options))
         if package(kind.__module__) == "numba" and hasattr(value, "py_func"):
             return on_traced(value, lambda *args, **named: self.of(value.py_func)(*args, **named))
-        return _view_class(kind)(value, self) if self._has_methods(kind) else value
+        return _view_class(kind)(value, self) if self._is_viewed(kind) else value
 
     def _is_own(self, module: object) -> bool:
         return not is_library(module) or str(module).rpartition(".")[0] == self._home
+
+    def _is_viewed(self, kind: type) -> bool:
+        has_methods = self._has_methods(kind)
+        self.has_objects |= has_methods
+        return self.views and has_methods
 
     def _has_methods(self, kind: type) -> bool:
         """Whether a class is wholly the user's, and does more than hold data."""
@@ -98,10 +120,10 @@ class StandIns:
             for name, member in vars(base).items()
         )
 
-    def _construct(self, kind: type, *args: Any, **options: Any) -> Any:
-        view = self.of(object.__new__(kind))
-        view.__init__(*args, **options)
-        return view
+    def _construct(self, kind: Any, *args: Any, **options: Any) -> Any:
+        made = object.__new__(kind)
+        self.of(kind.__init__)(made, *args, **options)
+        return self.of(made)
 
     def _import(self, *args: Any, **options: Any) -> Any:
         return self.of(builtins.__import__(*args, **options))
@@ -111,6 +133,10 @@ class StandIns:
         instructions = list(_instructions(code))
         if any(step.opname == "DELETE_GLOBAL" or step.argval == "globals" for step in instructions):
             return function  # what the copy did to its globals would not reach the module
+        self._tests_identity |= any(
+            (step.opname == "IS_OP" and last.opname != "LOAD_CONST") or step.argval == "id"
+            for last, step in pairwise(instructions)
+        )
         if id(namespace) not in self._scopes:
             self._scopes[id(namespace)] = _Scope(namespace, self, self._builtins)
         # A cell that the function assigns to must stay shared. Others are filled below, once the
@@ -124,7 +150,7 @@ class StandIns:
         def call(*args: Any, **options: Any) -> Any:
             return call_joined(function, copy, args, options)
 
-        call.__dict__ = function.__dict__
+        call.__dict__, call.__name__ = function.__dict__, function.__name__
         self._made[id(function)] = function, call
         for name, cell in fresh.items():
             cell.cell_contents = self.of(cells[name].cell_contents)

@@ -19,19 +19,23 @@ from symbolic.arrays import TracedArray, has_labels, holds_traced, wrap
 from symbolic.complexes import angle
 from symbolic.elementwise import RULES
 from symbolic.frames import DomainError, catching, package
-from symbolic.traced import Complex, Condition, Traced, counted, exact, record, refuse
+from symbolic.traced import Complex, Condition, Traced, counted, exact, holds, record, refuse
 
 _REAL_TYPES = (None, float, np.float64, "float", "float64", "d", object)
 
 
 def substitute(value: Any) -> Any:
-    """The replacement for a function or a SciPy distribution, or None."""
+    """The replacement for a function, a DataFrame or a SciPy distribution, or None."""
     if id(value) in _BY_IDENTITY:
         return _BY_IDENTITY[id(value)]
     if isinstance(value, np.ufunc):
         return _Lifted(value)
     if type(value) is MethodType and _is_normal(value.__self__):
         return getattr(_Normal(value.__self__), value.__name__)
+    if has_labels(value) and value.ndim == 2:
+        from symbolic.labelled import TracedFrame
+
+        return TracedFrame(value) if package(type(value).__module__) == "pandas" else None
     if _is_normal(value):
         return _Normal(value)
     if callable(value) and package(getattr(value, "__module__", None)) == "scipy":
@@ -53,11 +57,13 @@ def _convert(original: Callable[..., Any], value: Any, dtype: Any = None, **opti
     if holds_traced(value) and dtype in (*_REAL_TYPES, complex):
         array = original(value, object, **options)
         array = array.view(TracedArray) if type(array) is np.ndarray else array
-        return array if dtype in (None, object, complex) else array.astype(float)
+        return array if dtype in (None, object, complex) else array.astype(float, copy=False)
     return original(value, dtype, **options)
 
 
 def _make(original: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    if original is np.full and holds_traced(args) and options.get("dtype") in _REAL_TYPES:
+        options["dtype"] = object
     array = original(*args, **options)
     if array.dtype not in (np.float64, np.complex128):
         return wrap(array)
@@ -83,8 +89,9 @@ class _Lifted:
         self.original = original
 
     def __call__(self, *args: Any, **options: Any) -> Any:
-        # A ufunc aligns a DataFrame, so that must keep its labels.
-        keep = has_labels if isinstance(self.original, np.ufunc) else lambda _: False
+        # A ufunc aligns a DataFrame, and np.sum may go by its columns, so it must stay one.
+        is_labelled = isinstance(self.original, np.ufunc) or self.original is np.sum
+        keep = has_labels if is_labelled else lambda _: False
         lifted = (arg if keep(arg) and arg.ndim == 2 else _lift(arg) for arg in args)
         return self.original(*lifted, **options)
 
@@ -131,17 +138,18 @@ def _scalar(value: Any) -> Any:
 
 # Where the functions of `math` do not raise ValueError.
 _DOMAINS: dict[str, Callable[..., Any]] = {
-    **dict.fromkeys(("log", "log2", "log10"), lambda x, *_: x > 0),
+    "log": lambda x, base=2: (exact(x) > 0) & (exact(base) > 0),
+    **dict.fromkeys(("log2", "log10"), lambda x: x > 0),
     **dict.fromkeys(("asin", "acos"), lambda x: abs(x) <= 1),
     "sqrt": lambda x: x >= 0,
     "log1p": lambda x: x > -1,
     "acosh": lambda x: x >= 1,
     "atanh": lambda x: abs(x) < 1,
-    "pow": lambda x, y: x > 0 or (y >= 0 if x == 0 else y % 1 == 0),
+    "pow": lambda x, y: holds(x > 0) or (y >= 0 if x == 0 else y % 1 == 0),
 }
 
 
-def _math(name: str, *args: Any) -> Any:
+def _math(name: str, *args: Any, **options: Any) -> Any:
     if name in _OF_SEQUENCES:
         return _OF_SEQUENCES[name](*args)
     args = tuple(counted(_scalar(arg)) for arg in args)
@@ -149,9 +157,13 @@ def _math(name: str, *args: Any) -> Any:
     if not rule:
         refuse(f"math.{name} is not supported on variables")
     # If the function may catch the error, then whether it is raised is a branch.
-    if name in _DOMAINS and catching() and not _DOMAINS[name](*args):
+    if name in _DOMAINS and catching() and not holds(_DOMAINS[name](*args)):
         raise DomainError("math domain error")
-    return rule(*args)
+    value = rule(*args, **options)
+    if type(value) is Traced and (path := value.recording.path):
+        value.recording.has_python_floats = True
+        path.required += [value.node] * (name in _DOMAINS)
+    return value
 
 
 def _cmath(name: str, *args: Any) -> Any:
@@ -164,6 +176,11 @@ def _cmath(name: str, *args: Any) -> Any:
 
 def _log(x: Any, base: Any = None) -> Traced:
     return record("log", x) if base is None else record("div", _log(x), _log(base))
+
+
+def _is_close(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> Any:
+    size = record("max", record("abs", a), record("abs", b))
+    return abs(exact(a) - b) <= record("max", rel_tol * size, abs_tol)
 
 
 def _hypot(*sides: Any) -> Traced:
@@ -190,7 +207,8 @@ def _complex(real: Any = 0, imag: Any = 0) -> Traced:
 def _float(x: Any) -> Traced:
     if type(x := _scalar(x)) is Complex:
         refuse("a complex value cannot become a float; take its abs() or .real")
-    return counted(x)
+    (x := exact(x)).recording.has_python_floats = True
+    return x
 
 
 def _int(x: Any) -> Traced:
@@ -204,6 +222,7 @@ def _map(function: Any, *iterables: Any) -> Any:
 _MATH: dict[str, Callable[..., Any]] = {
     "log": _log,
     "hypot": _hypot,
+    "isclose": _is_close,
     **{name: partial(record, name) for name in ("pow", "atan2")},
 }
 _OF_SEQUENCES: dict[str, Callable[..., Any]] = {
@@ -223,7 +242,7 @@ _OF_ARRAYS = (np.max, np.min, np.amax, np.amin, np.ptp, np.clip, np.all, np.any,
 _BY_IDENTITY: dict[int, Any] = {
     **{id(f): partial(_convert, f) for f in _CONVERTERS},
     **{id(f): partial(_make, f) for f in (*_MAKERS, *_MAKERS_ALIKE)},
-    **{id(f): _Lifted(f) for f in (*_OF_ARRAYS, np.mean, np.var, np.std, *FUNCTIONS)},
+    **{id(f): _Lifted(f) for f in (*_OF_ARRAYS, np.sum, np.mean, np.var, np.std, *FUNCTIONS)},
     **{
         id(f): on_traced(f, partial(rule, name))
         for module, rule in ((math, _math), (cmath, _cmath))

@@ -76,7 +76,8 @@ def is_truth_value(value: object) -> bool:
 
 def is_real_at(expression: Any, point: Mapping[str, float]) -> bool:
     """Whether SymPy's own value at the point is real, to rounding. It proves nothing."""
-    values = {x: point[str(x)] for x in expression.free_symbols if str(x) in point}
+    number = sys.modules["sympy"].Float
+    values = {x: number(point[str(x)], 30) for x in expression.free_symbols if str(x) in point}
     try:
         value = complex(expression.evalf(30, subs=values))
     except (TypeError, ValueError, ArithmeticError, RecursionError):

@@ -1,5 +1,6 @@
 """The value that stands in for a number while a Python function is traced."""
 
+import math
 import sys
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -10,6 +11,7 @@ from symbolic.errors import InputError
 from symbolic.exact import finite_number, unrounded_base
 from symbolic.graph import Graph
 from symbolic.limits import TRACE_LIMIT
+from symbolic.powers import power
 
 if TYPE_CHECKING:
     from symbolic.paths import Path
@@ -23,19 +25,29 @@ _NO_CONDITION = (
 
 
 class Recording:
-    """One call of a traced function.
+    """A call of a traced function.
 
-    `path` answers the function's `if` tests. The first, plain call has none, and so cannot branch.
-    `scalar` is the type that a variable stands for.
+    `scalar` is the type that a variable stands for. `always` says whether a condition is proved
+    to be defined and true throughout the bounds.
     """
 
-    def __init__(self, graph: Graph, path: "Path | None" = None, scalar: type = float) -> None:
+    def __init__(
+        self, graph: Graph, scalar: type, always: Callable[[int], bool] = lambda condition: False
+    ) -> None:
         self.graph = graph
-        self.path = path
         self.scalar = scalar
-        self.operations = 0
+        self.always = always
+        self.choices: dict[int, list[int]] = {}  # the values of a node that is one of a few ints
         # Equalities of constants, which the graph leaves open for the sake of tolerances.
         self.settled: dict[int, bool] = {}
+        self.begin(None)
+
+    def begin(self, path: "Path | None") -> None:
+        """`path` answers the function's `if` tests. The first, plain call has none."""
+        self.path = path
+        self.operations = 0
+        # Python's floats raise on a division by zero, and NumPy's do not.
+        self.has_python_floats = self.scalar is float
         # How the function would differ on plain floats: ~True is -2, and float32 is contagious.
         self.inverts = self.has_short_floats = False
         self.cancelled: list[int] = []  # each t for which log(exp(t)) became t
@@ -139,13 +151,19 @@ def record(op: str, *operands: Any) -> "Traced":
             from symbolic.complexes import record_complex
 
             return record_complex(op, *operands)
-        # The sum of two truth values is 2 in Python and True in NumPy, so that stays refused.
-        if op == "mul" or not all(kind in (Condition, bool) for kind in kinds):
+        # Two truth values give a truth value in NumPy and a number in Python. That matters only
+        # for their sum, which stays refused.
+        both_are_truths = len(kinds) == 2 and all(kind in (Condition, bool) for kind in kinds)
+        if both_are_truths and op in _CONNECTIVES:
+            return record_logic(_CONNECTIVES[op], *operands)
+        if not (both_are_truths and op == "add"):
             operands = tuple(map(counted, operands))
     nodes = [_number(recording, operand) for operand in operands]
     if op == "log" and recording.graph.ops[nodes[0]] == "exp":
         recording.cancelled.append(recording.graph.left[nodes[0]])
     try:
+        if op == "pow" and recording.graph.varies[nodes[1]]:
+            return Traced(recording, power(recording.graph, *nodes))
         return Traced(recording, recording.graph.apply(op, *nodes))
     except InputError as error:
         refuse(str(error))
@@ -153,9 +171,16 @@ def record(op: str, *operands: Any) -> "Traced":
 
 def record_comparison(symbol: str, a: Any, b: Any) -> "Condition":
     recording = _count_operation()
+    # Every number is on the same side of an infinity. The product keeps the other side's domain.
+    if type(a) is Traced and isinstance(b, float) and math.isinf(b):
+        a, b = 0 * a, math.copysign(1, b)
+    elif type(b) is Traced and isinstance(a, float) and math.isinf(a):
+        a, b = math.copysign(1, a), 0 * b
     sides = _number(recording, a), _number(recording, b)
     graph = recording.graph
     node = conditions.compare(graph, symbol, *sides)
+    if a is b and symbol in ("==", "!=") and type(a) is Traced:  # a test for NaN
+        _composed("isnan", a)
     if symbol in ("==", "!=") and graph.ops[sides[0]] == graph.ops[sides[1]] == "const":
         recording.settled[node] = (sides[0] == sides[1]) == (symbol == "==")
     return Condition(recording, node)
@@ -185,6 +210,21 @@ def _composed(name: str, *operands: Any) -> Any:
     return RULES[name](*operands)
 
 
+def holds(condition: Any) -> bool:
+    """Like `bool`, without a branch for a condition that is true throughout the bounds."""
+    is_proved = type(condition) is Condition and condition.recording.always(condition.node)
+    return is_proved or bool(condition)
+
+
+def _check_divisor(ufunc: str, a: Any, b: Any) -> None:
+    """If the function may catch a division by zero, then whether there is one is a branch."""
+    if ufunc == "power":
+        is_negative = type(b) in (int, float) and b < 0
+        b = a if is_negative else None
+    if type(b) is Traced and frames.catching(division=True) and not holds(b != 0):
+        raise ZeroDivisionError("float division by zero")
+
+
 def _operator(name: str, ufunc: str, *, swap: bool = False) -> Callable[["Traced", Any], Any]:
     """A binary operator; `name` is the graph's operation, or empty if it takes several."""
 
@@ -195,9 +235,8 @@ def _operator(name: str, ufunc: str, *, swap: bool = False) -> Callable[["Traced
             import numpy
 
             return getattr(numpy, ufunc)(*operands)
-        divides = name == "div" and type(operands[1]) is Traced
-        if divides and frames.catching("ZeroDivisionError") and operands[1] == 0:
-            raise ZeroDivisionError("float division by zero")
+        if ufunc in _DIVIDING and self.recording.has_python_floats:
+            _check_divisor(ufunc, *operands)
         return record(name, *operands) if name else _composed(ufunc, *operands)
 
     return method
@@ -207,7 +246,6 @@ class Traced:
     """A node of the graph that behaves like a real number whose value is unknown."""
 
     __slots__ = ("node", "recording")
-    __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, recording: Recording, node: int) -> None:
         self.recording = recording
@@ -227,6 +265,11 @@ class Traced:
     __and__, __rand__ = _operator("", "bitwise_and"), _operator("", "bitwise_and", swap=True)
     __or__, __ror__ = _operator("", "bitwise_or"), _operator("", "bitwise_or", swap=True)
     __xor__ = __rxor__ = refuse_caret
+
+    def __hash__(self) -> NoReturn:
+        if frames.is_asked_by_user(sys._getframe(1)):
+            refuse("a variable cannot be a key of a dict or a cache, or a member of a set")
+        raise TypeError("a variable is not hashable")  # a library may just be asking
 
     def __divmod__(self, other: Any) -> tuple[Any, Any]:
         return self // other, self % other
@@ -281,8 +324,10 @@ class Traced:
 
     __int__ = __complex__ = __float__
 
-    def __index__(self) -> NoReturn:
-        refuse(_NO_INDEX)
+    def __index__(self) -> int:
+        if type(self) is not Traced or not (choices := self.recording.choices.get(self.node)):
+            refuse(_NO_INDEX)
+        return next((k for k in choices[:-1] if self <= k), choices[-1])
 
     def __trunc__(self) -> "Traced":
         return _composed("trunc", self)
@@ -311,6 +356,11 @@ class Traced:
 
     def item(self) -> "Traced":
         return self
+
+    def astype(self, dtype: Any) -> Any:
+        import numpy
+
+        return numpy.atleast_1d(self).astype(dtype)[0]
 
     def clip(self, min: Any = None, max: Any = None, out: None = None) -> Any:
         return _composed("clip", self, min, max)
@@ -361,9 +411,10 @@ class Complex(Traced):
 
 
 def pandas_priority() -> int:
-    """Above a Series's, it hands its operators over to us. That breaks `series += x`, so the
-    plain call does without it."""
-    return 5000 if exploring() else 0
+    """Above a Series's, it hands its operators over to us, which `series += x` cannot do."""
+    return 5000 if exploring() and not frames.is_within("_inplace_method") else 0
 
 
 _REAL = frozenset({Traced, int, float})
+_DIVIDING = frozenset({"divide", "remainder", "floor_divide", "power"})
+_CONNECTIVES = {"mul": conditions.both, "min": conditions.both, "max": conditions.either}

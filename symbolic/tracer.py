@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symbolic.conditions import RELATIONS
 from symbolic.errors import InputError
@@ -27,6 +27,9 @@ from symbolic.traced import (
     record_where,
 )
 
+if TYPE_CHECKING:
+    from symbolic.standin import StandIns
+
 _NO_COMPARISON = "the function must return a comparison of its variables, as x**2 <= 1"
 
 
@@ -40,6 +43,8 @@ class Setting:
 
     box: Callable[[], Box] = tuple
     excluded: float | None = None
+    always: Callable[[int], bool] = lambda condition: False  # proved throughout the box
+    shared: dict[bool, tuple[Recording, Any]] = field(default_factory=dict)
     traces: list["Trace"] = field(default_factory=list)
 
 
@@ -113,11 +118,11 @@ class Trace:
     ) -> None:
         from symbolic.calling import arranger
 
-        index_names(names)
         self.graph, self.function, self.names, self.vector = graph, function, names, vector
         self.returns, self.args = returns, args
-        self._arrange = arranger(function, names, vector, len(args))
         self._setting = _SETTING.get() or Setting()
+        self._variables(None)  # which checks their names
+        self._arrange = arranger(function, names, vector, len(args))
         self.operations = 0  # of the last call
         self.cancelled: set[int] = set()
         self.inverts = self.has_short_floats = False
@@ -142,14 +147,31 @@ class Trace:
     def _explore(self) -> list[int]:
         from symbolic.standin import StandIns
 
-        standins = StandIns(self.function)
-        copy, args = standins.of(self.function), list(map(standins.of, self.args))
+        standins = StandIns(self.function, views=False)
+        try:
+            return self._follow_paths(standins)
+        except InputError as error:
+            if not standins.has_objects:
+                raise
+            failure = error
+        nodes = self._follow_paths(standins := StandIns(self.function, views=True))
+        if not standins.are_faithful:
+            raise failure
+        return nodes
+
+    def _follow_paths(self, standins: "StandIns") -> list[int]:
+        copy, args = standins.entry(self.function), list(map(standins.of, self.args))
+
+        def call(*positional: Any, **keywords: Any) -> Any:
+            try:
+                return copy(*positional, **keywords)
+            finally:
+                standins.flush()
 
         def run(path: Path) -> Outcome:
             try:
-                return self._run(copy, args, path)
+                return self._run(call, args, path)
             finally:
-                standins.flush()
                 path.operations = self.operations
 
         nodes = explore(self.graph, self._setting.box(), run, self.returns == "conditions")
@@ -157,19 +179,34 @@ class Trace:
             raise self.raised or InputError("the function returns no finite value on any branch")
         return nodes
 
-    def _run(self, function: Callable[..., Any], args: Sequence[Any], path: Path | None) -> Outcome:
+    def _variables(self, path: Path | None) -> tuple[Recording, Any]:
+        """Plain calls share theirs, so that many constraints are read in linear time."""
         import numpy as np
 
         from symbolic.arrays import TracedArray
 
-        recording = Recording(self.graph, path, np.float64 if self.vector else float)
-        count = len(self.names)
-        values = (Traced(recording, self.graph.variable(index)) for index in range(count))
-        variables = np.fromiter(values, object, count).view(TracedArray)
+        setting, count = self._setting, len(self.names)
+        if path is None and self.vector in setting.shared:
+            recording, variables = setting.shared[self.vector]
+        else:
+            index_names(self.names)
+            recording = Recording(self.graph, np.float64 if self.vector else float, setting.always)
+            values = (Traced(recording, self.graph.variable(index)) for index in range(count))
+            variables = np.fromiter(values, object, count).view(TracedArray)
+            if path is None:
+                setting.shared[self.vector] = recording, variables
+        recording.begin(path)
+        return recording, variables.copy()
+
+    def _run(self, function: Callable[..., Any], args: Sequence[Any], path: Path | None) -> Outcome:
+        from symbolic.leftovers import restoring
+
+        recording, variables = self._variables(path)
         positional, keywords = self._arrange(variables, args)
         token = ACTIVE.set(recording)
         try:
-            result = function(*positional, **keywords)
+            with restoring(self.function):
+                result = function(*positional, **keywords)
         except Exception as error:
             failure = explain(recording.refusal or error, error)
             if recording.refusal is None and path and path.decisions and is_deliberate(error):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.special
+import sympy
 
 import intervalopt
 from intervalopt import (
@@ -73,6 +74,7 @@ CORRECT = {
     "fraction": lambda x: Fraction(1, 3),
     "decimal": lambda x: x * Decimal("0.1"),
     "only traced": lambda x: x.sin(),
+    "constants": lambda x: np.sum(np.cos(np.radians(np.full_like(np.array([x]), 90))) * x),
     "tail": lambda x: scipy.special.erfc(20 + x),
 }
 
@@ -92,6 +94,13 @@ def test_a_large_function_is_called_on_fewer_points():
     assert (calls(3), calls(30_000)) == (13, 3)
 
 
+def careful(x):
+    try:
+        return sum(math.log(x) / (x + k) for k in range(300)) if np.isfinite(np.log(x)) else 9
+    except (ValueError, ZeroDivisionError):
+        return -1
+
+
 def walled(x):
     return math.inf if x < 1 else x
 
@@ -108,6 +117,8 @@ def walled(x):
         (lambda x: scipy.special.logsumexp([x, -x]) - np.sqrt(x), {"x": (1600, 5000)}, 1560),
         (lambda w: abs(1 / (1 + 1j * w * 0.75)), {"w": (0, 1)}, Fraction(4, 5)),
         (lambda x: sum(t**2 if t < 0.5 else 3 - t for t in x), [(-1, 2)] * 8, 0),
+        (lambda x, n: x ** int(n), {"x": (-2, 2), "n": (1, 3.5)}, -8),
+        (careful, {"x": (1, 2)}, 0),
         (walled, {"x": (-3, 4)}, 1),
     ],
 )
@@ -126,6 +137,8 @@ def test_an_infinite_branch_is_left_out_only_where_it_cannot_be_the_answer():
     ("constraint", "least"),
     [
         (lambda x, y: 0 <= x <= 1 and y >= x + 1, 1),
+        (lambda x, *_: x >= 1, -1),
+        (lambda x, **others: x >= 1, -1),
         (lambda x, y: x >= 1 or y >= 0, -2),
         ({"type": "ineq", "fun": lambda v, a=1: v[1] - a}, -1),
         ({"type": "ineq", "fun": lambda v, *args: 1 + np.min(v)}, -2),
@@ -153,3 +166,36 @@ def test_a_constraint_with_two_readings_is_refused(constraint, message):
 def test_a_derivative_at_the_edge_of_a_box_sees_both_branches():
     slopes = intervalopt.enclose_gradient(lambda x: x if x >= 0 else -x, {"x": (0, 1)})
     assert Interval(-1, 1) in slopes[0]
+
+
+class Recorder:
+    def __init__(self):
+        self.best, self.parts = math.inf, [self]
+
+    def cost(self, x):
+        value = math.exp(x)
+        if value < self.best:
+            self.best, self.best_x = value, x
+        return value
+
+    def wave(self, x):
+        return math.sin(x)
+
+    def by_identity(self, x):
+        return self.wave(x) - (5 if x > 0.999 and self.parts[0] is self else 0)
+
+
+def test_a_function_may_note_its_best_value():
+    recorder = Recorder()
+    assert 1 in minimize(recorder.cost, {"x": (0, 1)}).minimum
+    assert recorder.best == math.exp(recorder.best_x)
+
+
+def test_code_that_tests_identity_is_not_misread():
+    with pytest.raises(InputError, match=r"math\.sin\(x\)"):
+        minimize(Recorder().by_identity, {"x": (0, 1)})
+
+
+def test_a_sympy_formula_without_a_domain_is_infeasible():
+    u = sympy.Symbol("u")
+    assert minimize(sympy.log(u - 9) + sympy.floor(u), {u: (0, 3)}).status == "infeasible"

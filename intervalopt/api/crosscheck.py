@@ -26,13 +26,16 @@ from ..extensions.program import Program, Tape
 # The number of points falls from the most to the fewest as the work nears this many operations.
 _MOST_POINTS, _FEWEST_POINTS, _OPERATIONS = 12, 2, 200_000
 # The tiny box's relative radius, for 64-bit floats and for shorter ones.
-_RADIUS, _SHORT_RADIUS = 2.0**-36, 2.0**-12
+_BITS = 36
+_RADIUS, _SHORT_RADIUS = 2.0**-_BITS, 2.0**-12
 # How far from the origin the points lie, in turn. Far out, many functions only overflow.
 _REACHES = (math.inf, 1.0, math.inf, 10.0)
 _BOUNDARIES = 4  # comparisons whose boundary is looked for
 
 
-def crosscheck(constants: Constants, traces: Sequence[Trace], box: Box) -> None:
+def crosscheck(traces: Sequence[Trace], box: Box) -> None:
+    # NumPy rounds a constant such as cos(radians(90)), so ours are as coarse as the tiny box.
+    constants = Constants(traces[0].graph, _BITS)
     nodes = [node for trace in traces for node in (*trace.nodes, *trace.cancelled)]
     program = Program()
     tape = program.tape(Lowering(constants, program).values(nodes))

@@ -60,11 +60,18 @@ class Reader:
     ) -> T:
         """Call a reader of `symbolic`, and check the functions that it traces on plain floats."""
         names, _, vector = self.bounds
-        with within(setting := Setting(lambda: self.hull, excluded)):
+        with within(setting := Setting(lambda: self.hull, excluded, self._always)):
             result = reader(self.graph, given, names, vector=vector, **options)
         if setting.traces:
-            crosscheck(self.constants, setting.traces, self.hull)
+            crosscheck(setting.traces, self.hull)
         return result
+
+    def _always(self, condition: int) -> bool:
+        return self._ranges.enclose(condition) == 1
+
+    @cached_property
+    def _ranges(self) -> Constants:
+        return Constants(self.graph, 53, self.hull)
 
     @cached_property
     def hull(self) -> Box:

@@ -152,7 +152,13 @@ def _composed(name: str, *operands: Any) -> IntervalArray:
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
-    return _composed("clip", a, min if a_min is None else a_min, max if a_max is None else a_max)
+    ends = [min if a_min is None else a_min, max if a_max is None else a_max]
+    for i, end in enumerate(ends):
+        if isinstance(end, np.ndarray | list) and (floats := _as_floats(end)) is not None:
+            # An infinite end becomes the half-line beyond the floats.
+            largest = sys.float_info.max
+            ends[i] = IntervalArray(np.minimum(floats, largest), np.maximum(floats, -largest))
+    return _composed("clip", a, *ends)
 
 
 def _through_formula(function: Any, method: str, args: Any, options: Any) -> Any:
@@ -476,6 +482,9 @@ class IntervalArray:
             return NotImplemented
         return _power(unrounded_base(base), self)
 
+    def __divmod__(self, other: Any) -> tuple[IntervalArray, IntervalArray]:
+        return self // other, self % other
+
     def __pos__(self) -> IntervalArray:
         return self.copy()
 
@@ -551,7 +560,7 @@ _ARRAY_OPERAND_TYPES = (IntervalArray, np.ndarray, *OPERAND_TYPES, list, tuple)
 _UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: partial(_composed, name) for name in composed.UFUNCS},
     **{ufunc: partial(_elementwise, name) for ufunc, name in ufuncs.OPERATIONS.items()},
-    "power": _power,
+    **dict.fromkeys(("power", "float_power"), _power),
     "square": partial(apply, "square"),
     "reciprocal": partial(_elementwise, "div", 1.0),
     "positive": IntervalArray.copy,

@@ -15,19 +15,20 @@ from . import composed, interval
 from .array import IntervalArray
 from .interval import Interval
 
+_NUMERIC = FUNCTIONS.keys() - {np.isclose}
 # NumPy's code for these uses no rounded constant of its own, as that for `cov` uses 1/n.
 _EXACT = frozenset(
     {"mean", "average", "var", "std", "ptp", "amax", "amin", "cumsum", "cumprod", "diff"}
     | {"trapezoid", "outer", "inner", "vdot", "einsum", "trace", "polyval", "cross", "kron", "clip"}
     | {"ravel", "hstack", "vstack", "column_stack", "append", "roll", "flip", "tile", "repeat"}
-    | {"squeeze", "atleast_1d", "atleast_2d", "diag"}
+    | {"squeeze", "atleast_1d", "atleast_2d", "diag", "real"}
 )
 
 
 def through_formula(function: Any, method: str, args: Sequence[Any], options: Any) -> Any:
     """`method` is that of a ufunc, or empty. The result has the type of the intervals given."""
     name = function.__name__
-    if options.get("out") is not None or not (method or function in FUNCTIONS or name in _EXACT):
+    if options.get("out") is not None or not (method or function in _NUMERIC or name in _EXACT):
         return NotImplemented
     graph, variables, kinds = Graph(), list[Interval](), set()
 

@@ -21,6 +21,7 @@ UFUNCS = frozenset(RULES).difference(
     name
     for name in RULES
     if name.startswith(("less", "greater", "equal", "not_", "logical", "bitwise", "invert", "is"))
+    or name in ("fmin", "fmax")
 )
 
 
@@ -50,7 +51,7 @@ def _formula(name: str, count: int) -> tuple[Graph, int]:
 
 def recorded(graph: Graph, call: Callable[[Callable[[int], Traced]], Any]) -> Any:
     """The result of `call`, which gets a function that makes the variables, as traced values."""
-    recording = Recording(graph)
+    recording = Recording(graph, scalar=np.float64)
     token = ACTIVE.set(recording)
     try:
         result = call(lambda index: Traced(recording, graph.variable(index)))

@@ -220,6 +220,9 @@ class Interval:
     def __ceil__(self) -> Interval:
         return apply("ceil", self)
 
+    def __divmod__(self, other: Operand) -> tuple[Interval, Interval]:
+        return self // other, self % other
+
     def __round__(self, digits: int | None = None) -> Interval:
         return np.round(self, digits or 0)  # type: ignore[call-overload]
 
@@ -309,6 +312,8 @@ class Interval:
         known = (*OPERAND_TYPES, np.ndarray, list, tuple)
         if function is None or not all(isinstance(value, known) for value in inputs):
             return NotImplemented
+        if ufunc is np.hypot and method == "reduce":
+            options = {"initial": 0} | options
         arrays = (np.asarray(value, dtype=object) for value in inputs)
         result = getattr(np.frompyfunc(function, ufunc.nin, 1), method)(*arrays, **options)
         is_mask = ufunc.__name__ in _COMPARISONS and isinstance(result, np.ndarray)
@@ -350,6 +355,10 @@ def _on_intervals(function: Callable[..., Interval]) -> Callable[..., Interval]:
     return lambda *operands: function(*map(Interval, operands))
 
 
+def _composed_method(name: str) -> Callable[..., Interval]:
+    return lambda *operands: _composed(name, *operands)
+
+
 def _comparison(relation: Callable[[Any, Any], bool], mirror: Callable[[Any, Any], bool]) -> Any:
     """Put the interval first, since a NumPy scalar there would call the ufunc again."""
     return lambda x, y: relation(x, y) if isinstance(x, Interval) else mirror(y, x)
@@ -357,9 +366,9 @@ def _comparison(relation: Callable[[Any, Any], bool], mirror: Callable[[Any, Any
 
 _THROUGH_FORMULA = frozenset({np.clip, np.interp, np.sinc, np.round, np.around})
 _FUNCTIONS = {
-    **{name: partial(_composed, name) for name in composed.UFUNCS},
+    **{name: _composed_method(name) for name in composed.UFUNCS},
     **{ufunc: _on_intervals(partial(apply, name)) for ufunc, name in ufuncs.OPERATIONS.items()},
-    "power": _on_intervals(_power),
+    **dict.fromkeys(("power", "float_power"), _on_intervals(_power)),
     "square": _on_intervals(lambda x: x**2),
     "reciprocal": _on_intervals(lambda x: 1 / x),
     "positive": _on_intervals(operator.pos),

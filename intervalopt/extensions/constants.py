@@ -1,5 +1,6 @@
 """Enclosures of the parts of a formula that have no variables."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from symbolic import Graph
@@ -20,9 +21,15 @@ def _pi(bits: int) -> Interval:
 
 
 class Constants:
-    """The values of a graph's constant nodes, at a precision of its own."""
+    """The values of a graph's constant nodes, at a precision of its own.
 
-    def __init__(self, graph: Graph, bits: int = BITS) -> None:
+    Given a `box`, it encloses nodes with variables too, one node at a time.
+    """
+
+    def __init__(
+        self, graph: Graph, bits: int = BITS, box: Sequence[tuple[float, float]] = ()
+    ) -> None:
+        self.box = box
         self.graph = graph
         self.bits = bits
         self._values: dict[int, Interval] = {}
@@ -63,6 +70,8 @@ class Constants:
         name, operands = self.graph.ops[node], [self._values[child] for child in children]
         if name == "const":
             return Interval(self.graph.data[node]), True
+        if name == "var":
+            return Interval(*self.box[self.graph.data[node]]), True
         if name == "pi":
             return _pi(self.bits), True
         if name == "when" and operands[0] == 0:

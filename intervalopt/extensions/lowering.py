@@ -53,7 +53,7 @@ class Lowering:
         """
         graph, values = self.graph, self._values
         self.values(roots)
-        always = self._always_evaluated(roots)
+        always = graph.always_evaluated(roots)
         variables = {-1: 0}
         words = none = self.program.constant(0.0, 0.0)
         within: dict[int, int] = {}  # for a node inside branches only: its words and its parts'
@@ -99,16 +99,6 @@ class Lowering:
                 "which decides where the power is defined; write its value instead"
             )
         return name
-
-    def _always_evaluated(self, roots: Sequence[int]) -> set[int]:
-        """The nodes that the roots reach without entering a branch."""
-        graph, found, pending = self.graph, {-1}, list(roots)
-        while pending:
-            node = pending.pop()
-            if node not in found:
-                found.add(node)
-                pending += graph.left[node], -1 if graph.ops[node] == "when" else graph.right[node]
-        return found
 
     def _check(self, node: int, variables: dict[int, int]) -> int:
         """The hazard words of one node, given the bits of the variables under each."""

@@ -36,7 +36,7 @@ def test_a_ufunc_encloses_its_values(name, first, second):
     one = ufunc(*(Interval(lo, hi) for lo, _, hi in operands))
     many = ufunc(*(IntervalArray([lo], [hi]) for lo, _, hi in operands))
     assert isinstance(one, Interval) and many.shape == (1,)
-    if math.isfinite(value) and not (name == "float_power" and first[1] <= 0):
+    if math.isfinite(value):
         assert holds(one, value) and holds(many[0], value)
 
 
@@ -51,6 +51,7 @@ def test_common_cases_are_tight(kind):
     assert ends(np.clip(kind(-8, 27), -np.inf, 1)) == (-8, 1)
     assert ends(kind(0, 10) % 3) == (0, 3) and ends(kind(4, 5) % 3) == (1, 2)
     assert ends(7 // kind(2, 3)) == (2, 3) and ends(np.rint(kind(0.5, 2.5))) == (0, 2)
+    assert ends(np.float_power(kind(-2, -1), 2)) == (1, 4)
     assert ends(np.sinc(kind(0))) == (1, 1)
 
 
@@ -68,6 +69,7 @@ def test_an_interval_keeps_its_precision():
         lambda x: np.linalg.solve(A, x) + np.linalg.norm(x) + np.linalg.det(A * x),
         lambda x: np.sort(x) + np.median(x) + x.mean() + x.std(ddof=1) + x.cumsum(),
         lambda x: np.polyval([1.5, 2], x) + np.einsum("ij,j", A, x) + np.add.accumulate(x),
+        lambda x: np.clip(x, [-np.inf, 0, 0], [1, np.inf, 2]) + divmod(x, 2)[1] + np.real(x),
         lambda x: np.round(x, 1) + x.clip(0, 1) + np.sinc(x) + np.trapezoid(x, A[0]),
     ],
 )

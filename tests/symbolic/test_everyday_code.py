@@ -4,7 +4,7 @@ import cmath
 import math
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp, hypot
 
 import numba
@@ -67,12 +67,15 @@ def compiled(t):
     return math.exp(t) if t < 0 else 1 + t
 
 
-@dataclass
+@dataclass(frozen=True)
 class Spring:
     k: float
 
     def energy(self, t):
         return self.k * math.cosh(t)
+
+
+SPRING = Spring(1.0)
 
 
 class Machine:
@@ -87,8 +90,11 @@ class Machine:
         return 3
 
     def cost(self, x):
-        assert isinstance(self, Machine) and type(self) is Machine
+        assert isinstance(self, Machine)
         return len(self) * self.spring.energy(x[0]) + self.wave(x[1]) + Machine(x[2]).gain
+
+    def stiffer(self, x):
+        return Spring(x[0]).energy(x[1])
 
 
 def scattered(x):
@@ -139,13 +145,50 @@ def settles(x):
 def new_column(x):
     frame = DATA.copy()
     frame["fit"] = x[0] * frame.t + x[1]
-    return np.mean((frame.fit - frame.y) ** 2)
+    return np.mean((frame.fit - frame.y) ** 2) + frame.fit.std()
+
+
+def new_frame(x):
+    frame = pd.DataFrame({"t": T})
+    frame["fit"] = np.exp(-x[0] * frame.t)
+    return ((frame.fit - 1) ** 2).mean()
+
+
+def aliased(x):
+    y = np.asarray(x, dtype=float)
+    y -= 1
+    return math.sin(x.sum())
+
+
+def nearest(x):
+    best = math.inf
+    for t in x:
+        if abs(t) < best:
+            best = abs(t)
+    return best
+
+
+def order(t):
+    return 3 if t < 1 else 2
+
+
+def replaces(x):
+    out = np.zeros(1)
+    out[0] = replace(SPRING, k=x[0]).k
+    return out[0]
+
+
+def any_base(x):
+    try:
+        return math.log(2, x[0])
+    except ValueError:
+        return -50
 
 
 def subtracts(x):
     rest = DATA.y.copy()
     rest -= x[0]
-    return (rest**2).sum()
+    return math.sin((rest**2).sum())
 
 
 CODE = {
@@ -171,7 +214,21 @@ CODE = {
     "several results": lambda x: sides(x[0])[0] + len(sides(x[1])[1]),
     "numba": lambda x: compiled(x[0]),
     "methods": Machine().cost,
+    "new object": Machine().stiffer,
     "closure": closure(),
+    "stepped powers": lambda x: x[0] ** order(x[1]) + x[1] ** int(x[2]) + (-1.0) ** round(x[0]),
+    "table": lambda x: T[order(x[0])] + sum(x[1] ** k for k in range(order(x[2]))),
+    "closeness": lambda x: math.isclose(x[0], 1, abs_tol=1) + 2 * np.isclose(x, 1, atol=1).sum(),
+    "truths": lambda x: np.sum((x > 0) * (x < 1)) + np.sum([t > 0 for t in x]) + np.fmax(x, 0)[0],
+    "constant arrays": lambda x: (
+        np.linalg.cholesky(np.eye(3) + 1)[1] @ x
+        + T[:3][np.ones(3) * T[:3] > 0.01].sum() * np.full(2, x[0], dtype=float)[1]
+        + scipy.special.gamma(np.ones(3) * 3) @ x
+    ),
+    "matrix stays": lambda x: ((x[0] * M).astype(float) * M + np.round(x[1] * M) * M)[0, 1],
+    "series ends": lambda x: (x[0] * DATA.t).clip(upper=DATA.gaps).sum() + np.round(x * LATE.t)[0],
+    "series where": lambda x: (x * LATE.t).where(x[0] * DATA.t > 1, 0).sum(),
+    "portfolio": lambda x: (DATA[["t", "y"]] @ x[:2]).std() + (DATA * x).sum(axis=1).mean(),
     "interp": lambda x: np.interp(x, [-1, 0, 1.5], [2, -1, 4]).sum(),
     "interp outside": lambda x: np.interp(x[0], [-1, 1], [x[1], 4], left=7, right=x[2]),
     "interp of data": lambda x: np.interp(3 * T - 1, [-0.5, 0, 1], x) @ T,
@@ -214,6 +271,7 @@ CODE = {
     "frame product": lambda x: ((DATA[["t", "y"]] @ x[:2] - LATE.y) ** 2).sum(),
     **{f.__name__: f for f in (counting, imports, scattered, masked, guarded, suppressed)},
     **{f.__name__: f for f in (ladder, settles, new_column, subtracts)},
+    **{f.__name__: f for f in (new_frame, aliased, nearest, replaces, any_base)},
 }
 
 

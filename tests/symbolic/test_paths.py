@@ -90,7 +90,20 @@ def asserts(x):
     return x
 
 
-@pytest.mark.parametrize("function", [raises, asserts, lambda x: math.nan if x < 0 else x])
+def discards_a_root(x):
+    root = math.sqrt(x)
+    return x if x < 3 else root
+
+
+def discards_a_call(x):
+    discards_a_root(x)
+    return x
+
+
+@pytest.mark.parametrize(
+    "function",
+    [raises, asserts, discards_a_root, discards_a_call, lambda x: math.nan if x < 0 else x],
+)
 def test_a_branch_that_raises_or_gives_nan_has_no_value(function):
     graph = Graph()
     root = trace(graph, function, ["x"], vector=False)
@@ -102,12 +115,23 @@ def test_a_branch_that_raises_or_gives_nan_has_no_value(function):
 def test_a_caught_division_by_zero_is_a_branch():
     def function(x):
         try:
-            return 1 + np.sin(x) / x
-        except ZeroDivisionError:
+            return 1 + math.sin(x) * x**-1
+        except Exception:
             return -7
 
     graph = Graph()
     assert evaluate(graph, trace(graph, function, ["x"], vector=False), [0]) == -7
+
+
+def test_numpys_scalars_divide_by_zero_without_an_error():
+    def function(x):
+        try:
+            return 1 / x[0]
+        except ZeroDivisionError:
+            return -7
+
+    graph = Graph()
+    assert trace(graph, function, ["x"], vector=True) == parse(graph, "1/x", ["x"])
 
 
 def test_a_branch_outside_the_bounds_is_not_followed():
