@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from intervalopt import minimize
-from intervalopt.extensions.relaxation import relaxation_of
+from intervalopt.extensions.forms.relaxation import relaxation_of
 from intervalopt.linear import simplex
 
 from .options import count

@@ -8,7 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from intervalopt import local, minimize, problems
-from intervalopt.api.reading import read_model
+from intervalopt.modelling.reading import read_model
 from intervalopt.problems import KnownProblem
 
 _BUDGET_PER_VARIABLE = 1000

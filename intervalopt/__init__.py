@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from . import contractors, local, problems, search, underestimators
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.linear import solve_linear
-    from .api.loading import load
     from .api.optimize import maximize, minimize
     from .api.prove import prove
     from .api.range_result import RangeResult
@@ -30,15 +29,16 @@ if TYPE_CHECKING:
     from .arithmetic.box import Box
     from .arithmetic.interval import Interval, precision
     from .functions import *
+    from .modelling.loading import load
     from .problem import Problem
-    from .search.searched import Status
-    from .search.strategy import Strategy
+    from .search.results.base import Status
+    from .search.strategies.strategy import Strategy
 
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
 _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.linear": "solve_linear",
-    "api.loading": "load",
+    "modelling.loading": "load",
     "api.results": "ProofResult Result RootResult",
     "api.prove": "prove",
     "api.range_result": "RangeResult",
@@ -51,8 +51,8 @@ _HOMES = {
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
     "tanh asinh acosh atanh erf abs min max sign floor ceil where",
     "problem": "Problem",
-    "search.searched": "Status",
-    "search.strategy": "Strategy",
+    "search.results.base": "Status",
+    "search.strategies.strategy": "Strategy",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 _SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", "plot")

@@ -12,13 +12,13 @@ import numpy as np
 
 from symbolic import InputError
 
-from .api.boxes import BoxReader
-from .api.reading import unconstrained
 from .arithmetic.array import IntervalArray
 from .arithmetic.interval import Interval, apply
-from .extensions import rows
-from .extensions.enclosures import Enclosures
-from .extensions.precise import column
+from .extensions.forms.enclosures import Enclosures
+from .extensions.tapes import rows
+from .extensions.tapes.precise import column
+from .modelling.boxes import BoxReader
+from .modelling.reading import unconstrained
 
 __all__ = ["Underestimator", "alpha_bb", "fractional", "mccormick", "secant"]
 

@@ -1,15 +1,15 @@
 """Formulas as exact data: one graph, its derivatives, and readers for text, SymPy and Python."""
 
-from symbolic.bounds import parse_bound
 from symbolic.derivatives import gradient, hessian, jacobian
-from symbolic.equations import read_equations
 from symbolic.errors import InputError
 from symbolic.graph import Graph
-from symbolic.parser import parse, parse_condition
-from symbolic.reader import read_formula
-from symbolic.sympy_bridge import from_sympy
-from symbolic.traced import tracing
-from symbolic.tracer import apply_traced, is_traced, trace
+from symbolic.readers.bounds import parse_bound
+from symbolic.readers.equations import read_equations
+from symbolic.readers.formula import read_formula
+from symbolic.readers.sympy_bridge import from_sympy
+from symbolic.text.parser import parse, parse_condition
+from symbolic.tracer.calls import apply_traced, is_traced, trace
+from symbolic.tracer.values import tracing
 
 # Tells this package from an unrelated one of the same name on PyPI.
 PROJECT = "intervalopt"

@@ -12,8 +12,8 @@ from heapq import heappop, heappush
 
 from symbolic.conditions import where
 from symbolic.deadline import heed
+from symbolic.derivative_terms import ONE, ZERO, Term, times, to_node, total
 from symbolic.graph import Graph
-from symbolic.terms import ONE, ZERO, Term, times, to_node, total
 
 _HALF = Fraction(1, 2)
 _FLAT = frozenset({"sign", "floor", "ceil", "step", "lt", "le"})

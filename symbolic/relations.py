@@ -1,16 +1,11 @@
-"""Comparisons in any of the accepted forms, each as a node whose sign is stated."""
+"""Comparisons, each as a node whose sign is stated."""
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from symbolic.errors import InputError
 from symbolic.exact import Rational
-from symbolic.expression import Expression
 from symbolic.graph import Graph
-from symbolic.parser import parse_condition
-from symbolic.sympy_bridge import condition_from_sympy, is_sympy
-from symbolic.tracer import trace_conditions
 
 
 class Relation(NamedTuple):
@@ -18,30 +13,6 @@ class Relation(NamedTuple):
 
     slack: int
     symbol: str
-
-
-def read_relations(
-    graph: Graph, given: Any, names: Sequence[str], *, vector: bool, args: Sequence[Any] = ()
-) -> list[Relation]:
-    """The links of a comparison or a chain, as text, SymPy, or a function that returns some."""
-    if isinstance(given, str):
-        found = [parse_condition(graph, given, names)]
-    elif isinstance(given, Expression):
-        found = [given.copy_to(graph, names)]
-    elif is_sympy(given):
-        found = [condition_from_sympy(graph, given, names)]
-    elif callable(given):
-        found = trace_conditions(graph, given, names, vector=vector, args=args)
-    elif isinstance(given, bool):
-        raise InputError(
-            f"Python has reduced the comparison to {given}; write it as text, or with sympy.Eq"
-        )
-    else:
-        raise InputError(
-            "a comparison must be text such as 'x <= 1', a SymPy relation or a Python function, "
-            f"not {type(given).__name__}"
-        )
-    return [relation for condition in found for relation in relations_of(graph, condition)]
 
 
 def relations_of(graph: Graph, condition: int) -> list[Relation]:

@@ -1,4 +1,4 @@
-"""Cases with known answers from the folder beside the checkout, and checks on results."""
+"""Cases with known answers, and checks on results."""
 
 import json
 from fractions import Fraction
@@ -8,13 +8,13 @@ import pytest
 import sympy
 from mpmath import mp, mpf
 
-FOLDER = Path(__file__).parents[2] / "shared" / "problems"
+FOLDER = Path(__file__).parent / "cases"
+# Public test sets that may not be copied into the project. Tests that read them skip without them.
+OUTSIDE = Path(__file__).parents[2] / "shared"
 
 
 def cases(*files):
-    """Parameters for pytest; a single skipped one where the folder is absent."""
-    if not FOLDER.is_dir():
-        return [pytest.param(None, marks=pytest.mark.skip(reason="../shared/problems is absent"))]
+    """Parameters for pytest."""
     found = [case for name in files for case in json.loads((FOLDER / f"{name}.json").read_text())]
     return [pytest.param(case, id=case["name"]) for case in found]
 

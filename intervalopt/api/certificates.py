@@ -10,9 +10,9 @@ from typing import Any
 from symbolic import InputError
 from symbolic.relations import Relation
 
-from ..search.interrupts import deferred_interrupt
+from ..modelling.loading import is_path
+from ..search.engine.interrupts import deferred_interrupt
 from ..search.settings import Settings
-from .loading import is_path
 
 
 def read_destination(given: Any, source: Any = None) -> Path | None:

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 from symbolic import Graph, InputError, read_formula
 
 from ..arithmetic.interval import Interval
-from ..extensions.enclosures import FORMS, Enclosures
+from ..extensions.forms.enclosures import FORMS, Enclosures
+from ..modelling.bounds import or_placeholder
+from ..modelling.boxes import BoxReader
+from ..modelling.domains import check_domains
+from ..modelling.loading import opened
+from ..modelling.reading import Reader, title_of, unconstrained, unpack
 from ..problem import Problem
-from ..search.searched import Status
-from .bounds import or_placeholder
-from .boxes import BoxReader
-from .domains import check_domains
+from ..search.results.base import Status
 from .flags import check_flag
-from .loading import opened
 from .range_result import RangeResult
-from .reading import Reader, title_of, unconstrained, unpack
 from .results import Result, was_stopped
 
 if TYPE_CHECKING:
     from ..search.settings import Tolerance, Workers
-    from ..search.strategy import Strategy
+    from ..search.strategies.strategy import Strategy
 
 
 def enclose(
@@ -122,8 +122,8 @@ def enclose_range(
     options = dict(locals())
     # Imported late, so that one evaluation does not wait for the solver's kernels.
     from ..local.advice import read_local
-    from ..search.recipes import read_strategy
     from ..search.settings import Settings
+    from ..search.strategies.recipes import read_strategy
     from .running import minimum_goal, run, with_lasting_stop
 
     whole = with_lasting_stop(Settings.read(**options))

@@ -10,7 +10,7 @@ from symbolic import InputError
 from ..arithmetic.array import IntervalArray, as_intervals
 from ..arithmetic.binary64.environment import check_environment
 from ..arithmetic.interval import Interval, precision
-from ..extensions.constants import BITS
+from ..extensions.tapes.constants import BITS
 from ..linear.methods import METHODS
 from ..linear.systems import Data, solve
 from .flags import check_flag

@@ -6,13 +6,13 @@ from typing import Any
 
 from ..arithmetic.box import read_point
 from ..local.advice import read_local
-from ..search.alarm import at_most
-from ..search.recipes import read_strategy
+from ..modelling.loading import opened
+from ..modelling.reading import read_model, unpack
+from ..search.engine.alarm import at_most
 from ..search.settings import Settings, Tolerance, Workers
-from ..search.strategy import Strategy
+from ..search.strategies.recipes import read_strategy
+from ..search.strategies.strategy import Strategy
 from .certificates import certified, read_destination
-from .loading import opened
-from .reading import read_model, unpack
 from .results import Result
 from .running import keeper_for, minimum_goal, run
 

@@ -8,32 +8,33 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symbolic import InputError
 from symbolic.domain import requirements
-from symbolic.names import PLACEHOLDER, index_names
-from symbolic.relations import Relation, read_relations
-from symbolic.sympy_bridge import is_truth_value
+from symbolic.readers.comparisons import read_relations
+from symbolic.readers.sympy_bridge import is_truth_value
+from symbolic.relations import Relation
+from symbolic.text.names import PLACEHOLDER, index_names
 
 from ..arithmetic.box import Box
-from ..extensions.implication import follows
-from ..extensions.lowering import Lowering
-from ..extensions.program import Program
+from ..extensions.forms.implication import follows
+from ..extensions.tapes.lowering import Lowering
+from ..extensions.tapes.program import Program
+from ..modelling.bounds import or_placeholder
+from ..modelling.domains import check_domains
+from ..modelling.loading import is_path, is_pyomo
+from ..modelling.reading import Reader, title_of
 from ..problem import Problem
-from ..search.alarm import at_most
-from ..search.claim import Claim
-from ..search.ledger import clock
-from ..search.loop import search
+from ..search.engine.alarm import at_most
+from ..search.engine.ledger import clock
+from ..search.engine.loop import search
+from ..search.goals.claim import Claim
 from ..search.model import Model
-from ..search.searched import Status
+from ..search.results.base import Status
 from ..search.settings import Settings, Tolerance, Workers
-from .bounds import or_placeholder
 from .certificates import certified, read_destination
-from .domains import check_domains
-from .loading import is_path, is_pyomo
-from .reading import Reader, title_of
 from .results import ProofResult, disclosed, was_stopped
 from .running import keeper_for, run, with_lasting_stop
 
 if TYPE_CHECKING:
-    from .checkpoints import Keeper
+    from ..checkpoint.saver import Keeper
 
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..arithmetic.interval import Interval
-from ..search.searched import Status
+from ..search.results.base import Status
 from .results import Result, relaxation_note, was_stopped
 
 

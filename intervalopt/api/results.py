@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..search import proof_result, result, root_result
+from ..search.results import optimum as result
+from ..search.results import proof as proof_result
+from ..search.results import roots as root_result
 
 if TYPE_CHECKING:
     from ..report.files import AnyPath
@@ -41,7 +43,7 @@ class _Relaxable:
     @property
     def equality_tolerance(self: Any) -> float | None:
         """None if the equalities among the constraints, if any, are exact."""
-        from ..search.verdict import equality_tolerance
+        from ..search.goals.messages import equality_tolerance
 
         return equality_tolerance(self._model)
 
@@ -87,7 +89,7 @@ _PUBLIC: dict[type, Any] = {
 def public(found: Any, time_limit: float) -> Any:
     """The same result in its public class. What it has left to compute stays so."""
     if found._model.defined:
-        from ..search.substitution import restated
+        from ..modelling.presolve import restated
 
         found = restated(found, max(time_limit - found.seconds, 0.0))
     converted = object.__new__(_PUBLIC[type(found)])

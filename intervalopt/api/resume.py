@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Any
 
 from ..search.settings import Tolerance, Workers
-from ..search.strategy import Strategy
+from ..search.strategies.strategy import Strategy
 from .results import ProofResult, Result, RootResult
 
 

@@ -7,28 +7,29 @@ from typing import Any
 
 from symbolic import InputError
 
+from ..checkpoint import file as checkpoint_file
+from ..checkpoint import search as checkpoint_search
+from ..checkpoint.file import count, field, read_rational
+from ..checkpoint.problem import Stated, rebuild
+from ..checkpoint.saver import Keeper, read_target
 from ..local.advice import read_local
-from ..report import checkpoint_file, checkpoint_search
+from ..modelling.reading import Reader
 from ..report.archive import read_json
-from ..report.checkpoint_file import count, field, read_rational
 from ..report.files import is_same, read_path
 from ..report.run_checks import require
-from ..search.claim import CROWDED, Claim
-from ..search.minimum import Minimum
+from ..search.goals.claim import CROWDED, Claim
+from ..search.goals.minimum import Minimum
+from ..search.goals.roots import Roots
 from ..search.model import Model
 from ..search.precise.claim import PreciseClaim
 from ..search.precise.goal import Start
 from ..search.precise.minimum import PreciseMinimum
 from ..search.precise.roots import PreciseRoots
-from ..search.recipes import read_strategy
-from ..search.roots import Roots
-from ..search.searched import Status
+from ..search.results.base import Status
 from ..search.settings import Settings, Tolerances
+from ..search.strategies.recipes import read_strategy
 from .certificates import certified, read_destination
-from .checkpoint_problem import Stated, rebuild
-from .checkpoints import Keeper, read_target
 from .prove import Task, settle
-from .reading import Reader
 from .running import run
 
 _NOT_FOR = {

@@ -6,13 +6,13 @@ from typing import Any
 
 import symbolic
 
-from ..extensions.formula import System
+from ..extensions.tapes.formula import System
+from ..modelling.domains import check_domains
+from ..modelling.loading import as_system, opened
+from ..modelling.reading import Reader, title_of, unpack
 from ..problem import Problem
-from ..search.roots import Roots
+from ..search.goals.roots import Roots
 from ..search.settings import Settings, Tolerance, Workers
-from .domains import check_domains
-from .loading import as_system, opened
-from .reading import Reader, title_of, unpack
 from .results import RootResult
 from .running import keeper_for, run
 

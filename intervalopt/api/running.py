@@ -6,21 +6,21 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
-from ..search.interrupts import deferred_termination
-from ..search.ledger import clock
-from ..search.loop import Goal, search
-from ..search.minimum import Minimum
+from ..search.engine.interrupts import deferred_termination
+from ..search.engine.ledger import clock
+from ..search.engine.loop import Goal, search
+from ..search.goals.minimum import Minimum
+from ..search.goals.scale import scaled
 from ..search.model import Model
-from ..search.scale import scaled
 from ..search.settings import Settings
-from ..search.strategy import Strategy
+from ..search.strategies.strategy import Strategy
 from .flags import check_flag
 from .results import public
 
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from .checkpoints import Keeper
+    from ..checkpoint.saver import Keeper
 
 
 def minimum_goal(
@@ -30,7 +30,7 @@ def minimum_goal(
     start = clock()
     settings, evaluations = scaled(settings, model)
     if substitute and model.formula.constraints:
-        from ..search.substitution import reduced
+        from ..modelling.presolve import reduced
 
         model = reduced(model, settings.time_limit / 2)
     goal: Any
@@ -58,8 +58,8 @@ def keeper_for(
     """What saves a new run, if that is asked for. `given` is the user's formula or claim."""
     if checkpoint is None or checkpoint is False:
         return None
-    from .checkpoint_problem import Stated
-    from .checkpoints import Keeper, read_target
+    from ..checkpoint.problem import Stated
+    from ..checkpoint.saver import Keeper, read_target
 
     problem = Stated(kind, model, given if isinstance(given, str) else None, **of_claim)
     return Keeper(read_target(checkpoint, certificate), settings, problem, recipe)

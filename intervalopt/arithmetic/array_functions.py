@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from symbolic.array_functions import FUNCTIONS
-from symbolic.arrays import TracedArray, apply_function, apply_ufunc
 from symbolic.errors import InputError
 from symbolic.graph import Graph
-from symbolic.traced import exact
+from symbolic.tracer.array_functions import FUNCTIONS
+from symbolic.tracer.arrays import TracedArray, apply_function, apply_ufunc
+from symbolic.tracer.values import exact
 
 from . import composed, interval
 from .array import IntervalArray

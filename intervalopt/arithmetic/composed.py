@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from symbolic.elementwise import RULES
 from symbolic.graph import Graph
-from symbolic.traced import ACTIVE, Recording, Traced, exact
+from symbolic.tracer.elementwise import RULES
+from symbolic.tracer.values import ACTIVE, Recording, Traced, exact
 
 Apply = Callable[..., Any]
 

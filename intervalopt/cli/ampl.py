@@ -14,9 +14,9 @@ from symbolic.errors import InputError, shorten
 from .options import count, number, size, tolerance
 
 if TYPE_CHECKING:
-    from intervalopt.search.result import Result
-    from symbolic.models.model import Model
-    from symbolic.models.nl_header import Header
+    from intervalopt.search.results.optimum import Result
+    from symbolic.models.model_file import Model
+    from symbolic.models.nl.header import Header
 
 _ENVIRONMENT = "intervalopt_options"
 _OPTIONS: dict[str, Callable[[str], Any]] = {
@@ -40,8 +40,8 @@ _BAD_INPUT, _INTERNAL_ERROR = 500, 510
 
 def answer(words: Sequence[str]) -> int:
     """Callers read the .sol file only after status 0, and otherwise show what was printed."""
-    from symbolic.models.nl import read_body
-    from symbolic.models.nl_header import open_file
+    from symbolic.models.nl.header import open_file
+    from symbolic.models.nl.reader import read_body
 
     stub, *given = [word for word in words if word != "-AMPL"] or [""]
     if not stub:
@@ -89,7 +89,7 @@ def _read_options(text: str, place: str) -> dict[str, Any]:
 
 def _solve(model: Model, options: dict[str, Any]) -> Result:
     import intervalopt
-    from intervalopt.api.loading import problem_of
+    from intervalopt.modelling.loading import problem_of
 
     problem, start = problem_of(model, ""), None
     if model.initial:  # AMPL starts the other variables at 0

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from symbolic.errors import InputError
 from symbolic.graph import Graph
-from symbolic.parser import parse
-from symbolic.tokens import INFINITIES, is_number, offsets, split
+from symbolic.text.parser import parse
+from symbolic.text.tokens import INFINITIES, is_number, offsets, split
 
 from .options import SEARCH_FLAGS
 from .parser import Parser
@@ -110,7 +110,7 @@ def _may_be_range(value: str) -> bool:
 
 def _falls(first: str, second: str) -> bool:
     """Whether it makes sense only to subtract: the second constant is positive, and is less."""
-    from intervalopt.extensions.constants import Constants
+    from intervalopt.extensions.tapes.constants import Constants
 
     constants = Constants(Graph())
     try:
@@ -121,7 +121,7 @@ def _falls(first: str, second: str) -> bool:
 
 
 def _may_use(formula: str, name: str) -> bool:
-    from intervalopt.api.loading import is_path
+    from intervalopt.modelling.loading import is_path
 
     return is_path(formula) or bool(re.search(rf"\b{name}\b", formula))
 

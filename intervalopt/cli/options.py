@@ -96,7 +96,7 @@ def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.scheduler is not None:
         if "workers" in given:
             raise InputError("give --scheduler or --workers, not both")
-        from ..search.cluster.clients import connect
+        from ..search.clients import connect
 
         given["workers"] = connect(arguments.scheduler)  # which Dask closes at exit
     on_terminal = sys.stderr is not None and sys.stderr.isatty()

@@ -33,7 +33,7 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
     given = {key: name for key in outputs if (name := values.get(key)) is not None}
     if not given:
         return {}
-    from intervalopt.api.loading import is_path
+    from intervalopt.modelling.loading import is_path
     from intervalopt.report import files
 
     words = [values.get("formula", ""), *values.get("words", ())]

@@ -84,7 +84,7 @@ def _run(argv: Sequence[str] | None) -> int:
         return 0
     if not (vars(arguments).get("checkpoint") or vars(arguments).get("resumed")):
         return arguments.run(arguments)
-    from intervalopt.search.interrupts import deferred_termination
+    from intervalopt.search.engine.interrupts import deferred_termination
 
     with deferred_termination(catch=False):  # the answer is printed before SIGTERM has its way
         return arguments.run(arguments)

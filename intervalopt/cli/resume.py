@@ -49,7 +49,8 @@ def _run(arguments: argparse.Namespace) -> Exit:
             raise InputError("--checkpoint and --no-checkpoint contradict each other")
         options["checkpoint"] = False
 
-    from intervalopt.report import checkpoint_file, files, proofs, roots, strict_json, text
+    from intervalopt.checkpoint import file as checkpoint_file
+    from intervalopt.report import files, proofs, roots, strict_json, text
 
     if paths and checkpoint_file.kind_of(files.read_path(arguments.resumed)) == "prove":
         raise InputError(f"--{next(iter(paths))} does not apply to a checkpoint of prove")

@@ -5,7 +5,7 @@ import re
 
 import intervalopt
 from symbolic.errors import InputError
-from symbolic.tokens import FUNCTIONS, INFINITIES, is_name, normalise, split
+from symbolic.text.tokens import FUNCTIONS, INFINITIES, is_name, normalise, split
 
 from .check import solve
 from .exits import Exit
@@ -82,7 +82,7 @@ def _run(arguments: argparse.Namespace) -> Exit:
     bounds = read_bounds(words, [*equations, *(arguments.constraints or ())])
     paths = checked_paths(arguments)
 
-    from intervalopt.api.loading import is_path
+    from intervalopt.modelling.loading import is_path
     from intervalopt.report import roots
 
     options = search_options(arguments)

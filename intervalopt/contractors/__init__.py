@@ -5,26 +5,26 @@ global one but is not attained, what the rule keeps has the same infimum. Doing 
 """
 
 from ..linear.inequality import solve_inequality
-from .back_boxing import back_boxing
-from .batch import Batch
-from .box_consistency import box_consistency
-from .centred import slope, taylor
-from .conditional import WhenSmall, WhilePaying, WhileUseful
-from .cutoff import cutoff, mean_value
-from .elimination import elimination
-from .gradient_consistency import gradient_consistency
-from .hull import hull_consistency
-from .inequality import linear_inequality
-from .local_search import local_search
-from .monotonicity import monotonicity
-from .nested import nested
-from .newton import newton
-from .nonconvexity import nonconvexity
-from .parts import independent_parts
-from .relaxation import linear_relaxation
-from .shaving import shaving
-from .squares import completed_square
-from .tables import tabulated
+from .consistency.box_consistency import box_consistency
+from .consistency.hull import hull_consistency
+from .consistency.linear_inequality import linear_inequality
+from .consistency.shaving import shaving
+from .constraints.relaxation import linear_relaxation
+from .core.batch import Batch
+from .core.conditional import WhenSmall, WhilePaying, WhileUseful
+from .derivatives.gradient_consistency import gradient_consistency
+from .derivatives.monotonicity import monotonicity
+from .derivatives.newton import newton
+from .derivatives.nonconvexity import nonconvexity
+from .isolation.back_boxing import back_boxing
+from .structure.elimination import elimination
+from .structure.parts import independent_parts
+from .upper.local_search import local_search
+from .values.centred import slope, taylor
+from .values.cutoff import cutoff, mean_value
+from .values.far_bounds import nested
+from .values.squares import completed_square
+from .values.tables import tabulated
 
 __all__ = [
     "Batch",

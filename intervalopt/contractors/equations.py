@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64 import elementwise
-from ..extensions.formula import System
+from ..extensions.tapes.formula import System
 from ..linear.gauss_seidel import sweep_preconditioned, sweep_rows
-from .boxes import Boxes
+from .core.boxes import Boxes
 
 # Past this many variables, a dense preconditioner takes too much memory.
 DENSE_LIMIT = 3000

@@ -8,14 +8,14 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
-from symbolic.assumptions import check_signs
+from symbolic.readers.assumptions import check_signs
 
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64.environment import check_environment
 from ..arithmetic.box import Box
-from ..extensions.constants import Constants
-from ..extensions.formula import Formula
-from ..extensions.regularity import Regularity
+from ..extensions.tapes.constants import Constants
+from ..extensions.tapes.formula import Formula
+from ..extensions.tapes.regularity import Regularity
 from .interface import number, start
 from .line_searches import positive
 from .objective import FloatFormula

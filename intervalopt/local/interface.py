@@ -12,7 +12,7 @@ import numpy as np
 import symbolic
 from symbolic import InputError
 
-from ..extensions.constants import Constants
+from ..extensions.tapes.constants import Constants
 from .objective import FloatFormula, read_objective
 from .run import FAILED, Run, Stopped
 

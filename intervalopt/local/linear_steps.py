@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..extensions.formula import Formula
+from ..extensions.tapes.formula import Formula
 from ..linear import simplex
 
 MAX_VARIABLES = 400  # the programs are dense

@@ -8,11 +8,11 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
-from symbolic.sympy_bridge import is_sympy
+from symbolic.readers.sympy_bridge import is_sympy
 
-from ..extensions.constants import Constants
-from ..extensions.formula import Formula, SparseTape
-from ..extensions.regularity import Regularity
+from ..extensions.tapes.constants import Constants
+from ..extensions.tapes.formula import Formula, SparseTape
+from ..extensions.tapes.regularity import Regularity
 
 
 class FloatFormula:

@@ -8,9 +8,9 @@ import numpy as np
 from symbolic import InputError
 
 from ..report.palette import colours
-from ..search.explanation import UNRECORDED
-from ..search.searched import Searched
-from ..search.trace import Trace
+from ..search.record.explanation import UNRECORDED
+from ..search.record.tree_columns import Trace
+from ..search.results.base import Searched
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,9 +6,9 @@ import numpy as np
 
 from symbolic import InputError
 
-from ..search.result import Result
-from ..search.root_result import RootResult
-from ..search.trace import KEPT, SPLIT
+from ..search.record.tree_columns import KEPT, SPLIT
+from ..search.results.optimum import Result
+from ..search.results.roots import RootResult
 from . import canvas
 from .canvas import GREY, INK, LINES, MANY, drawable
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from symbolic import InputError
 
-from ..search.result import Result
-from ..search.root_result import RootResult
-from ..search.searched import Status
+from ..search.results.base import Status
+from ..search.results.optimum import Result
+from ..search.results.roots import RootResult
 from . import canvas
 from .canvas import GREY, INK, STAR, drawable
 from .section import Section, pieces, section, surviving

@@ -10,7 +10,7 @@ import numpy as np
 from symbolic import InputError
 
 from ..arithmetic.box import read_point
-from ..search.trace import KEPT, OPEN, SPLIT, Trace
+from ..search.record.tree_columns import KEPT, OPEN, SPLIT, Trace
 from .canvas import HUGE, drawable
 
 _HELD_SHOWN = 4

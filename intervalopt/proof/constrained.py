@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arithmetic.array import IntervalArray
-from ..extensions.program import Tape
-from ..extensions.regularity import Regularity
+from ..extensions.tapes.program import Tape
+from ..extensions.tapes.regularity import Regularity
 from . import checker
 from .multipliers import multipliers
 from .tree import MARGIN, NOISE, SECOND_ORDER_VARIABLES, Tree, second_order_change

@@ -13,7 +13,7 @@ from mpmath import libmp
 from symbolic import Graph, conditions
 
 from ..arithmetic.multiprecision.conversion import rational_to_floats
-from ..extensions.constants import Constants
+from ..extensions.tapes.constants import Constants
 from . import checker
 
 

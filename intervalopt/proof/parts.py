@@ -8,14 +8,14 @@ from fractions import Fraction
 import numpy as np
 from mpmath import libmp
 
-from ..contractors.region import Region
-from ..extensions.formula import Formula
+from ..contractors.core.region import Region
+from ..extensions.tapes.formula import Formula
 from ..local.advice import read_local
-from ..search.loop import search
-from ..search.minimum import Minimum
+from ..search.engine.loop import search
+from ..search.goals.minimum import Minimum
 from ..search.model import Model
-from ..search.recipes import read_strategy
 from ..search.settings import Settings
+from ..search.strategies.recipes import read_strategy
 from . import checker
 from .budget import Budget, NoProof
 from .mirror import Mirror, fraction, outer_ends

@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import starmap
 from typing import Any
 
-from symbolic.names import PLACEHOLDER
 from symbolic.printing import exact_text, to_text
 from symbolic.relations import Relation
-from symbolic.tokens import normalise
+from symbolic.text.names import PLACEHOLDER
+from symbolic.text.tokens import normalise
 
 from ..arithmetic.box import Box
 from ..search.model import Model

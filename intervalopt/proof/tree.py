@@ -12,9 +12,9 @@ from mpmath import libmp
 from symbolic.printing import exact_text
 
 from ..arithmetic.array import IntervalArray
-from ..extensions.formula import Functions
-from ..extensions.program import Tape
-from ..extensions.regularity import Regularity
+from ..extensions.tapes.formula import Functions
+from ..extensions.tapes.program import Tape
+from ..extensions.tapes.regularity import Regularity
 from . import checker
 from .budget import Budget, NoProof
 from .mirror import Mirror, floats, outer_ends

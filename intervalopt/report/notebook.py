@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from ..search.result import Result
-from ..search.root_result import RootResult
+from ..search.results.optimum import Result
+from ..search.results.roots import RootResult
 from . import rule_table, text
 
 _MAX_TITLE = 500

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..search.statistics import RuleStatistics
+    from ..search.record.statistics import RuleStatistics
 
 HEADINGS = ("rule", "calls", "boxes", "removed", "volume", "seconds")
 

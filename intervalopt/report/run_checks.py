@@ -9,8 +9,8 @@ import numpy as np
 
 from symbolic.errors import InputError
 
-from ..search.searched import Status
-from ..search.trace import KEPT, OPEN, SPLIT, Trace
+from ..search.record.tree_columns import KEPT, OPEN, SPLIT, Trace
+from ..search.results.base import Status
 from .saved import SavedRun
 
 _Test = Callable[[Any], bool]

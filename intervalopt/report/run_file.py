@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..search.statistics import History, RuleStatistics
-from ..search.trace import Trace
+from ..search.record.statistics import History, RuleStatistics
+from ..search.record.tree_columns import Trace
 from . import archive as archives
 from .archive import Format, check_size, open_archive, read_header, read_member, reading, size_of
 from .run_checks import RULE_FIELDS, check_arrays, check_header, require

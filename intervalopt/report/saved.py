@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..search.root_result import RootResult
+from ..search.results.roots import RootResult
 from . import roots, strict_json
 
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..search.result import Result
-    from ..search.statistics import History, RuleStatistics
-    from ..search.trace import Trace
+    from ..search.record.statistics import History, RuleStatistics
+    from ..search.record.tree_columns import Trace
+    from ..search.results.optimum import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,7 @@ from .text import digits_for, goal, optimum_digits
 
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
-    from intervalopt.search.result import Result
+    from intervalopt.search.results.optimum import Result
 
 
 def dumps(result: Result) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
-    from intervalopt.search.result import Result
+    from intervalopt.search.results.optimum import Result
 
 T = TypeVar("T")
 

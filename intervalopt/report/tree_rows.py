@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arithmetic.decimals import directed_decimals
-from ..search.trace import Trace
+from ..search.record.tree_columns import Trace
 from .saved import SavedRun
 
 # Rounding to 18 digits moves a float by under 1e-17 of itself, and half the way to a neighbour is

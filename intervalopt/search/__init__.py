@@ -6,17 +6,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .direct import note_centre, potentially_optimal, trisection
-    from .selection import OpenBoxes, best_first
-    from .splitting import Bisection
-    from .strategy import Strategy
+    from .strategies.direct import note_centre, potentially_optimal, trisection
+    from .strategies.selection import OpenBoxes, best_first
+    from .strategies.splitting import Bisection
+    from .strategies.strategy import Strategy
 
 # Imported on first use, so that a `Result` does not wait for the kernels.
 _HOMES = {
-    "direct": "note_centre potentially_optimal trisection",
-    "selection": "OpenBoxes best_first",
-    "splitting": "Bisection",
-    "strategy": "Strategy",
+    "strategies.direct": "note_centre potentially_optimal trisection",
+    "strategies.selection": "OpenBoxes best_first",
+    "strategies.splitting": "Bisection",
+    "strategies.strategy": "Strategy",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 

@@ -10,8 +10,8 @@ import numpy as np
 from symbolic.relations import Relation
 
 from ..arithmetic.box import Box
-from ..contractors.region import Region
-from ..extensions.formula import Functions
+from ..contractors.core.region import Region
+from ..extensions.tapes.formula import Functions
 
 F = TypeVar("F", bound=Functions)
 

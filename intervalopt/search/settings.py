@@ -18,7 +18,7 @@ from symbolic import InputError
 from ..arithmetic.multiprecision.context import MAX_PRECISION
 from ..arithmetic.multiprecision.conversion import to_exact
 from ..arithmetic.multiprecision.endpoints import is_infinite, is_negative
-from .cluster.clients import read_client
+from .clients import read_client
 
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_MEMORY = 2**31

@@ -5,8 +5,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from symbolic.errors import InputError, shorten
-from symbolic.models import nl
-from symbolic.models.model import Model
+from symbolic.models.model_file import Model
+from symbolic.models.nl import reader as nl
 
 
 def read(model: Any) -> tuple[Model, list[str]]:

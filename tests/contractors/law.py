@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from intervalopt.api.reading import read_model
-from intervalopt.contractors.batch import Batch
-from intervalopt.contractors.witness import Witness
+from intervalopt.contractors.core.batch import Batch
+from intervalopt.contractors.core.witness import Witness
+from intervalopt.modelling.reading import read_model
 from tests import oracle
 
 

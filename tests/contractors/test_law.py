@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt.contractors import box_consistency, gradient_consistency, linear_inequality
-from intervalopt.contractors.centred import slope, taylor
-from intervalopt.contractors.cutoff import cutoff, mean_value, undefined
-from intervalopt.contractors.monotonicity import monotonicity
-from intervalopt.contractors.newton import newton
-from intervalopt.contractors.nonconvexity import nonconvexity
+from intervalopt.contractors.derivatives.monotonicity import monotonicity
+from intervalopt.contractors.derivatives.newton import newton
+from intervalopt.contractors.derivatives.nonconvexity import nonconvexity
+from intervalopt.contractors.values.centred import slope, taylor
+from intervalopt.contractors.values.cutoff import cutoff, mean_value, undefined
 from tests import oracle
 from tests.contractors import law
 from tests.contractors.law import contracted

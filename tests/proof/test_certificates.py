@@ -29,22 +29,20 @@ def checked(result):
     return file
 
 
-SIAM = [p for p in known.cases("hard") if p.id == "siam4"]
-
-
-@pytest.mark.parametrize("case", [*known.cases("classic", "inequalities"), *SIAM])
-def test_known_cases(case, path):
+@pytest.mark.parametrize("case", known.cases("inequalities"))
+def test_known_claims(case, path):
     """The writer runs the checker on what it writes."""
-    if "claim" in case:
-        file = checker.load(prove(case["claim"], case["bounds"], certificate=path).certificate)
-        assert file["claim" if case["status"] == ["proved"] else "refuted"] == case["claim"]
-    else:
-        file = checker.load(
-            minimize(case["minimize"], case["bounds"], certificate=path).certificate
-        )
-        lo, hi = map(Fraction, file["minimum"])
-        assert file["formula"] == case["minimize"]
-        assert lo <= Fraction(case["minimum"]) <= hi <= lo + Fraction(1e-8) * max(1, abs(lo))
+    file = checker.load(prove(case["claim"], case["bounds"], certificate=path).certificate)
+    assert file["claim" if case["status"] == ["proved"] else "refuted"] == case["claim"]
+
+
+@pytest.mark.parametrize("name", [*(problem.name for problem in problems.classic()), "siam4"])
+def test_known_minima(name, path):
+    problem = problems.get(name)
+    file = checker.load(minimize(problem.objective, problem.bounds, certificate=path).certificate)
+    lo, hi = map(Fraction, file["minimum"])
+    assert file["formula"] == problem.objective
+    assert lo <= Fraction(problem.minimum) <= hi <= lo + Fraction(1e-8) * max(1, abs(lo))
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ _ARITHMETIC = Path(__file__).parent.parent
 @cache
 def _digest() -> str:
     """Numba watches only a kernel's own file, so its name carries a digest of all it may call."""
-    sources = [*sorted((_ARITHMETIC / "binary64").glob("*.py")), _ARITHMETIC / "hazards.py"]
+    sources = [*sorted((_ARITHMETIC / "binary64").rglob("*.py")), _ARITHMETIC / "hazards.py"]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 

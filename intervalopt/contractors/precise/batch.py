@@ -10,9 +10,9 @@ from mpmath import inf
 from symbolic.deadline import heed
 
 from ...arithmetic.interval import precision
-from ..boxes import Boxes, Contractor
-from ..region import Region
-from ..witness import Witness
+from ..core.boxes import Boxes, Contractor
+from ..core.region import Region
+from ..core.witness import Witness
 from .cell import Cell, Level, ends_of, sides_of
 
 

@@ -11,9 +11,9 @@ from mpmath import inf, ldexp, mpf
 from symbolic.deadline import heed
 
 from ...arithmetic.interval import Interval, precision
-from ...extensions.formula import Functions
-from ...extensions.precise import PreciseConstants, PreciseFunctions
-from ...extensions.regularity import Regularity
+from ...extensions.tapes.formula import Functions
+from ...extensions.tapes.precise import PreciseConstants, PreciseFunctions
+from ...extensions.tapes.regularity import Regularity
 from ...linear.precise import Row
 
 Sides = list[Interval]

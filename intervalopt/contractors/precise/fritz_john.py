@@ -8,8 +8,8 @@ from mpmath import inf, ldexp
 from ...arithmetic.interval import Interval
 from ...linear.pivots import square_part
 from ...linear.precise import dot, solve
-from ..fritz_john import is_tractable, lagrangian
-from ..witness import Witness
+from ..constraints.fritz_john import is_tractable, lagrangian
+from ..core.witness import Witness
 from .batch import PreciseBatch, on_each
 from .cell import Cell, Level, Sides, ends_of, is_bounded
 from .proofs import fixed_point

@@ -10,7 +10,7 @@ from symbolic.deadline import heed
 
 from ...arithmetic.interval import Interval, precision
 from ...linear.precise import solve
-from ..inflation import ATTEMPTS
+from ..isolation.inflation import ATTEMPTS
 from .cell import Cell, Level, Sides, ends_of, is_bounded, sides_of
 
 # From a box and an inflated copy, to a box that holds the one point; None if there is no proof.

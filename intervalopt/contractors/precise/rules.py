@@ -8,7 +8,7 @@ from symbolic.deadline import heed
 
 from ...arithmetic.interval import Interval
 from ...linear.precise import Row, dot, solve
-from ..witness import Witness
+from ..core.witness import Witness
 from .batch import PreciseBatch, on_each
 from .cell import Cell, Sides, ends_of
 

@@ -9,7 +9,7 @@ import math
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from ..loop import Goal
+from ..engine.loop import Goal
 from .shares import Report, Terms, is_tidying, job_of, loan_of, take_in
 from .tasks import Tasks
 

@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...contractors.batch import Batch
-from ...contractors.constrained import ConstrainedBatch
-from ...contractors.sign import in_zones
-from ...contractors.witness import Witness
-from ..claim import Claim
-from ..loop import Stop, search
-from ..minimum import Minimum
+from ...contractors.claims.sign import in_zones
+from ...contractors.core.batch import Batch
+from ...contractors.core.constrained import ConstrainedBatch
+from ...contractors.core.witness import Witness
+from ..engine.loop import Stop, search
+from ..goals.claim import Claim
+from ..goals.minimum import Minimum
+from ..goals.roots import Roots
 from ..model import Model
-from ..nodes import Nodes, joined, no_nodes
-from ..roots import Roots
-from ..searched import Status
+from ..record.statistics import Statistics
+from ..results.base import Status
 from ..settings import Settings
-from ..statistics import Statistics
+from ..store.nodes import Nodes, joined, no_nodes
 
 _PAUSE: Stop = Status.LIMIT, "paused"
 

@@ -11,15 +11,15 @@ from ...arithmetic.interval import precision
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.cell import Cell, sides_of
-from ..claim import TIGHT, UNMET
-from ..loop import Stop
-from ..merging import merge
+from ..engine.loop import Stop
+from ..goals.claim import TIGHT, UNMET
+from ..goals.messages import worst_of
 from ..model import Model
-from ..nodes import Nodes
-from ..proof_result import ProofResult
-from ..searched import Status
+from ..results.base import Status
+from ..results.proof import ProofResult
 from ..settings import Settings
-from ..verdict import worst_of
+from ..store.merging import merge
+from ..store.nodes import Nodes
 from .goal import PreciseGoal, Start
 from .minimum import PreciseMinimum
 

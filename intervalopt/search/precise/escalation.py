@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from ...arithmetic.interval import precision
+from ...contractors.core.witness import Witness
 from ...contractors.precise.cell import Level, sides_of
-from ...contractors.witness import Witness
-from ..claim import CROWDED, Claim
-from ..merging import MAX_GROUPS, merge_stream
-from ..minimum import Minimum
+from ..goals.claim import CROWDED, Claim
+from ..goals.messages import worst_of
+from ..goals.minimum import Minimum
+from ..goals.roots import MAX_ROOTS, Roots
 from ..model import Model
-from ..nodes import Nodes
-from ..roots import MAX_ROOTS, Roots
-from ..verdict import worst_of
+from ..store.merging import MAX_GROUPS, merge_stream
+from ..store.nodes import Nodes
 from .claim import NEARLY_CLOSED, PreciseClaim
 from .goal import FIRST_BITS, Start
 from .minimum import PreciseMinimum

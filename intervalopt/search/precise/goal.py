@@ -12,19 +12,19 @@ from mpmath import inf, mpf
 
 from ...arithmetic.interval import Interval, precision
 from ...arithmetic.multiprecision.context import MAX_PRECISION
-from ...contractors.boxes import Contractor
+from ...contractors.core.boxes import Contractor
+from ...contractors.core.region import FAR
+from ...contractors.core.witness import Witness
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.cell import Cell, Level, ends_of, sides_of
 from ...contractors.precise.proofs import Proof, isolate
-from ...contractors.region import FAR
-from ...contractors.witness import Witness
-from ..answers import Answer, Review
-from ..merging import MAX_GROUPS, merge
+from ..engine.state import State
+from ..goals.answers import Answer, Review
 from ..model import Model
-from ..nodes import Nodes, joined
 from ..settings import Settings
-from ..state import State
-from ..strategy import Strategy
+from ..store.merging import MAX_GROUPS, merge
+from ..store.nodes import Nodes, joined
+from ..strategies.strategy import Strategy
 from .state import PreciseState, float_ends
 
 FIRST_BITS = 128

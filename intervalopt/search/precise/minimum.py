@@ -7,20 +7,20 @@ import numpy as np
 from mpmath import inf
 
 from ...arithmetic.interval import Interval, precision
-from ...contractors.batch import SMALL
+from ...contractors.core.batch import SMALL
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.cell import Cell, sides_of
 from ...contractors.precise.fritz_john import fritz_john
 from ...contractors.precise.proofs import one_minimiser
-from ..loop import Stop
-from ..merging import MAX_GROUPS, too_wide
+from ..engine.loop import Stop
+from ..goals.messages import annotated, equality_tolerance, nothing_left, worst_of
+from ..goals.narrowing import Narrowing
 from ..model import Model
-from ..narrowing import Narrowing
-from ..result import Optimizer, Result
-from ..searched import Status
+from ..results.base import Status
+from ..results.optimum import Optimizer, Result
 from ..settings import Settings
-from ..verdict import annotated, equality_tolerance, nothing_left, worst_of
+from ..store.merging import MAX_GROUPS, too_wide
 from .goal import PreciseGoal, Start
 from .state import as_float
 

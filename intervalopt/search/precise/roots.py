@@ -11,15 +11,15 @@ from mpmath import mpf
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.proofs import one_root
-from ..answers import Answer
-from ..loop import Stop
-from ..merging import MAX_GROUPS, merge, too_wide
+from ..engine.loop import Stop
+from ..goals.answers import Answer
+from ..goals.narrowing import Narrowing
+from ..goals.roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
 from ..model import Model
-from ..narrowing import Narrowing
-from ..root_result import Root, RootResult
-from ..roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
-from ..searched import Status
+from ..results.base import Status
+from ..results.roots import Root, RootResult
 from ..settings import Settings
+from ..store.merging import MAX_GROUPS, merge, too_wide
 from .goal import PreciseGoal, Start
 from .state import float_ends
 

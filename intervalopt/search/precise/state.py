@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...arithmetic.interval import Interval
-from ..ledger import Ledger
-from ..nodes import Nodes, joined, no_nodes
+from ..engine.ledger import Ledger
+from ..engine.state import State
+from ..record.statistics import volume
+from ..record.tree_columns import OPEN, Trace
+from ..record.tree_log import Event, TreeLog
 from ..settings import Settings
-from ..state import State
-from ..statistics import volume
-from ..trace import OPEN, Trace
-from ..tree import Event, TreeLog
+from ..store.nodes import Nodes, joined, no_nodes
 
 
 def as_float(bound: Any, side: int) -> float:

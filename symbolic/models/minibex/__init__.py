@@ -8,7 +8,7 @@ from symbolic.graph import Graph
 from symbolic.models.minibex.machine import Machine
 from symbolic.models.minibex.sections import Compiler
 from symbolic.models.minibex.source import Source
-from symbolic.models.model import Model
+from symbolic.models.model_file import Model
 from symbolic.models.text import Path, read_text
 
 

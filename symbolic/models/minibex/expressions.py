@@ -13,7 +13,7 @@ from symbolic.limits import NESTING_LIMIT
 from symbolic.models.minibex.code import Block, Instruction, Symbol
 from symbolic.models.minibex.source import Source, is_name
 from symbolic.models.minibex.values import ARITIES
-from symbolic.tokens import is_number
+from symbolic.text.tokens import is_number
 
 # All group from the left. A sign binds like a sum, so it takes in the whole product after it.
 _SUM, _PRODUCT, _POWER = range(3)

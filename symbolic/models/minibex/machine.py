@@ -11,7 +11,7 @@ from symbolic.limits import VARIABLE_LIMIT
 from symbolic.models.minibex.code import Block, Instruction, Symbol
 from symbolic.models.minibex.source import Source
 from symbolic.models.minibex.values import Algebra, End, Range, Value, array, as_array, node_of
-from symbolic.models.model import Model
+from symbolic.models.model_file import Model
 
 # What a variable or a constraint costs, in steps.
 _ENTRY_STEPS = 3

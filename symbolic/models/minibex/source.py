@@ -5,7 +5,7 @@ from itertools import islice
 
 from symbolic.errors import InputError, shorten
 from symbolic.models.text import Path, error_at
-from symbolic.tokens import plain
+from symbolic.text.tokens import plain
 
 _NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|#[0-9a-fA-F]++"
 # Blanks and comments, then a token. A comment that is never closed leaves the token "/*".

@@ -1,0 +1,1 @@
+"""Saving a running search to a file, and reading it back."""

@@ -1,0 +1,173 @@
+"""The problem in a checkpoint, as plain exact data: a table of nodes, and indices into it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from symbolic.graph import BINARY, UNARY, Graph
+from symbolic.readers.expression import Expression
+from symbolic.relations import Relation
+
+from ..extensions.tapes.formula import Formula, System
+from ..modelling.presolve import without
+from ..modelling.reading import Reader
+from ..report.run_checks import require
+from ..search.model import Model
+from .file import field, rational_text, read_rational
+
+KINDS = ("minimize", "maximize", "roots", "prove")
+
+
+class Stated(NamedTuple):
+    kind: str
+    model: Model  # of the first search
+    text: str | None  # the formula or claim, if it was given as text
+    # Of a claim: its comparisons, and each search's relation with two phrases for messages.
+    claim: Sequence[Relation] = ()
+    tasks: Sequence[tuple[Relation, str, str]] = ()
+
+
+def describe(problem: Stated) -> dict[str, Any]:
+    model, stated = problem.model, problem.model.stated
+    graph, formula = model.formula.graph, stated.formula
+    variables, values = model.defined[:2] if model.defined else ([], None)
+    definitions = values.roots if values else []
+    relations = [
+        *formula.constraints,
+        *model.formula.constraints,
+        *stated.labels,
+        *problem.claim,
+        *(task[0] for task in problem.tasks),
+        *(relation for _, links in stated.as_given for relation in links),
+    ]
+    ends = [end for pair in stated.bounds for end in pair if not isinstance(end, float)]
+    roots = [*formula.roots, *model.formula.roots, *definitions, *ends]
+    nodes = graph.reachable([*roots, *(relation.slack for relation in relations)])
+    place = {node: i for i, node in enumerate(nodes)}
+
+    def row(node: int) -> list[Any]:
+        op, data = graph.ops[node], graph.data[node]
+        if op in ("const", "var"):
+            return [op, rational_text(data) if op == "const" else data]
+        return [op, *(place[k] for k in (graph.left[node], graph.right[node]) if k >= 0)]
+
+    def links(given: Sequence[Relation]) -> list[Any]:
+        return [[place[slack], symbol] for slack, symbol in given]
+
+    reduced = model.defined and {
+        "root": place[model.formula.roots[0]],
+        "constraints": links(model.formula.constraints),
+        "definitions": [[i, place[node]] for i, node in zip(variables, definitions, strict=True)],
+    }
+    return {
+        "kind": problem.kind,
+        "title": stated.title,
+        "text": problem.text,
+        "names": list(stated.positions),
+        "nodes": [row(node) for node in nodes],
+        "bounds": [
+            [None if isinstance(end, float) else place[end] for end in pair]
+            for pair in stated.bounds
+        ],
+        "roots": [place[root] for root in formula.roots],
+        "constraints": links(formula.constraints),
+        "equality_tolerance": rational_text(formula.tolerance),
+        "labels": [[*links([relation]), text] for relation, text in stated.labels.items()],
+        "as_given": [[text, links(given)] for text, given in stated.as_given],
+        "reduced": reduced,
+        "claim": links(problem.claim),
+        "tasks": [[*links([relation]), *words] for relation, *words in problem.tasks],
+    }
+
+
+def rebuild(fields: Any) -> tuple[Stated, Reader]:
+    """The reader has the bounds and the constraints, for the other models of a claim."""
+    kind, names = field(fields, "kind", str), field(fields, "names", list)
+    require(kind in KINDS, "it is of an unknown kind")
+    require(all(isinstance(name, str) for name in names), "a name is not text")
+    table, pairs = field(fields, "nodes", list), _rows(fields, "bounds", object, object)
+    require(len(set(names)) == len(names) == len(pairs), "the names do not match the bounds")
+
+    def node(index: Any) -> int:
+        require(type(index) is int and 0 <= index < len(nodes), "a node is out of range")
+        require(graph.ops[nodes[index]] != "when", "a branch stands alone")
+        return nodes[index]
+
+    def relation(link: Any) -> Relation:
+        is_pair = isinstance(link, list) and len(link) == 2
+        require(is_pair and link[1] in (">", ">=", "=="), "a relation is malformed")
+        return Relation(node(link[0]), link[1])
+
+    def relations(owner: Any, key: str) -> list[Relation]:
+        return [relation(link) for link in field(owner, key, list)]
+
+    def bound(index: Any) -> Expression | None:
+        return None if index is None else Expression(graph, node(index), tuple_of_names)
+
+    # The reader makes its own graph, and checks the bounds as it does a user's.
+    nodes, tuple_of_names = _build(graph := Graph(), table, len(names)), tuple(names)
+    reader = Reader({x: (bound(lo), bound(hi)) for x, (lo, hi) in zip(names, pairs, strict=True)})
+    nodes = _build(graph := reader.graph, table, len(names))
+    reader.constraints = relations(fields, "constraints")
+    reader.tolerance = read_rational(field(fields, "equality_tolerance", str))
+    require(0 <= reader.tolerance < 2**1024, "the equality tolerance is out of range")
+    reader.labels = {relation(link): text for link, text in _rows(fields, "labels", list, str)}
+    reader.as_given = [
+        (text, [relation(link) for link in links])
+        for text, links in _rows(fields, "as_given", str | None, list)
+    ]
+    roots = [node(index) for index in field(fields, "roots", list)]
+    require(len(roots) == 1 or (roots and kind == "roots"), "the number of formulas is wrong")
+    given = len(names), reader.constraints, reader.tolerance
+    functions = (
+        System(reader.constants, roots, *given)
+        if kind == "roots"
+        else Formula(reader.constants, roots[0], *given)
+    )
+    model: Model = reader.model_of(functions, field(fields, "title", str))
+    model = replace(model, sign=-1 if kind == "maximize" else 1)
+    if (reduced := field(fields, "reduced", dict, None)) is not None:
+        definitions = {i: node(value) for i, value in _rows(reduced, "definitions", int, int)}
+        known = definitions and all(0 <= i < len(names) for i in definitions)
+        require(known and kind in KINDS[:2], "the defined variables are wrong")
+        root = node(field(reduced, "root", int))
+        model = without(model, root, relations(reduced, "constraints"), definitions)
+    tasks = [(relation(link), a, b) for link, a, b in _rows(fields, "tasks", list, str, str)]
+    claim = relations(fields, "claim")
+    require(bool(tasks) == bool(claim) == (kind == "prove"), "the claim is wrong")
+    return Stated(kind, model, field(fields, "text", str, None), claim, tasks), reader
+
+
+def _rows(owner: Any, key: str, *kinds: Any) -> list[list[Any]]:
+    rows = field(owner, key, list)
+    for row in rows:
+        fits = isinstance(row, list) and len(row) == len(kinds)
+        require(fits and all(map(isinstance, row, kinds)), f"{key!r} is malformed")
+    return rows
+
+
+def _build(graph: Graph, table: list[Any], variables: int) -> list[int]:
+    """Each row's node. `apply` changes neither a value nor a domain."""
+    nodes: list[int] = []
+    for row in table:
+        require(isinstance(row, list) and row and isinstance(row[0], str), "a node is malformed")
+        op, *operands = row
+        arity = 2 if op in BINARY else 1 if op in UNARY or op in ("const", "var") else 0
+        require(len(operands) == arity and (arity or op == "pi"), "a node's operation is unknown")
+        if op == "const":
+            nodes.append(graph.constant(read_rational(operands[0])))
+            continue
+        end = variables if op == "var" else len(nodes)
+        require(all(type(k) is int and 0 <= k < end for k in operands), "an operand is unknown")
+        if op == "var":
+            nodes.append(graph.variable(operands[0]))
+            continue
+        children = [nodes[k] for k in operands]
+        require(all((graph.ops[k] == "when") == (op == "join") for k in children), "a stray branch")
+        require(op != "when" or graph.ops[children[0]] in ("lt", "le"), "a branch has no condition")
+        is_whole = op != "pown" or (
+            graph.ops[children[1]] == "const" and type(graph.data[children[1]]) is int
+        )
+        require(is_whole, "a whole power has another exponent")
+        nodes.append(graph.apply(op, *children))
+    return nodes

@@ -1,0 +1,1 @@
+"""Rules for proving an inequality."""

@@ -1,0 +1,208 @@
+"""Prove that a formula is not negative around a point at which it is zero, or nearly.
+
+No enclosure of the values can show that, however small the box. The signs of derivatives can,
+together with the exact value at the point p. On a box X around p:
+
+1. If f's enclosure on X is not negative, neither is f.
+2. Let f be continuous, and differentiable along x[i] but for isolated points of each line. If
+   ∂f/∂x[i] ≥ 0 where x[i] ≥ p[i], and ≤ 0 where x[i] ≤ p[i], then f is least at x[i] = p[i]. Each
+   of these signs is a claim of the same kind, and so is what remains, with one variable less.
+3. If f is convex on X, and ∇f(p)·(x - p) ≥ 0 there, then f ≥ f(p).
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from symbolic import InputError
+from symbolic.algebra.substitution import simplest_rational, substituted
+from symbolic.relations import Relation, guards
+
+from ...arithmetic.interval import Interval
+from ...extensions.tapes.formula import Formula
+from ...extensions.tapes.regularity import Regularity
+from ...linear.definite import positive_definite
+from ..core.region import Region
+
+# The boxes X that are tried together, by their reach as a share of the region's width.
+_REACHES = 4.0 ** -np.arange(20)
+_HIGHEST_DERIVATIVE, _MOST_STEPS = 9, 100
+
+
+class Point(NamedTuple):
+    """A point of the region. `faces` has -1 where it is on the lower face, 1 on the upper."""
+
+    nodes: tuple[int, ...]
+    faces: tuple[int, ...]
+
+    def ends(self, formula: Formula) -> np.ndarray:
+        return np.array([formula.constants.floats(node) for node in self.nodes]).T
+
+    def value(self, formula: Formula) -> Interval | None:
+        """Exact where the graph can fold it; None unless it is proved to be defined."""
+        try:
+            node = substituted(formula.graph, formula.root, dict(enumerate(self.nodes)))
+        except InputError:  # a constant grew too long
+            return None
+        return formula.constants.enclose(node)
+
+    def is_feasible(self, formula: Formula) -> bool:
+        """Whether it is proved to meet the constraints: their guards are defined just there."""
+        graph, values = formula.graph, dict(enumerate(self.nodes))
+        needs: list[Relation] = []
+        # With a whole number in the place of its exponent, a real power would take any base.
+        for node in graph.reachable(formula.guards):
+            base, exponent = graph.left[node], graph.right[node]
+            if graph.ops[node] == "pow" and graph.varies[exponent]:
+                needs += Relation(base, ">="), Relation(graph.apply("max", base, exponent), ">")
+        try:
+            nodes = [substituted(graph, n, values) for n in formula.guards + guards(graph, needs)]
+        except InputError:
+            return False
+        enclosures = map(formula.constants.enclose, nodes)
+        return all(value is not None and not value.is_empty for value in enclosures)
+
+
+def simplest_point(
+    formula: Formula, region: Region, bounds: Sequence[Sequence[int | float]], ends: np.ndarray
+) -> Point:
+    """Of one box: on the faces that it touches, and otherwise the simplest fractions."""
+    nodes, faces = [], []
+    for (lo, hi), (first, last), pair in zip(ends.T, region.inner.T, bounds, strict=True):
+        face = -1 if lo <= first > -np.inf else 1 if hi >= last < np.inf else 0
+        faces.append(face)
+        if face:
+            nodes.append(int(pair[face > 0]))
+        else:
+            lo, hi = np.clip([lo, hi], -np.finfo(float).max, np.finfo(float).max).tolist()
+            nodes.append(formula.graph.constant(simplest_rational(Fraction(lo), Fraction(hi))))
+    return Point(tuple(nodes), tuple(faces))
+
+
+@np.errstate(all="ignore")
+def zone(formula: Formula, region: Region, point: Point, strict: bool) -> np.ndarray | None:
+    """The ends of a box around the point, in which f ≥ 0 (or > 0) at all points of the region."""
+    ends, outer = point.ends(formula), region.outer[:, :, None]
+    scale = np.minimum(outer[1] - outer[0], 16 * (1 + np.abs(ends[0, :, None])))
+    boxes = np.clip(ends[:, :, None] + np.array([-scale, scale]) * _REACHES, *outer)
+    ways = [
+        () if fixed else tuple(way for way in (1, -1) if way != face)
+        for face, fixed in zip(point.faces, region.fixed[:, 0], strict=True)
+    ]
+    try:
+        proved = _Signs(formula, point).holds(formula.root, _Around(boxes, ways, 0), strict)
+    except InputError:
+        return None
+    return boxes[:, :, proved.argmax()] if proved.any() else None
+
+
+class _Around(NamedTuple):
+    """Boxes around the point, and for each variable the directions in which they go on from it."""
+
+    boxes: np.ndarray
+    ways: list[tuple[int, ...]]
+    order: int  # of the derivative in question
+
+
+class _Signs:
+    def __init__(self, formula: Formula, point: Point) -> None:
+        self.graph, self.constants, self.count = formula.graph, formula.constants, formula.variables
+        self.point, self.ends = point, point.ends(formula)
+        # Higher derivatives grow fast, and count as several steps.
+        self.steps, self.step_size = 0, 10 + len(formula.value)
+
+    def holds(self, node: int, around: _Around, strict: bool = False) -> np.ndarray:
+        """The boxes on which the node is proved not negative."""
+        formula, boxes = self._formula(node), around.boxes
+        self.steps += 1 + len(formula.value) // self.step_size
+        lower = formula.value(boxes)[0, 0]
+        proved = lower > 0 if strict else lower >= 0
+        if proved[0] or self.steps > _MOST_STEPS or not self._holds_at_point(formula, strict):
+            return proved
+        if not self.graph.varies[node]:
+            return np.ones_like(proved)
+        regularity = _regularity(formula, boxes)
+        for i in _variables(formula):
+            if self.steps > _MOST_STEPS:
+                break
+            found = self._least_at_point(formula, regularity, around, i)
+            if found.any():
+                rest = substituted(self.graph, node, {i: self.point.nodes[i]})
+                found &= self.holds(rest, around, strict)
+                if found.any():
+                    return proved | found
+        return proved | self._convex(formula, regularity, around)
+
+    def _formula(self, node: int) -> Formula:
+        return Formula(self.constants, node, self.count)
+
+    def _holds_at_point(self, formula: Formula, strict: bool = False) -> bool:
+        value = self.point.value(formula)
+        return value is not None and (value.lo > 0 if strict else value.lo >= 0)
+
+    def _slope(self, formula: Formula, i: int, way: int) -> int:
+        slope = formula.gradient_nodes[i]
+        return slope if way > 0 else self.graph.apply("neg", slope)
+
+    def _least_at_point(
+        self, formula: Formula, regularity: Regularity, around: _Around, i: int
+    ) -> np.ndarray:
+        """The hypotheses of rule 2. Only a smooth formula has higher derivatives."""
+        boxes, ways, order = around
+        found = regularity.continuous | (not ways[i])
+        smooth = regularity.smooth[i] & (order < _HIGHEST_DERIVATIVE)
+        for way in ways[i]:
+            half = boxes.copy()
+            half[int(way < 0), i] = self.ends[int(way < 0), i]
+            slope = self._slope(formula, i, way)
+            inner = _Around(half, [*ways[:i], (way,), *ways[i + 1 :]], order + 1)
+            rising = smooth & self.holds(slope, inner) if smooth.any() else smooth
+            if not regularity.smooth[i].all():
+                direct = self._formula(slope).value(half)[0, 0] >= 0
+                rising = rising | (
+                    direct & (regularity.lipschitz[i] | self._few_edges(formula, half, i))
+                )
+            if not (found := found & rising).any():
+                break
+        return found
+
+    def _few_edges(self, formula: Formula, boxes: np.ndarray, i: int) -> np.ndarray:
+        """Where a formula is continuous, only a root or its like can keep it from being Lipschitz.
+
+        Each line along x[i] meets such an edge once at most, if its operand is strictly monotone.
+        """
+        graph, few = self.graph, np.ones(boxes.shape[2], dtype=bool)
+        for node in graph.reachable([formula.root]):
+            if graph.ops[node] in ("sqrt", "asin", "acos", "acosh", "pow"):
+                operand = self._formula(graph.left[node])
+                lo, hi = operand.gradient(boxes)[:, i]
+                monotone = _regularity(operand, boxes).smooth[i] & ((lo > 0) | (hi < 0))
+                if graph.ops[node] == "pow":
+                    monotone &= not graph.varies[graph.right[node]]
+                few &= monotone | _regularity(self._formula(node), boxes).lipschitz[i]
+        return few
+
+    def _convex(self, formula: Formula, regularity: Regularity, around: _Around) -> np.ndarray:
+        """Rule 3."""
+        boxes, ways, _ = around
+        moving = [i for i in _variables(formula) if ways[i]]
+        convex = np.zeros(boxes.shape[2], dtype=bool)
+        if len(moving) < 2 or self.steps > _MOST_STEPS or (hessian := formula.hessian) is None:
+            return convex
+        slopes = (self._slope(formula, i, way) for i in moving for way in ways[i])
+        if all(self._holds_at_point(self._formula(s)) for s in slopes):
+            rows = np.zeros(boxes.shape[1:], dtype=bool)
+            rows[moving] = True
+            positive_definite(hessian.tape(boxes), *hessian.pattern, rows, convex)
+        return convex & regularity.defined & regularity.smooth[moving].all(axis=0)
+
+
+def _variables(formula: Formula) -> list[int]:
+    graph = formula.graph
+    return [graph.data[n] for n in graph.reachable([formula.root]) if graph.ops[n] == "var"]
+
+
+def _regularity(formula: Formula, boxes: np.ndarray) -> Regularity:
+    return Regularity(formula.value(boxes)[:, -1].view(np.int64), formula.variables)

@@ -1,0 +1,1 @@
+"""Rules for problems with constraints."""

@@ -1,0 +1,1 @@
+"""Rules that use what the derivatives must satisfy at a minimiser."""

@@ -1,0 +1,1 @@
+"""Proofs that a box holds exactly one minimiser or root."""

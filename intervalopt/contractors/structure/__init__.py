@@ -1,0 +1,1 @@
+"""Solving a formula part by part, where its variables barely interact."""

@@ -1,0 +1,1 @@
+"""Rules that compare an enclosure of the formula with the upper bound."""

@@ -1,0 +1,1 @@
+"""Enclosures that are tighter than evaluating a formula as it is written."""

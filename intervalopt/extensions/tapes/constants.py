@@ -1,0 +1,101 @@
+"""Enclosures of the parts of a formula that have no variables."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from symbolic import Graph
+from symbolic.deadline import heed
+
+from ...arithmetic import hazards, interval
+from ...arithmetic.interval import Interval, precision
+from ...arithmetic.multiprecision.conversion import rational_to_floats
+
+# Far more than a float has, so that a constant's float enclosure is nearly always the tightest.
+BITS = 160
+
+
+@cache
+def _pi(bits: int) -> Interval:
+    with precision(bits):
+        return interval.apply("acos", Interval(-1))
+
+
+class Constants:
+    """The values of a graph's constant nodes, at a precision of its own.
+
+    Given a `box`, it encloses nodes with variables too, one node at a time.
+    """
+
+    def __init__(
+        self, graph: Graph, bits: int = BITS, box: Sequence[tuple[float, float]] = ()
+    ) -> None:
+        self.box = box
+        self.graph = graph
+        self.bits = bits
+        self._values: dict[int, Interval] = {}
+        self._doubtful: set[int] = set()  # not proved to be defined
+
+    def enclose(self, node: int) -> Interval | None:
+        """None unless the constant is proved to be defined. A branch not taken is empty."""
+        value = self.if_defined(node)
+        return None if node in self._doubtful else value
+
+    def if_defined(self, node: int) -> Interval:
+        """Holds the constant's value, if it has one."""
+        graph, values = self.graph, self._values
+        pending = [node]
+        with precision(self.bits):
+            while pending:
+                heed()
+                top = pending[-1]
+                children = [child for child in (graph.left[top], graph.right[top]) if child >= 0]
+                if missing := [child for child in children if child not in values]:
+                    pending += missing
+                elif pending.pop() not in values:
+                    value, is_defined = self._evaluate(top, children)
+                    if not is_defined:
+                        self._doubtful.add(top)
+                    values[top] = value
+        return values[node]
+
+    def floats(self, node: int) -> tuple[float, float] | None:
+        """`enclose`, rounded outward to floats."""
+        if self.graph.ops[node] == "const":
+            return rational_to_floats(self.graph.data[node])
+        value = self.enclose(node)
+        return None if value is None or value.is_empty else value.to_floats()
+
+    def _evaluate(self, node: int, children: list[int]) -> tuple[Interval, bool]:
+        """The value, and whether it is proved to be defined."""
+        name, operands = self.graph.ops[node], [self._values[child] for child in children]
+        if name == "const":
+            return Interval(self.graph.data[node]), True
+        if name == "var":
+            return Interval(*self.box[self.graph.data[node]]), True
+        if name == "pi":
+            return _pi(self.bits), True
+        if name == "when" and operands[0] == 0:
+            return Interval.empty(), children[0] not in self._doubtful
+        if name != "join" and any(operand.is_empty for operand in operands):
+            return Interval.empty(), False
+        if name == "pow" and is_integer(operands[1]):
+            name = "pown"
+        elif name == "pow" and holds_integer(operands[1]) and _needs_integer(*operands):
+            return Interval.entire(), False
+        result = interval.apply(name, *operands)
+        if not self._doubtful.isdisjoint(children):
+            return result, False
+        rule = hazards.RULES.get(name)
+        return result, not (rule and rule.find(*[*operands, result][:2]).undefined)
+
+
+def _needs_integer(base: Interval, exponent: Interval) -> bool:
+    return base.lo < 0 or (base.lo == 0 and exponent.lo <= 0)
+
+
+def is_integer(x: Interval) -> bool:
+    return x.lo == x.hi and interval.apply("floor", x) == x
+
+
+def holds_integer(x: Interval) -> bool:
+    return not x.is_empty and interval.apply("floor", x).hi >= x.lo

@@ -1,0 +1,191 @@
+"""Read formulas, their bounds and their constraints into one graph."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+import symbolic
+from symbolic import InputError
+from symbolic.conditions import compare
+from symbolic.errors import shorten
+from symbolic.exact import Rational
+from symbolic.readers.assumptions import check_signs
+from symbolic.readers.constraints import caption, listed, numbered
+from symbolic.readers.expression import Expression
+from symbolic.relations import Relation
+from symbolic.tracer.calls import Setting, within
+from symbolic.tracer.paths import Box
+
+from ..contractors.core.region import Region
+from ..extensions.forms.redundancy import needed
+from ..extensions.tapes.constants import Constants
+from ..extensions.tapes.formula import Formula, Functions
+from ..extensions.tapes.regularity import Regularity
+from ..problem import Problem
+from ..search.model import F, Model
+from .bounds import read_bounds, region_of
+from .crosscheck import crosscheck
+from .domains import check_domains
+from .loading import opened
+
+T = TypeVar("T")
+
+_CAPTIONS = 20
+_JUMPS = frozenset({"sign", "floor", "ceil", "atan2", "lt", "le"})
+
+
+class Reader:
+    """Reads formulas in the variables of `bounds`. `args` go to Python functions, as in SciPy."""
+
+    def __init__(self, bounds: Any, args: Any = ()) -> None:
+        self.graph = symbolic.Graph()
+        self.constants = Constants(self.graph)
+        self.bounds = read_bounds(self.constants, bounds)
+        self.positions = {name: i for i, name in enumerate(self.bounds.names)}
+        self.args = args if isinstance(args, tuple) else (args,)
+        self.constraints: list[Relation] = []
+        self.tolerance: Rational = 0
+        self.labels: dict[Relation, str] = {}
+        self._captions: list[str] = []
+        self.as_given: list[tuple[str | None, list[Relation]]] = []
+
+    def formula(self, given: Any, excluded: float | None = None) -> int:
+        """A function may return `excluded`, an infinity, to leave a point out."""
+        return self.read(symbolic.read_formula, given, excluded, args=self.args)
+
+    def read(
+        self, reader: Callable[..., T], given: Any, excluded: float | None = None, **options: Any
+    ) -> T:
+        """Call a reader of `symbolic`, and check the functions that it traces on plain floats."""
+        names, _, vector = self.bounds
+        with within(setting := Setting(lambda: self.hull, excluded, self._always)):
+            result = reader(self.graph, given, names, vector=vector, **options)
+        if setting.traces:
+            crosscheck(setting.traces, self.hull)
+        return result
+
+    def _always(self, condition: int) -> bool:
+        return self._ranges.enclose(condition) == 1
+
+    @cached_property
+    def _ranges(self) -> Constants:
+        return Constants(self.graph, 53, self.hull)
+
+    @cached_property
+    def hull(self) -> Box:
+        """Floats around each variable's bounds."""
+        return self.region.outer.T.tolist()
+
+    def extent(self, index: int) -> Sequence[Any]:
+        return self.region.outer[:, index].tolist()
+
+    def heed_assumptions(self, objective: int | None = None) -> None:
+        """Call it once all is read. An end at 0 that a SymPy symbol cannot take is left out,
+        unless there is an `objective`, and nothing jumps: its value there is then a limit.
+        """
+        names = tuple(self.bounds.names)
+        if not (open_ends := check_signs(self.graph, names, self.extent)):
+            return
+        if objective is not None:
+            nodes = [objective, *(slack for slack, _ in self.constraints)]
+            if not any(self.graph.ops[node] in _JUMPS for node in self.graph.reachable(nodes)):
+                return
+        graph, zero = self.graph, self.graph.constant(0)
+        tests = (compare(graph, sign, graph.variable(i), zero) for i, sign in open_ends.items())
+        self.constrain([Expression(graph, test, names) for test in tests])
+
+    def constrain(self, given: Any, equality_tolerance: Any = None) -> None:
+        """Add constraints to the models to come, but for those that the bounds imply."""
+        if equality_tolerance is not None:
+            from ..search.settings import read_tolerance
+
+            self.tolerance = read_tolerance("equality_tolerance", equality_tolerance, 0.0)
+        given, earlier = listed(given), len(self._captions)
+        relations = self.read(numbered, given)
+        self._captions += map(caption, given)
+        self.as_given += [(each if isinstance(each, str) else None, []) for each in given]
+        for relation, number in relations.items():
+            self.as_given[earlier + number - 1][1].append(relation)
+            text = shorten(self._captions[earlier + number - 1])
+            self.labels.setdefault(relation, f"constraint {earlier + number} ({text})")
+        if relations:
+            known = self.constants, self.tolerance, self.region.outer
+            self.constraints += needed(*known, list(relations))
+
+    def on_region(self, nodes: Sequence[int]) -> tuple[np.ndarray, Regularity]:
+        """The nodes' lower bounds and their hazards, by one evaluation."""
+        count = len(self.positions)
+        swept = Functions(self.constants, nodes, count).value(self.region.outer[:, :, None])
+        return swept[0, :-1, 0], Regularity(swept[:, -1].view(np.int64), count)
+
+    @cached_property
+    def region(self) -> Region:
+        return region_of(self.constants, self.bounds)
+
+    def model(self, root: int, title: str, sign: int = 1) -> Model[Formula]:
+        """For minimising `sign` times a node."""
+        root = root if sign > 0 else self.graph.apply("neg", root)
+        count = len(self.positions)
+        formula = Formula(self.constants, root, count, self.constraints, self.tolerance)
+        return self.model_of(formula, title, sign)
+
+    def model_of(self, functions: F, title: str, sign: int = 1) -> Model[F]:
+        """The title gains a line for each of the first few constraints."""
+        lines = [title, *(f"subject to {text}" for text in self._captions[:_CAPTIONS])]
+        if len(self._captions) > _CAPTIONS:
+            lines.append(f"and {len(self._captions) - _CAPTIONS:,} more")
+        title, ends = "\n".join(lines), self.bounds.ends
+        known: dict[str, Any] = {"labels": self.labels, "as_given": self.as_given}
+        return Model(functions, self.region, self.positions, sign, title, ends, **known)
+
+
+def unpack(objective: Any, bounds: Any) -> tuple[Any, Any]:
+    """The objective and bounds of a call that may have been given a `Problem`."""
+    if isinstance(objective, Problem):
+        return objective.objective, objective.bounds if bounds is None else bounds
+    return objective, bounds
+
+
+def unconstrained(objective: Any, bounds: Any) -> tuple[Any, Any]:
+    """`unpack`, for work on the whole box, which cannot heed constraints."""
+    objective, bounds = opened(objective, bounds)
+    if isinstance(objective, Problem) and objective.constraints:
+        raise InputError(
+            f"{objective.name or 'the problem'} has constraints, which one evaluation cannot heed; "
+            "search for the range (enclose_range, or --atol), or give only its objective and bounds"
+        )
+    return unpack(objective, bounds)
+
+
+def read_model(
+    objective: Any,
+    bounds: Any,
+    args: Any = (),
+    sign: int = 1,
+    constraints: Any = None,
+    equality_tolerance: Any = None,
+) -> Model:
+    """`constraints` come on top of those of a `Problem`."""
+    problem = objective if isinstance(objective, Problem) else Problem(objective, None)
+    if problem.sense == "maximize" and sign > 0:
+        raise InputError("this model's objective is to be maximised; use maximize")
+    objective, bounds = unpack(objective, bounds)
+    reader = Reader(bounds, args)
+    root = reader.formula(objective, excluded=sign * np.inf)
+    reader.constrain(problem.constraints, equality_tolerance)
+    reader.constrain(constraints)
+    reader.heed_assumptions(root)
+    check_domains(reader, objective, [root])
+    return reader.model(root, title_of(problem), sign)
+
+
+def title_of(given: Any) -> str:
+    """A formula, or several on a line each, as the user wrote it. A function goes by its name."""
+    if isinstance(given, Problem):
+        from_file = given.name and isinstance(given.objective, Expression)
+        return (f"{given.name}: " if from_file else "") + title_of(given.objective)
+    if isinstance(given, list | tuple):
+        return "\n".join(map(title_of, given))
+    return str(getattr(given, "__name__", given) if callable(given) else given)

@@ -1,0 +1,68 @@
+"""The last phase of a complete search: narrow the boxes until each merged one is settled."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.state import State
+from ..store.merging import merge
+
+# Groups that stay unsettled with this many narrow boxes in them are taken for a continuum.
+_CONTINUUM = 20_000
+
+
+class Ending(NamedTuple):
+    """The ends of a merged box that cannot be settled, if there is one, and why."""
+
+    box: np.ndarray | None = None
+    # There are too many narrow boxes, as opposed to none that floats can divide.
+    crowded: bool = False
+    # There are more separate boxes than may be listed.
+    scattered: bool = False
+
+
+class Narrowing:
+    """Boxes are kept once `width` wide. Where they merge to an unsettled box, `width` shrinks."""
+
+    def __init__(
+        self, state: State, width: float, unsettled: Callable[[np.ndarray], np.ndarray], most: int
+    ) -> None:
+        self.state = state
+        self.width = width
+        self._unsettled = unsettled
+        self._most = most
+        self._factor = 4.0
+        self._next_review = _CONTINUUM
+
+    def ending(self, upper: float) -> Ending | None:
+        """None while there is more to do."""
+        state = self.state
+        if not state.frontier.deepest_first:
+            # This order finishes boxes early, so a continuum shows before it fills the memory.
+            state.turn_deepest_first()
+        finished = not len(state.frontier)
+        if not finished and state.aside < self._next_review:
+            return None
+        kept, stuck = state.prune(upper)
+        self._next_review = state.aside + max(state.aside, _CONTINUUM)
+        merged = merge(np.concatenate([kept.ends, stuck.ends], axis=2), self._most)
+        open_groups = self._unsettled(merged.ends)
+        unsettled = open_groups[merged.groups]
+        if not unsettled.any():
+            return Ending() if finished else None
+        sizes = np.bincount(merged.groups)
+        worst = merged.ends[:, :, np.where(open_groups, sizes, 0).argmax()]
+        if merged.coarse and finished:
+            return Ending(worst, crowded=True, scattered=True)
+        if np.count_nonzero(unsettled) >= _CONTINUUM:
+            return Ending(worst, crowded=True)
+        if finished:
+            divisible = unsettled[: kept.size] & (kept.ends[0] < kept.ends[1]).any(axis=0)
+            if not divisible.any():
+                return Ending(worst)
+            # Ever larger steps, so that a box around 0 reaches the least float in few of them.
+            self.width /= self._factor
+            self._factor *= 2
+            state.reopen(divisible, upper)
+        return None

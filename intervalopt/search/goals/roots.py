@@ -1,0 +1,148 @@
+"""The goal of enclosing every root of a system."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...contractors.consistency.hull import hull_consistency
+from ...contractors.core.constrained import infeasible
+from ...contractors.equations import EquationBatch, mean_value, newton, no_zero
+from ...contractors.isolation.root_proof import isolate_roots
+from ...extensions.tapes.formula import System
+from ..engine.loop import Stop
+from ..engine.state import State
+from ..model import Model
+from ..results.base import Status
+from ..results.roots import Root, RootResult
+from ..settings import Settings
+from ..store.merging import MAX_GROUPS, merge_stream, too_wide
+from ..store.nodes import Nodes
+from ..strategies.strategy import Strategy
+from .answers import Review
+from .messages import beyond_floats
+from .narrowing import Narrowing
+
+# Without xtol, the width at which a box is first put to the proof.
+FIRST_WIDTH = 1e-7
+MAX_ROOTS = 100_000
+
+
+def no_root(model: Model) -> str:
+    return "there is no root within the bounds" + " that meets the constraints" * bool(model.labels)
+
+
+def seconds_to_list(status: Status, state: State, settings: Settings) -> float:
+    """A certified answer rests on its proofs, so none of them may be left out."""
+    return math.inf if status is Status.CERTIFIED else state.seconds_left(settings)
+
+
+class Roots:
+    """Every box has the lower bound -inf, so the search only narrows."""
+
+    lower, upper = -math.inf, math.inf
+
+    def __init__(self, model: Model[System], settings: Settings) -> None:
+        self.model = model
+        self.settings = settings
+        rules: tuple[Callable[..., None], ...] = (no_zero, hull_consistency, mean_value, newton)
+        if any(symbol == ">" for _, symbol in model.formula.constraints):
+            rules += (infeasible,)  # the rules may have left just the boundary, which is out
+        self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)
+        self.state = State(model.region.outer, settings)
+        self._prove = partial(isolate_roots, model.formula, model.region)
+        self._review = Review(model.region.units)
+        width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
+        self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
+
+    @property
+    def cost(self) -> int:
+        return len(self.model.formula.value) + self.model.formula.variables
+
+    def ceiling(self) -> float:
+        return math.inf
+
+    def batch(self, nodes: Nodes) -> EquationBatch:
+        return EquationBatch(self.model.formula, self.model.region, nodes.ends, nodes.lower)
+
+    def enough(self, batch: EquationBatch) -> np.ndarray:
+        return np.full(len(batch), self._narrowing.width)
+
+    def learn(self, batches: Sequence[EquationBatch]) -> None:
+        pass
+
+    def conclusion(self) -> Stop | None:
+        if not len(self.state.frontier) and not self.state.aside:  # no box is left
+            return Status.INFEASIBLE, no_root(self.model)
+        ending = self._narrowing.ending(self.upper)
+        if ending is None:
+            return None
+        if ending.box is None:
+            return Status.CERTIFIED, "each box holds exactly one root, and there is no other"
+        return Status.STALLED, self._obstacle(ending.box, ending.crowded)
+
+    def _unsettled(self, merged: np.ndarray) -> np.ndarray:
+        answer = self._review(merged, self._prove, self.settings.xtol)
+        settled = answer.unique
+        if self.settings.xtol is not None:
+            settled = settled & ~too_wide(answer.ends, self.settings.xtol)
+        return ~settled[answer.places]
+
+    def needs_finer_numbers(self, merged: np.ndarray) -> bool:
+        """Whether a root is proved, in a box that is too wide for xtol."""
+        ends, unique = self._prove(merged)
+        xtol = self.settings.xtol
+        return xtol is not None and bool((unique & too_wide(ends, xtol)).any())
+
+    def has_smooth_doubt(self, merged: np.ndarray) -> bool:
+        """Whether a box is unsettled though the equations are smooth on it."""
+        batch = EquationBatch(
+            self.model.formula, self.model.region, merged, np.zeros(merged.shape[2])
+        )
+        return bool((self._unsettled(merged) & batch.regularity.smooth.all(axis=0)).any())
+
+    def _obstacle(self, ends: np.ndarray, crowded: bool) -> str:
+        system, where = self.model.formula, self.model.place(ends)
+        if system.is_square and self._prove(ends[:, :, None].copy())[1][0]:
+            return f"xtol cannot be met: floats are too coarse near {where}"
+        if cause := beyond_floats(system, ends, where):
+            return f"{cause}, so no root there can be proved or ruled out"
+        return doubt(self.model, ends, crowded)
+
+    def so_far(self) -> RootResult:
+        return self.result(Status.LIMIT, "running")
+
+    def result(self, status: Status, message: str) -> RootResult:
+        summary = self.state.summary(self.model, status, self.lower, self.upper)
+        seconds = seconds_to_list(status, self.state, self.settings)
+        return RootResult(**summary, _describe=lambda: (self._list_roots(seconds), message))
+
+    def _list_roots(self, seconds: float) -> list[Root]:
+        parts = (nodes.ends for nodes in self.state.cover(self.upper))
+        merged, _ = merge_stream(parts, MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS)
+        answer = self._review(merged, self._prove, self.settings.xtol, seconds)
+        return [Root(self.model.box(ends), unique) for ends, unique in answer.in_order()]
+
+
+def doubt(model: Model[System], ends: np.ndarray, crowded: bool) -> str:
+    """Why a box is neither ruled out nor proved to hold one root."""
+    system, where, box = model.formula, model.place(ends), ends[:, :, None].copy()
+    regularity = EquationBatch(system, model.region, box, np.zeros(1)).regularity
+    if not system.is_square:
+        return f"a root near {where} cannot be proved, since the system is not square"
+    if np.isinf(ends).any():
+        return f"roots cannot be ruled out towards {where}"
+    if crowded and np.abs(ends).max() > 2.0**52:
+        return f"near {where} there are too many roots, or floats are too coarse to find them"
+    if system.constraints and not regularity.defined[0]:
+        (lo, hi), (least, most) = system.slacks.value(box)[:, :-1, 0], system.slack_ranges.T
+        if ((lo <= least) | (hi > most)).any():
+            return f"a root near {where} may be on the boundary of a constraint, or just past it"
+    if not regularity.without_poles[0]:
+        return f"a pole or singularity near {where} cannot be told from a root"
+    if not regularity.smooth.all():
+        return f"a root near {where} cannot be proved: the equations are not smooth there"
+    if not crowded and any(face.any() for face in model.region.touches(box)):
+        return f"a root near {where} may be multiple, or just outside the bounds"
+    return f"near {where} there may be a multiple root, a continuum, or a near miss"

@@ -1,0 +1,1 @@
+"""The record of a search: its tree and its statistics."""

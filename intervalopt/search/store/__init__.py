@@ -1,0 +1,1 @@
+"""Where the open boxes are kept."""

@@ -1,0 +1,1 @@
+"""Which rules run, which boxes come next, and how they are split."""

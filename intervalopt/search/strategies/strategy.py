@@ -1,0 +1,88 @@
+"""A search as a recipe of parts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from symbolic import InputError
+
+from ...contractors.consistency.hull import hull_consistency
+from ...contractors.consistency.shaving import shaving
+from ...contractors.constraints.convex_bound import convex_bound
+from ...contractors.constraints.fritz_john import fritz_john
+from ...contractors.constraints.relaxation import linear_relaxation
+from ...contractors.core.boxes import Contractor, check_part, check_rules
+from ...contractors.core.conditional import WhilePaying
+from ...contractors.derivatives.monotonicity import monotonicity
+from ...contractors.derivatives.newton import newton
+from ...contractors.derivatives.nonconvexity import nonconvexity
+from ...contractors.structure.elimination import elimination
+from ...contractors.structure.parts import independent_parts
+from ...contractors.values.cutoff import mean_value
+from ...contractors.values.far_bounds import nested
+from ...contractors.values.squares import completed_square
+from ...contractors.values.tables import tabulated
+from .selection import Selector, best_first
+from .splitting import Bisection, Splitter
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """How `minimize` searches. It holds no state, so it can be used for many runs.
+
+    Parameters
+    ----------
+    contractors
+        Rules that run in order, after the natural bound and the trial of each box's centre.
+    select
+        Picks the boxes of a round.
+    split
+        Divides the boxes that are left.
+    on_creation
+        Rules that run on boxes before they join the open ones, so that `select` sees their own
+        bounds and not their parents'.
+    batch_size
+        The most boxes in a round until the gap is closed; each is then split once only. By
+        default, rounds and splits are sized for speed.
+    enough_progress
+        A box that has lost this share of its width skips the remaining rules and the split, and
+        goes back among the open ones.
+    for_constraints
+        Rules that run before `contractors` if the problem has constraints.
+    """
+
+    contractors: Sequence[Contractor] = (
+        independent_parts,
+        elimination,
+        nested,
+        completed_square,
+        tabulated,
+        WhilePaying(hull_consistency),
+        monotonicity,
+        mean_value,
+        WhilePaying(nonconvexity),
+        WhilePaying(newton),
+    )
+    select: Selector = best_first
+    split: Splitter = field(default_factory=Bisection)
+    on_creation: Sequence[Contractor] = ()
+    batch_size: int | None = None
+    enough_progress: float | None = None
+    for_constraints: Sequence[Contractor] = (
+        hull_consistency,
+        WhilePaying(shaving, after=2000),
+        convex_bound,
+        linear_relaxation,
+        WhilePaying(fritz_john),
+    )
+
+    def __post_init__(self) -> None:
+        for name in ("contractors", "on_creation", "for_constraints"):
+            object.__setattr__(self, name, check_rules(name, getattr(self, name)))
+        check_part("select", self.select)
+        check_part("split", self.split)
+        size, share = self.batch_size, self.enough_progress
+        if size is not None and not (isinstance(size, Integral) and size >= 1):
+            raise InputError(f"batch_size must be a whole number of at least 1, not {size!r}")
+        if share is not None and not (isinstance(share, Real) and 0.01 <= share <= 1):
+            raise InputError(f"enough_progress must be from 0.01 to 1, not {share!r}")

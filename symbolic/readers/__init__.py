@@ -1,0 +1,1 @@
+"""Formulas, bounds, equations and constraints, in whichever form they are given."""

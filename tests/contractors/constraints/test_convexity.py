@@ -1,0 +1,88 @@
+"""Convex programs built around a minimiser and its multipliers, so that the answer is exact."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from intervalopt import minimize
+from intervalopt.contractors.constraints.convex_bound import convex_bound
+from intervalopt.contractors.core.constrained import ConstrainedBatch
+from intervalopt.contractors.core.witness import Witness
+from intervalopt.modelling.reading import read_model
+
+FREE = (None, None)
+
+
+def planted(seed, n, curved, side, symbol=">="):
+    """Objective, bounds, constraints, minimiser and multipliers. The minimum is 1/3."""
+    random = np.random.default_rng(seed)
+    point = [Fraction(int(k), 7) for k in random.integers(-9, 10, n)]
+    offsets = [f"(x{j} - ({p}))" for j, p in enumerate(point)]
+    active = n // 2 + 1 if curved else n
+    a = random.integers(-9, 10, (2 * n, n)) + 20 * np.eye(2 * n, n, dtype=int)
+    y, root = random.integers(1, 9, active), random.integers(-3, 4, (n, n))
+    square = (root @ root.T + n * np.eye(n, dtype=int)) * curved
+
+    def form(row):
+        return " + ".join(f"({c})*{d}" for c, d in zip(row, offsets, strict=True))
+
+    terms = [f"{d}*({form(row)})" for d, row in zip(offsets, square, strict=True) if curved]
+    objective = " + ".join(["1/3", f"({form(y @ a[:active])})/11", *terms])
+    constraints = [f"{form(row)} {symbol} 0" for row in a[:active]]
+    constraints += [f"{form(row)} >= -1" for row in a[active:]]
+    return objective, {f"x{j}": side for j in range(n)}, constraints, point, y / 11
+
+
+def contracted(objective, bounds, constraints, tolerance=None, upper=np.inf):
+    model = read_model(objective, bounds, (), 1, constraints, tolerance)
+    ends, lower = model.region.outer[:, :, None].copy(), np.array([-np.inf])
+    batch = ConstrainedBatch(model.formula, model.region, ends, lower, Witness(upper))
+    with np.errstate(all="ignore"):
+        convex_bound(batch)
+    batch.compress()
+    return batch
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(0, 10**6),
+    st.integers(2, 5),
+    st.booleans(),
+    st.sampled_from([FREE, (-2, 2), (-2, None)]),
+    st.sampled_from([">=", "=="]),
+)
+def test_the_bound_is_true_and_the_minimiser_stays(seed, n, curved, side, symbol):
+    *problem, point, _ = planted(seed, n, curved, side, symbol)
+    batch = contracted(*problem, upper=0.33333334)
+    assert 1 / 3 - 1e-6 < float(batch.lower[0]) <= Fraction(1, 3)
+    for (lo, hi), p in zip(batch.ends[:, :, 0].T.tolist(), point, strict=True):
+        assert lo <= p <= hi and (hi - lo < 1e-2 or not curved)
+
+
+def test_a_tolerance_lowers_the_bound():
+    *problem, _, y = planted(0, 3, False, FREE, "==")
+    assert contracted(*problem, "1e-3").lower[0] == pytest.approx(1 / 3 - 1e-3 * y.sum())
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraint", "attained"),
+    [
+        ("x^2 + 3*x*y + y^2", "x + y <= 1", -4),
+        ("x*y", "x + y <= 1", -4),
+        ("x^2 + y^2 - abs(x)", "x + y <= 1", -0.25),
+        ("x^2 + y^2 + 2*cos(3*x)", "x + y <= 1", -1),
+    ],
+)
+def test_a_stationary_point_is_not_enough(objective, constraint, attained):
+    batch = contracted(objective, {"x": (-2, 2), "y": (-2, 2)}, [constraint])
+    assert batch.lower[0] <= attained
+
+
+@pytest.mark.parametrize(("n", "curved"), [(5, False), (20, False), (20, True)])
+def test_programs_in_free_variables_finish(n, curved):
+    objective, bounds, constraints, *_ = planted(1, n, curved, FREE)
+    result = minimize(objective, bounds, constraints=constraints, box_limit=3000, workers=1)
+    assert result.success and Fraction(1, 3) in result.minimum
