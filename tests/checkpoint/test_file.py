@@ -46,7 +46,7 @@ def test_any_changed_or_missing_byte_is_noticed(tmp_path):
 
 def test_other_files(tmp_path):
     (tmp_path / "text").write_text("x^2")
-    for path in (tmp_path / "text", MINIMIZE.with_name("version1.run")):
+    for path in (tmp_path / "text", Path(__file__).parents[1] / "report/samples/version1.run"):
         with pytest.raises(InputError, match="not a checkpoint"):
             resume(path)
     with pytest.raises(InputError, match="No such file"):
