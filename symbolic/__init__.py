@@ -9,7 +9,7 @@ from symbolic.readers.formula import read_formula
 from symbolic.readers.sympy_bridge import from_sympy
 from symbolic.text.parser import parse, parse_condition
 from symbolic.tracer.calls import apply_traced, is_traced, trace
-from symbolic.tracer.values import tracing
+from symbolic.tracer.recording import tracing
 
 # Tells this package from an unrelated one of the same name on PyPI.
 PROJECT = "intervalopt"

@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
 
-from . import branches, composed, ufuncs
+from . import branches, composed, interval, ufuncs
+from .array_functions import through_formula
 from .binary64.environment import check_environment
 from .interval import OPERAND_TYPES, Interval
 from .multiprecision import conversion
@@ -162,9 +163,8 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
 
 
 def _through_formula(function: Any, method: str, args: Any, options: Any) -> Any:
-    from .array_functions import through_formula
-
-    return through_formula(function, method, args, options)
+    result = through_formula(interval.apply, Interval, function, method, args, options)
+    return IntervalArray(result) if isinstance(result, np.ndarray) else result
 
 
 def _power(base: Any, exponent: Any) -> IntervalArray:

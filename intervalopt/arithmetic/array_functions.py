@@ -1,6 +1,5 @@
 """NumPy's functions of whole arrays, on intervals: each element becomes a traced variable."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,7 @@ from symbolic.tracer.array_functions import FUNCTIONS
 from symbolic.tracer.arrays import TracedArray, apply_function, apply_ufunc
 from symbolic.tracer.values import exact
 
-from . import composed, interval
-from .array import IntervalArray
-from .interval import Interval
+from . import composed
 
 _NUMERIC = FUNCTIONS.keys() - {np.isclose}
 # NumPy's code for these uses no rounded constant of its own, as that for `cov` uses 1/n.
@@ -25,25 +22,30 @@ _EXACT = frozenset(
 )
 
 
-def through_formula(function: Any, method: str, args: Sequence[Any], options: Any) -> Any:
-    """`method` is that of a ufunc, or empty. The result has the type of the intervals given."""
+def through_formula(
+    apply: composed.Apply, scalar: type, function: Any, method: str, args: Any, options: Any
+) -> Any:
+    """A `scalar` interval, or an array of objects that holds some.
+
+    `apply` is that of the scalar type. `method` is that of a ufunc, or empty.
+    """
     name = function.__name__
     if options.get("out") is not None or not (method or function in _NUMERIC or name in _EXACT):
         return NotImplemented
-    graph, variables, kinds = Graph(), list[Interval](), set()
+    graph, variables = Graph(), list[Any]()
 
     def call(variable: Any) -> Any:
         def traced(value: Any) -> Any:
             if isinstance(value, list | tuple):
                 return type(value)(map(traced, value))
-            if isinstance(value, Interval):
+            if isinstance(value, scalar):
                 variables.append(value)
                 return variable(len(variables) - 1)
             # NumPy's own code would round what it does to plain floats, such as summing weights.
             kind = getattr(value, "dtype", np.dtype(type(value))).kind
             is_rounded = kind == "f" and function not in FUNCTIONS
-            if isinstance(value, IntervalArray | np.ndarray) and (kind == "O" or is_rounded):
-                kinds.add(type(value))
+            is_array = hasattr(value, "__array_function__")
+            if is_array and (kind == "O" or is_rounded):
                 objects = np.asarray(value, dtype=object)
                 return np.asarray(np.frompyfunc(traced, 1, 1)(objects)).view(TracedArray)
             return exact(value) if is_rounded and np.isfinite(value) else value
@@ -62,6 +64,5 @@ def through_formula(function: Any, method: str, args: Sequence[Any], options: An
     except InputError as error:
         raise TypeError(f"{name} does not work on intervals in this form ({error})") from None
     nodes = [result.node for result in results.flat]
-    values = composed.evaluate(interval.apply, Interval, graph, nodes, variables)
-    objects = np.fromiter(values, object, len(values)).reshape(results.shape)
-    return IntervalArray(objects) if IntervalArray in kinds and objects.ndim else objects[()]
+    values = composed.evaluate(apply, scalar, graph, nodes, variables)
+    return np.fromiter(values, object, len(values)).reshape(results.shape)[()]

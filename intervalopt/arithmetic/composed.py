@@ -12,7 +12,9 @@ import numpy as np
 
 from symbolic.graph import Graph
 from symbolic.tracer.elementwise import RULES
-from symbolic.tracer.values import ACTIVE, Recording, Traced, exact
+from symbolic.tracer.handlers import HANDLERS
+from symbolic.tracer.recording import ACTIVE, Recording
+from symbolic.tracer.values import Traced, exact
 
 Apply = Callable[..., Any]
 
@@ -51,7 +53,7 @@ def _formula(name: str, count: int) -> tuple[Graph, int]:
 
 def recorded(graph: Graph, call: Callable[[Callable[[int], Traced]], Any]) -> Any:
     """The result of `call`, which gets a function that makes the variables, as traced values."""
-    recording = Recording(graph, scalar=np.float64)
+    recording = Recording(graph, HANDLERS, np.float64)
     token = ACTIVE.set(recording)
     try:
         result = call(lambda index: Traced(recording, graph.variable(index)))

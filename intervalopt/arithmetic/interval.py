@@ -29,6 +29,7 @@ from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
 
 from . import composed, ufuncs
+from .array_functions import through_formula
 from .multiprecision import basic, conversion, endpoints, printing
 from .multiprecision.context import current_precision, precision
 from .multiprecision.endpoints import EMPTY, ENTIRE, Bounds, Raw, less
@@ -325,9 +326,7 @@ class Interval:
             return NotImplemented
         if function not in _THROUGH_FORMULA:
             return function._implementation(*args, **options)
-        from .array_functions import through_formula
-
-        return through_formula(function, "", args, options)
+        return through_formula(apply, Interval, function, "", args, options)
 
 
 OPERAND_TYPES = (Interval, *conversion.NUMBER_TYPES)

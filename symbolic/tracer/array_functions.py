@@ -12,7 +12,8 @@ from symbolic.tracer import matrices
 from symbolic.tracer.arrays import TracedArray, apply_elementwise, as_objects, each, holds_traced
 from symbolic.tracer.complexes import angle
 from symbolic.tracer.elementwise import RULES, is_close, rounded, sinc
-from symbolic.tracer.values import Traced, exact, record, record_where, refuse
+from symbolic.tracer.recording import refuse
+from symbolic.tracer.values import Traced, exact, record, record_where
 
 # exp(x) is a normal float up to about this size of x.
 _SAFE_EXPONENT = 600

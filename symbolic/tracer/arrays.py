@@ -13,16 +13,8 @@ import numpy as np
 from symbolic.exact import unrounded_base
 from symbolic.limits import TRACE_LIMIT
 from symbolic.tracer.elementwise import RULES, rounded
-from symbolic.tracer.values import (
-    ACTIVE,
-    TOO_MANY_OPERATIONS,
-    Condition,
-    Traced,
-    counted,
-    pandas_priority,
-    record_where,
-    refuse,
-)
+from symbolic.tracer.recording import ACTIVE, TOO_MANY_OPERATIONS, active, refuse
+from symbolic.tracer.values import Condition, Traced, counted, pandas_priority, record_where
 
 # NumPy's own loops for these need only + and *.
 _PRODUCTS = frozenset({"matmul", "vecdot", "matvec", "vecmat"})
@@ -106,7 +98,7 @@ def each(rule: Callable[[Any], Any], array: Any) -> Any:
 
 
 def _as_floats(values: Sequence[Any]) -> list[Any] | None:
-    """The values as NumPy would have them, if they are data: an array from the stand-in for
+    """The values as NumPy would have them, if they are data: an array from the substitute for
     `np.ones` may never receive a variable."""
     plain = []
     for value in values:
@@ -133,9 +125,7 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
     if name not in RULES and name not in _PRODUCTS:
         refuse(f"{name} is not supported on variables")
     if method == "__call__" and any(map(has_labels, inputs)):
-        from symbolic.tracer.pandas_objects import apply_labelled
-
-        return apply_labelled(ufunc, inputs, options)
+        return active().handlers.labelled(ufunc, inputs, options)
     natural = (bool,) if name.startswith("logical_") else (float, np.float64)
     if options.pop("dtype", None) not in (None, object, *natural):
         refuse(f"{name} of variables gives real numbers; drop its dtype")
@@ -176,15 +166,15 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
 
 def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """Run one of NumPy's functions that are not ufuncs."""
-    from symbolic.tracer.array_functions import FUNCTIONS
-
+    recording = ACTIVE.get()
+    own = recording.handlers.functions.get(function) if recording else None
     if function in (np.nansum, np.nanprod, np.nanmean, np.nanmin, np.nanmax, np.nan_to_num):
         refuse(f"{function.__name__} is not supported: undefined points are outside the problem")
     _check_size(max((arg.size for arg in args if isinstance(arg, np.ndarray)), default=0))
-    computes = function in FUNCTIONS or function.__module__ == "numpy.linalg"
+    computes = own or function.__module__ == "numpy.linalg"
     if computes and not holds_traced([*options.values()]) and (data := _as_floats(args)):
         return _assignable(function(*data, **options))
-    implementation = FUNCTIONS.get(function) or getattr(function, "_implementation", function)
+    implementation = own or getattr(function, "_implementation", function)
     try:
         return wrap(implementation(*args, **options))
     except TypeError as error:

@@ -16,10 +16,9 @@ from symbolic.limits import TRACE_LIMIT
 from symbolic.text.names import index_names
 from symbolic.tracer.frames import explain, is_deliberate
 from symbolic.tracer.paths import Box, Outcome, Path, explore
+from symbolic.tracer.recording import ACTIVE, Recording
 from symbolic.tracer.values import (
-    ACTIVE,
     Condition,
-    Recording,
     Traced,
     node_of,
     record,
@@ -28,7 +27,7 @@ from symbolic.tracer.values import (
 )
 
 if TYPE_CHECKING:
-    from symbolic.tracer.function_copy import StandIns
+    from symbolic.tracer.function_copy import Copier
 
 _NO_COMPARISON = "the function must return a comparison of its variables, as x**2 <= 1"
 
@@ -103,8 +102,8 @@ def trace_conditions(
 class Trace:
     """The `nodes` for what a function `returns`: a "number", "numbers" or "conditions".
 
-    The function itself is called first. If that fails, a copy with stand-ins for library functions
-    is called once for each path through its branches.
+    The function itself is called first. If that fails, a copy with substitutes for library
+    functions is called once for each path through its branches.
     """
 
     def __init__(
@@ -145,28 +144,28 @@ class Trace:
         return _flattened(self.function(*positional, **keywords))
 
     def _explore(self) -> list[int]:
-        from symbolic.tracer.function_copy import StandIns
+        from symbolic.tracer.function_copy import Copier
 
-        standins = StandIns(self.function, views=False)
+        copier = Copier(self.function, views=False)
         try:
-            return self._follow_paths(standins)
+            return self._follow_paths(copier)
         except InputError as error:
-            if not standins.has_objects:
+            if not copier.has_objects:
                 raise
             failure = error
-        nodes = self._follow_paths(standins := StandIns(self.function, views=True))
-        if not standins.are_faithful:
+        nodes = self._follow_paths(copier := Copier(self.function, views=True))
+        if not copier.are_faithful:
             raise failure
         return nodes
 
-    def _follow_paths(self, standins: "StandIns") -> list[int]:
-        copy, args = standins.entry(self.function), list(map(standins.of, self.args))
+    def _follow_paths(self, copier: "Copier") -> list[int]:
+        copy, args = copier.entry(self.function), list(map(copier.of, self.args))
 
         def call(*positional: Any, **keywords: Any) -> Any:
             try:
                 return copy(*positional, **keywords)
             finally:
-                standins.flush()
+                copier.flush()
 
         def run(path: Path) -> Outcome:
             try:
@@ -184,13 +183,15 @@ class Trace:
         import numpy as np
 
         from symbolic.tracer.arrays import TracedArray
+        from symbolic.tracer.handlers import HANDLERS
 
         setting, count = self._setting, len(self.names)
         if path is None and self.vector in setting.shared:
             recording, variables = setting.shared[self.vector]
         else:
             index_names(self.names)
-            recording = Recording(self.graph, np.float64 if self.vector else float, setting.always)
+            scalar = np.float64 if self.vector else float
+            recording = Recording(self.graph, HANDLERS, scalar, setting.always)
             values = (Traced(recording, self.graph.variable(index)) for index in range(count))
             variables = np.fromiter(values, object, count).view(TracedArray)
             if path is None:
@@ -252,7 +253,7 @@ class Trace:
 
 
 class _WrongResult(InputError):
-    """The function ran, and so stand-ins would not help."""
+    """The function ran, and so substitutes would not help."""
 
 
 def _flattened(result: Any) -> list[Any]:

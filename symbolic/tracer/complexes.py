@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from symbolic.tracer.values import Complex, Traced, exact, record, refuse
+from symbolic.tracer.recording import refuse
+from symbolic.tracer.values import Complex, Traced, exact, record
 
 
 def record_complex(op: str, *operands: Any) -> Traced:

@@ -1,6 +1,5 @@
 """What each ufunc of NumPy and scipy.special means on traced scalars, by its name."""
 
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -8,6 +7,7 @@ from typing import Any
 
 from symbolic.conditions import both, either, negate
 from symbolic.graph import UNARY
+from symbolic.tracer.recording import refuse
 from symbolic.tracer.values import (
     Complex,
     Traced,
@@ -16,7 +16,6 @@ from symbolic.tracer.values import (
     record_comparison,
     record_logic,
     record_where,
-    refuse,
     refuse_caret,
 )
 
@@ -52,8 +51,7 @@ def _rint(x: Any) -> Traced:
 
 
 def rounded(x: Any, digits: int) -> Traced:
-    scale = record("pow", 10, operator.index(digits))
-    return _rint(x * scale) / scale
+    return round(exact(x), digits)
 
 
 def _trunc(x: Any) -> Traced:

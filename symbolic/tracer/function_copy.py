@@ -30,7 +30,7 @@ _NOT_FORWARDED = frozenset(
 )
 
 
-class StandIns:
+class Copier:
     """The copies for tracing `function`, and with `views` the views of objects.
 
     A view is not its object, which shows in `is` and in some of the standard library. So views
@@ -168,7 +168,7 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 
 def _is_code(cell: CellType) -> bool:
-    """Whether the cell may need a stand-in. Data stays shared, since others may assign to it."""
+    """Whether the cell may need a replacement. Data stays shared, since others may assign to it."""
     try:
         value = cell.cell_contents
     except ValueError:  # not assigned yet
@@ -192,11 +192,11 @@ def _type(value: Any, *rest: Any) -> Any:
 class _Scope(dict[str, Any]):
     """A module's globals, with replacements made as each name is looked up."""
 
-    def __init__(self, original: dict[str, Any], standins: StandIns, builtins: Any) -> None:
+    def __init__(self, original: dict[str, Any], copier: Copier, builtins: Any) -> None:
         # The interpreter reads names such as __builtins__ without calling __missing__.
         super().__init__({key: value for key, value in original.items() if key[:2] == "__"})
         self["__builtins__"] = builtins
-        self.original, self.standins, self.special = original, standins, frozenset(self)
+        self.original, self.copier, self.special = original, copier, frozenset(self)
 
     def flush(self) -> None:
         if len(self) > len(self.special):
@@ -206,8 +206,8 @@ class _Scope(dict[str, Any]):
         self.flush()
         value = self.original[name] if name in self.original else vars(builtins)[name]
         if isinstance(value, type) and _is_called(sys._getframe(1)):
-            return self.standins.callee(value)
-        return self.standins.of(value)
+            return self.copier.callee(value)
+        return self.copier.of(value)
 
 
 class _View:
@@ -215,15 +215,15 @@ class _View:
 
     __slots__ = ("parts",)
 
-    def __init__(self, target: Any, standins: StandIns) -> None:
-        object.__setattr__(self, "parts", (target, standins))
+    def __init__(self, target: Any, copier: Copier) -> None:
+        object.__setattr__(self, "parts", (target, copier))
 
     def __getattribute__(self, name: str) -> Any:
-        target, standins = object.__getattribute__(self, "parts")
+        target, copier = object.__getattribute__(self, "parts")
         member = getattr(type(target), name, None)
         if isinstance(member, property) and member.fget:
-            return standins.of(standins.of(member.fget)(self))
-        return standins.of(getattr(target, name))
+            return copier.of(copier.of(member.fget)(self))
+        return copier.of(getattr(target, name))
 
     def __setattr__(self, name: str, value: Any) -> None:
         setattr(_target(self), name, _target(value))

@@ -11,7 +11,8 @@ import numpy as np
 from symbolic.exact import finite_number
 from symbolic.limits import MATRIX_LIMIT
 from symbolic.tracer.arrays import TracedArray, TracedMatrix, apply_elementwise, as_objects
-from symbolic.tracer.values import Complex, Traced, exact, record, refuse
+from symbolic.tracer.recording import refuse
+from symbolic.tracer.values import Complex, Traced, exact, record
 
 Indices = tuple[int, ...]
 

@@ -14,7 +14,7 @@ from symbolic.tracer.arrays import (
     has_labels,
     holds_traced,
 )
-from symbolic.tracer.values import refuse
+from symbolic.tracer.recording import refuse
 
 _COMPARISONS = frozenset({"less", "less_equal", "greater", "greater_equal", "equal", "not_equal"})
 

@@ -11,7 +11,7 @@ from typing import Any
 from symbolic.conditions import as_condition, both, equated, negate, undefined, where
 from symbolic.graph import Graph
 from symbolic.limits import DECISION_LIMIT, PATH_LIMIT
-from symbolic.tracer.values import refuse
+from symbolic.tracer.recording import refuse
 
 Box = Sequence[tuple[float, float]]
 # The nodes that a path returns, or None if the function has no value there.

@@ -15,7 +15,8 @@ import numpy as np
 
 from symbolic.tracer.frames import package
 from symbolic.tracer.paths import Outcome, Path, explore
-from symbolic.tracer.values import ACTIVE, Traced, node_of
+from symbolic.tracer.recording import ACTIVE
+from symbolic.tracer.values import Traced, node_of
 
 _NUMERICAL = frozenset({"math", "numpy", "scipy", "intervalopt"})
 _HARMLESS = frozenset({"abs", "min", "max", "pow", "round", "float", "int", "range", "sum", "len"})

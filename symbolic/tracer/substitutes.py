@@ -19,7 +19,8 @@ from symbolic.tracer.arrays import TracedArray, has_labels, holds_traced, wrap
 from symbolic.tracer.complexes import angle
 from symbolic.tracer.elementwise import RULES
 from symbolic.tracer.frames import DomainError, catching, package
-from symbolic.tracer.values import Complex, Condition, Traced, counted, exact, holds, record, refuse
+from symbolic.tracer.recording import refuse
+from symbolic.tracer.values import Complex, Condition, Traced, counted, exact, holds, record
 
 _REAL_TYPES = (None, float, np.float64, "float", "float64", "d", object)
 

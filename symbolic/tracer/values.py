@@ -1,76 +1,23 @@
 """The value that stands in for a number while a Python function is traced."""
 
 import math
+import operator
 import sys
 from collections.abc import Callable
-from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from symbolic import conditions
 from symbolic.errors import InputError
 from symbolic.exact import finite_number, unrounded_base
-from symbolic.graph import Graph
-from symbolic.limits import TRACE_LIMIT
 from symbolic.tracer import frames
 from symbolic.tracer.powers import power
+from symbolic.tracer.recording import Recording, active, count_operation, exploring, refuse
 
-if TYPE_CHECKING:
-    from symbolic.tracer.paths import Path
-
-TOO_MANY_OPERATIONS = f"the function does more than {TRACE_LIMIT:,} operations"
 _NO_NUMBER = "a variable has no single value, but a plain number is needed here"
 _NO_INDEX = "a variable cannot be an index or count the rounds of a loop"
 _NO_CONDITION = (
     "expected a condition such as x > 0; with &, | and ~, bracket each one, as in (x > 0) & (x < 1)"
 )
-
-
-class Recording:
-    """A call of a traced function.
-
-    `scalar` is the type that a variable stands for. `always` says whether a condition is proved
-    to be defined and true throughout the bounds.
-    """
-
-    def __init__(
-        self, graph: Graph, scalar: type, always: Callable[[int], bool] = lambda condition: False
-    ) -> None:
-        self.graph = graph
-        self.scalar = scalar
-        self.always = always
-        self.choices: dict[int, list[int]] = {}  # the values of a node that is one of a few ints
-        # Equalities of constants, which the graph leaves open for the sake of tolerances.
-        self.settled: dict[int, bool] = {}
-        self.begin(None)
-
-    def begin(self, path: "Path | None") -> None:
-        """`path` answers the function's `if` tests. The first, plain call has none."""
-        self.path = path
-        self.operations = 0
-        # Python's floats raise on a division by zero, and NumPy's do not.
-        self.has_python_floats = self.scalar is float
-        # How the function would differ on plain floats: ~True is -2, and float32 is contagious.
-        self.inverts = self.has_short_floats = False
-        self.cancelled: list[int] = []  # each t for which log(exp(t)) became t
-        # Kept because the function or NumPy may catch it and carry on along a wrong path.
-        self.refusal: InputError | None = None
-
-
-ACTIVE: ContextVar[Recording | None] = ContextVar("recording", default=None)
-
-
-def tracing() -> bool:
-    """Whether a function is being traced in this thread or task."""
-    return ACTIVE.get() is not None
-
-
-def refuse(message: str) -> NoReturn:
-    """Fail the running trace, even if the exception is caught."""
-    error = InputError(message)
-    recording = ACTIVE.get()
-    if recording is not None and recording.refusal is None:
-        recording.refusal = error
-    raise error
 
 
 def refuse_caret(*operands: object) -> NoReturn:
@@ -115,22 +62,6 @@ def _condition(recording: Recording, value: Any) -> int:
     return recording.graph.constant(int(value))
 
 
-def _count_operation() -> Recording:
-    recording = ACTIVE.get()
-    if recording is None:
-        refuse("a traced variable is used outside the call or thread that it was passed to")
-    recording.operations += 1
-    if recording.operations > TRACE_LIMIT:
-        refuse(TOO_MANY_OPERATIONS)
-    return recording
-
-
-def exploring() -> bool:
-    """Whether this is a later call, made with stand-ins and able to branch."""
-    recording = ACTIVE.get()
-    return recording is not None and recording.path is not None
-
-
 def exact(value: Any) -> "Traced":
     """A traced value for any number, so that Python does not round what is done to it."""
     if type(value) in (Traced, Complex):
@@ -145,13 +76,11 @@ def counted(value: Any) -> Any:
 
 def record(op: str, *operands: Any) -> "Traced":
     """Apply an operation of the graph to traced scalars and plain numbers."""
-    recording = _count_operation()
+    recording = count_operation()
     if not _REAL.issuperset(kinds := tuple(map(type, operands))):
-        # Plain arrays of objects give wrong real and imaginary parts, so this needs the stand-ins.
+        # Plain arrays of objects give wrong real and imaginary parts, so this needs substitutes.
         if recording.path and any(issubclass(kind, complex | Complex) for kind in kinds):
-            from symbolic.tracer.complexes import record_complex
-
-            return record_complex(op, *operands)
+            return recording.handlers.complex(op, *operands)
         # Two truth values give a truth value in NumPy and a number in Python. That matters only
         # for their sum, which stays refused.
         both_are_truths = len(kinds) == 2 and all(kind in (Condition, bool) for kind in kinds)
@@ -171,7 +100,7 @@ def record(op: str, *operands: Any) -> "Traced":
 
 
 def record_comparison(symbol: str, a: Any, b: Any) -> "Condition":
-    recording = _count_operation()
+    recording = count_operation()
     # Every number is on the same side of an infinity. The product keeps the other side's domain.
     if type(a) is Traced and isinstance(b, float) and math.isinf(b):
         a, b = 0 * a, math.copysign(1, b)
@@ -189,7 +118,7 @@ def record_comparison(symbol: str, a: Any, b: Any) -> "Condition":
 
 def record_logic(connective: Callable[..., int], *operands: Any) -> "Condition":
     """Apply `both`, `either` or `negate` to conditions and plain truth values."""
-    recording = _count_operation()
+    recording = count_operation()
     nodes = [_condition(recording, operand) for operand in operands]
     return Condition(recording, connective(recording.graph, *nodes))
 
@@ -197,7 +126,7 @@ def record_logic(connective: Callable[..., int], *operands: Any) -> "Condition":
 def record_where(condition: Any, a: Any, b: Any) -> Any:
     if not isinstance(condition, Traced):
         return a if condition else b
-    recording = _count_operation()
+    recording = count_operation()
     if any(issubclass(type(x), complex | Complex) for x in (a, b)):
         a, b = exact(a), exact(b)
         return Complex(*(record_where(condition, *p) for p in ((a.real, b.real), (a.imag, b.imag))))
@@ -206,9 +135,7 @@ def record_where(condition: Any, a: Any, b: Any) -> Any:
 
 
 def _composed(name: str, *operands: Any) -> Any:
-    from symbolic.tracer.elementwise import RULES
-
-    return RULES[name](*operands)
+    return active().handlers.rules[name](*operands)
 
 
 def holds(condition: Any) -> bool:
@@ -283,7 +210,7 @@ class Traced:
         return record_logic(conditions.negate, self)
 
     def __bool__(self) -> bool:
-        recording = _count_operation()
+        recording = count_operation()
         condition = _own_node(recording, self if type(self) is Condition else self != 0)
         if condition in recording.settled:
             return recording.settled[condition]
@@ -334,9 +261,8 @@ class Traced:
         return _composed("trunc", self)
 
     def __round__(self, digits: int | None = None) -> "Traced":
-        from symbolic.tracer.elementwise import rounded
-
-        return rounded(self, digits or 0)
+        scale = record("pow", 10, operator.index(digits or 0))
+        return _composed("rint", self * scale) / scale
 
     def __repr__(self) -> str:
         return "<traced value>"
@@ -373,21 +299,15 @@ class Traced:
 
     def __getattr__(self, name: str) -> Any:
         """On a plain array of objects, a ufunc calls the method of its own name."""
-        from symbolic.tracer.elementwise import RULES
-
-        if name not in RULES:
+        if name == "recording" or name not in self.recording.handlers.rules:
             raise AttributeError(f"a variable has no attribute {name!r}")
-        return lambda *others: RULES[name](self, *others)
+        return lambda *others: _composed(name, self, *others)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        from symbolic.tracer.arrays import apply_ufunc
-
-        return apply_ufunc(ufunc, method, inputs, options)
+        return active().handlers.ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        from symbolic.tracer.arrays import apply_function
-
-        return apply_function(function, args, options)
+        return active().handlers.function(function, args, options)
 
 
 class Condition(Traced):
