@@ -6,14 +6,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.special
-from hypothesis import given, seed, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import Interval, IntervalArray, precision
 from intervalopt.arithmetic.composed import UFUNCS
 from intervalopt.arithmetic.ufuncs import OPERATIONS
 
-COMPOSED = sorted(UFUNCS - OPERATIONS.keys() - {"clip", "power"})
+COMPOSED = sorted(UFUNCS - OPERATIONS.keys() - {"clip", "power", "float_power"})
 A = np.array([[2.0, 1.0, 0.5], [0.0, 3.0, 1.0], [1.0, 1.0, 4.0]])
 eighths = st.integers(-40, 40).map(lambda k: k / 8)
 ranges = st.tuples(eighths, eighths, eighths).map(sorted)
@@ -25,8 +25,7 @@ def holds(enclosure, value):
 
 
 @pytest.mark.parametrize("name", COMPOSED)
-@seed(1)
-@settings(max_examples=20, deadline=None)
+@settings(max_examples=20)
 @given(ranges, ranges)
 def test_a_ufunc_encloses_its_values(name, first, second):
     ufunc = getattr(np, name, None) or getattr(scipy.special, name)

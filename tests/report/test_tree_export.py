@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import networkx
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from intervalopt import maximize, minimize, roots
@@ -90,7 +90,6 @@ def test_decimals_are_true_bounds(kind, side, tmp_path):
             assert lo <= float(wanted["box"][name].lo) and float(wanted["box"][name].hi) <= hi
 
 
-@settings(derandomize=True)
 @given(st.floats(allow_nan=False, allow_infinity=False))
 @example(5e-324)
 @example(1.7976931348623157e308)

@@ -209,7 +209,7 @@ _TOKENS = re.findall(r"\w+|[<>]=|\S", MODEL.partition("\n")[2])
 _EXTRA = [*sorted(set(_TOKENS)), "diff", "mid", "#", "0", "1e99", "integer", "/*", "\0", "é"]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=300)
 @given(
     st.lists(
         st.tuples(st.integers(0, len(_TOKENS)), st.integers(0, 2), st.sampled_from([*_EXTRA, ""])),

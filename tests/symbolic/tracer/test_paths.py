@@ -5,7 +5,7 @@ import operator
 
 import numpy as np
 import pytest
-from hypothesis import given, seed, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symbolic import Graph, InputError, parse, parse_condition, trace
@@ -23,8 +23,7 @@ updates = st.none() | st.tuples(st.sampled_from(UPDATES), operands)
 statements = st.tuples(st.sampled_from(RELATIONS), operands, operands, updates, updates)
 
 
-@seed(1)
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=150)
 @given(st.lists(statements, min_size=1, max_size=5))
 def test_a_random_program_has_its_own_values_even_at_ties(program):
     def function(x, y):

@@ -301,7 +301,7 @@ def count_call():
     calls += 1
 
 
-def test_the_stand_in_sees_and_keeps_changes_to_globals():
+def test_the_copy_sees_and_keeps_changes_to_globals():
     def function(x):
         count_call()
         return calls * np.max([x[0], x[1]])
