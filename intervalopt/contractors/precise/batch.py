@@ -1,4 +1,4 @@
-"""Cells side by side, in the form that the loop works on."""
+"""Precise boxes side by side, in the form that the loop works on."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -13,28 +13,34 @@ from ...arithmetic.interval import precision
 from ..core.boxes import Boxes, Contractor
 from ..core.region import Region
 from ..core.witness import Witness
-from .cell import Cell, Level, ends_of, sides_of
+from .box import PreciseBox
+from .problem import PreciseProblem, ends_of, sides_of
 
 
 class PreciseBatch(Boxes):
     """`ends` and `lower` hold `mpf` objects. `region` serves only the statistics."""
 
     def __init__(
-        self, level: Level, region: Region, ends: np.ndarray, lower: np.ndarray, best: Witness
+        self,
+        problem: PreciseProblem,
+        region: Region,
+        ends: np.ndarray,
+        lower: np.ndarray,
+        best: Witness,
     ) -> None:
-        super().__init__(level.formula, region, ends, lower)
-        self.level, self.best = level, best
+        super().__init__(problem.formula, region, ends, lower)
+        self.problem, self.best = problem, best
         self.cap: Any = inf  # an upper bound that needs no witness
         self.blurred = False  # whether a box has asked for more precision
-        cells = (
-            Cell(level, sides_of(box), least, self.evaluations)
-            for box, least in zip(ends.transpose(2, 0, 1), lower, strict=True)
+        boxes = (
+            PreciseBox(problem, sides_of(column), least, self.evaluations)
+            for column, least in zip(ends.transpose(2, 0, 1), lower, strict=True)
         )
-        self.remember("cells", np.fromiter, cells, object)
+        self.remember("boxes", np.fromiter, boxes, object)
 
     @property
-    def cells(self) -> np.ndarray:
-        return self._columns["cells"]
+    def boxes(self) -> np.ndarray:
+        return self._columns["boxes"]
 
     @property
     def upper(self) -> Any:
@@ -43,21 +49,21 @@ class PreciseBatch(Boxes):
     def sensitivity(self) -> np.ndarray:
         return np.full(self.ends.shape[1:], np.inf)
 
-    def run(self, rule: Callable[[Cell, "PreciseBatch"], None]) -> None:
+    def run(self, rule: Callable[[PreciseBox, "PreciseBatch"], None]) -> None:
         ends = self.ends
-        with precision(self.level.bits):
-            for k, cell in enumerate(self.cells):
+        with precision(self.problem.bits):
+            for k, box in enumerate(self.boxes):
                 heed()
-                before = cell.sides
-                rule(cell, self)
-                if cell.alive and cell.sides is not before:
+                before = box.sides
+                rule(box, self)
+                if box.alive and box.sides is not before:
                     ends = ends.copy() if ends is self.ends else ends
-                    ends[:, :, k] = ends_of(cell.sides)
-        lower = np.array([cell.lower for cell in self.cells], dtype=object)
+                    ends[:, :, k] = ends_of(box.sides)
+        lower = np.array([box.lower for box in self.boxes], dtype=object)
         self._columns.update(ends=ends, lower=lower)
-        self.discard(np.array([not cell.alive for cell in self.cells], dtype=bool))
+        self.discard(np.array([not box.alive for box in self.boxes], dtype=bool))
 
 
-def on_each(rule: Callable[[Cell, PreciseBatch], None]) -> Contractor:
-    """The contractor that applies a rule to one cell after another."""
+def on_each(rule: Callable[[PreciseBox, PreciseBatch], None]) -> Contractor:
+    """The contractor that applies a rule to one box after another."""
     return wraps(rule)(lambda batch: batch.run(rule))

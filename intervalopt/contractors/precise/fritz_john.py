@@ -1,4 +1,4 @@
-"""The rules of `contractors.fritz_john` and `contractors.existence`, for a cell."""
+"""The compiled rules `fritz_john` and `existence`, for a precise box."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from ...linear.precise import dot, solve
 from ..constraints.fritz_john import is_tractable, lagrangian
 from ..core.witness import Witness
 from .batch import PreciseBatch, on_each
-from .cell import Cell, Level, Sides, ends_of, is_bounded
+from .box import PreciseBox
+from .problem import PreciseProblem, Sides, ends_of, is_bounded
 from .proofs import fixed_point
 
 _ZERO = Interval(0)
@@ -25,22 +26,22 @@ class _Basis(NamedTuple):
 
 
 @on_each
-def fritz_john(cell: Cell, batch: PreciseBatch) -> None:
+def fritz_john(box: PreciseBox, batch: PreciseBatch) -> None:
     """The theorem is that of the compiled rule. Elimination on a square part of the Jacobian proves
     the gradients independent, and encloses the multipliers.
     """
-    level, n = cell.level, len(cell.sides)
-    formula = level.formula
-    if not (is_tractable(formula) and all(map(is_bounded, cell.sides))):
+    problem, n = box.problem, len(box.sides)
+    formula = problem.formula
+    if not (is_tractable(formula) and all(map(is_bounded, box.sides))):
         return
-    function = level.twin(formula.derived(lagrangian))
+    function = problem.evaluator(formula.derived(lagrangian))
     multipliers = [_ZERO] * len(formula.constraints)
-    _, regularity = function.value([*cell.sides, *multipliers])
-    if not (regularity.defined[0] and regularity.smooth[:n].all()) or not (found := _basis(cell)):
+    _, regularity = function.value([*box.sides, *multipliers])
+    if not (regularity.defined[0] and regularity.smooth[:n].all()) or not (found := _basis(box)):
         return
-    jacobian = level.twin(formula.slacks).gradient(cell.sides)
+    jacobian = problem.evaluator(formula.slacks).gradient(box.sides)
     matrix = [{i: jacobian[i][j] for i in found.active if j in jacobian[i]} for j in found.basic]
-    solved = solve(matrix, [cell.gradient[0].get(j, _ZERO) for j in found.basic], found.active)
+    solved = solve(matrix, [box.gradient[0].get(j, _ZERO) for j in found.basic], found.active)
     if solved is None:
         return
 
@@ -52,30 +53,30 @@ def fritz_john(cell: Cell, batch: PreciseBatch) -> None:
                 -tolerance if y.lo > 0 else tolerance if y.hi < 0 else -tolerance | tolerance
             )
         elif y.hi < 0:
-            cell.alive = False
+            box.alive = False
         elif y.lo > 0:
             targets[i] = _ZERO
         multipliers[i] = y
-    for j, slope in function.gradient([*cell.sides, *multipliers])[0].items():
+    for j, slope in function.gradient([*box.sides, *multipliers])[0].items():
         if j < n and not slope.is_empty and 0 not in slope:
-            lo, hi = (-inf, level.first[j]) if slope.lo > 0 else (level.last[j], inf)
-            cell.narrow(j, Interval(lo, hi) if lo < inf and hi > -inf else Interval.empty())
-    if cell.alive:
-        _newton(cell, multipliers, targets)
-    if cell.alive:
-        _try_near(cell, batch, found, targets)
+            lo, hi = (-inf, problem.first[j]) if slope.lo > 0 else (problem.last[j], inf)
+            box.narrow(j, Interval(lo, hi) if lo < inf and hi > -inf else Interval.empty())
+    if box.alive:
+        _newton(box, multipliers, targets)
+    if box.alive:
+        _try_near(box, batch, found, targets)
 
 
-def _basis(cell: Cell) -> _Basis | None:
-    level, formula = cell.level, cell.level.formula
-    slacks, most = level.twin(formula.slacks), Interval(formula.tolerance).lo
-    pairs = zip(slacks.value(cell.sides)[0], formula.constraints, strict=True)
+def _basis(box: PreciseBox) -> _Basis | None:
+    problem, formula = box.problem, box.problem.formula
+    slacks, most = problem.evaluator(formula.slacks), Interval(formula.tolerance).lo
+    pairs = zip(slacks.value(box.sides)[0], formula.constraints, strict=True)
     clear = [s.mag < most if symbol == "==" else s.lo > 0 for s, (_, symbol) in pairs]
     active = [i for i, is_clear in enumerate(clear) if not is_clear]
-    free = [j for j, side in enumerate(cell.sides) if not any(level.touches(j, side))]
+    free = [j for j, side in enumerate(box.sides) if not any(problem.touches(j, side))]
     if not active or any(formula.constraints[i].symbol == ">" for i in active):
         return None
-    jacobian = slacks.gradient(cell.sides)
+    jacobian = slacks.gradient(box.sides)
     middles = [[_middle(jacobian[i].get(j, _ZERO)) for j in free] for i in active]
     rows, columns = square_part(np.array(middles), np.ones(len(active), dtype=bool))
     return _Basis(active, [free[j] for j in columns]) if len(rows) == len(active) else None
@@ -85,36 +86,39 @@ def _middle(x: Interval) -> float:
     return float(x.mid) if not x.is_empty and is_bounded(x) else 0.0
 
 
-def _newton(cell: Cell, multipliers: Sides, targets: dict[int, Interval]) -> None:
-    level, n = cell.level, len(cell.sides)
-    function, box = level.twin(level.formula.derived(lagrangian)), [*cell.sides, *multipliers]
-    if not all(map(is_bounded, multipliers)) or (hessian := function.hessian(box)) is None:
+def _newton(box: PreciseBox, multipliers: Sides, targets: dict[int, Interval]) -> None:
+    problem, n = box.problem, len(box.sides)
+    function = problem.evaluator(problem.formula.derived(lagrangian))
+    sides = [*box.sides, *multipliers]
+    if not all(map(is_bounded, multipliers)) or (hessian := function.hessian(sides)) is None:
         return
-    rows = [j for j in range(n) if not any(level.touches(j, box[j]))] + [n + i for i in targets]
-    centre = [Interval(side.mid) for side in box]
-    others = {j: side - centre[j] for j, side in enumerate(box) if j not in rows}
+    rows = [j for j in range(n) if not any(problem.touches(j, sides[j]))] + [n + i for i in targets]
+    centre = [Interval(side.mid) for side in sides]
+    others = {j: side - centre[j] for j, side in enumerate(sides) if j not in rows}
     (slopes,) = function.gradient(centre)
     rest = [
         slopes.get(j, _ZERO) + targets.get(j - n, _ZERO) + dot(hessian[j], others) for j in rows
     ]
     for j, step in (solve([hessian[j] for j in rows], rest, rows) or {}).items():
         if j < n:
-            cell.narrow(j, centre[j] - step)
+            box.narrow(j, centre[j] - step)
 
 
-def _try_near(cell: Cell, batch: PreciseBatch, basis: _Basis, targets: dict[int, Interval]) -> None:
+def _try_near(
+    box: PreciseBox, batch: PreciseBatch, basis: _Basis, targets: dict[int, Interval]
+) -> None:
     """Theorem (Moore 1966): a Newton step that maps the basic sides into themselves proves a point
     at which the active slacks have given values, for each value of the other variables.
     """
-    level, formula = cell.level, cell.level.formula
-    point = [_pinned(level, j, side) for j, side in enumerate(cell.sides)]
-    slacks, (active, basic) = level.twin(formula.slacks), basis
+    problem, formula = box.problem, box.problem.formula
+    point = [_pinned(problem, j, side) for j, side in enumerate(box.sides)]
+    slacks, (active, basic) = problem.evaluator(formula.slacks), basis
     # Each holds a value that its constraint allows.
     aims = [_ZERO if 0 in targets.get(i, _ZERO) else targets[i] for i in active]
 
-    def step(box: Sides) -> Sides | None:
-        centre = [Interval(side.mid) if j in basic else side for j, side in enumerate(box)]
-        (_, regularity), jacobian = slacks.value(box), slacks.gradient(box)
+    def step(sides: Sides) -> Sides | None:
+        centre = [Interval(side.mid) if j in basic else side for j, side in enumerate(sides)]
+        (_, regularity), jacobian = slacks.value(sides), slacks.gradient(sides)
         if not (regularity.defined[0] and regularity.smooth.all()):
             return None
         values = slacks.value(centre)[0]
@@ -124,30 +128,30 @@ def _try_near(cell: Cell, batch: PreciseBatch, basis: _Basis, targets: dict[int,
             return None
         return [x - steps[j] if j in steps else x for j, x in enumerate(centre)]
 
-    for _ in range(level.bits.bit_length() + 2):
+    for _ in range(problem.bits.bit_length() + 2):
         if (image := step(point)) is None:
             return
-        noise = max(image[j].width + ldexp(image[j].mag + 1, -level.bits) for j in basic)
+        noise = max(image[j].width + ldexp(image[j].mag + 1, -problem.bits) for j in basic)
         settled = all((image[j] - point[j]).mag <= 4 * noise for j in basic)
         point = [Interval(x.mid) if j in basic else x for j, x in enumerate(image)]
         if settled:
             break
     wide = [x + Interval(-8, 8) * noise if j in basic else x for j, x in enumerate(point)]
-    box = fixed_point(step, wide, basic)
-    if not (box and level.meets(box) and all(level.within(j, box[j]) for j in basic)):
+    sides = fixed_point(step, wide, basic)
+    if not (sides and problem.meets(sides) and all(problem.within(j, sides[j]) for j in basic)):
         return
     most = Interval(formula.tolerance).lo
     for i, (slack, (_, symbol)) in enumerate(
-        zip(slacks.value(box)[0], formula.constraints, strict=True)
+        zip(slacks.value(sides)[0], formula.constraints, strict=True)
     ):
         if i not in active and not (slack.mag <= most if symbol == "==" else slack.lo > 0):
             return
-    (value,), regularity = level.twin(formula.unconstrained).value(box)
+    (value,), regularity = problem.evaluator(formula.unconstrained).value(sides)
     if regularity.defined[0]:
-        cell.noise = value.width
+        box.noise = value.width
         if value.hi < batch.best.upper:
-            batch.best = Witness(value.hi, value.lo, ends_of(box))
+            batch.best = Witness(value.hi, value.lo, ends_of(sides))
 
 
-def _pinned(level: Level, j: int, side: Interval) -> Interval:
-    return level.simplest(j, side) if any(level.touches(j, side)) else level.centre(j, side)
+def _pinned(problem: PreciseProblem, j: int, side: Interval) -> Interval:
+    return problem.simplest(j, side) if any(problem.touches(j, side)) else problem.centre(j, side)

@@ -11,20 +11,23 @@ from symbolic.deadline import heed
 from ...arithmetic.interval import Interval, precision
 from ...linear.precise import solve
 from ..isolation.inflation import ATTEMPTS
-from .cell import Cell, Level, Sides, ends_of, is_bounded, sides_of
+from .box import PreciseBox
+from .problem import PreciseProblem, Sides, ends_of, is_bounded, sides_of
 
 # From a box and an inflated copy, to a box that holds the one point; None if there is no proof.
-Proof = Callable[[Level, Sides, Sides], Sides | None]
+Proof = Callable[[PreciseProblem, Sides, Sides], Sides | None]
 
 
-def isolate(proof: Proof, level: Level, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def isolate(
+    proof: Proof, problem: PreciseProblem, ends: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """New ends that keep every point sought in the boxes, and which hold exactly one."""
     ends, unique = ends.copy(), np.zeros(ends.shape[2], dtype=bool)
-    with precision(level.bits):
+    with precision(problem.bits):
         for k in range(len(unique)):
             sides = sides_of(ends[:, :, k])
             for attempt in range(ATTEMPTS if all(map(is_bounded, sides)) else 0):
-                if found := proof(level, sides, _inflated(sides, attempt, level.bits)):
+                if found := proof(problem, sides, _inflated(sides, attempt, problem.bits)):
                     ends[:, :, k], unique[k] = ends_of(found), True
                     break
     return ends, unique
@@ -38,37 +41,37 @@ def _inflated(sides: Sides, attempt: int, bits: int) -> Sides:
     return [side + Interval(-1, 1) * margin for side, margin in zip(sides, margins, strict=True)]
 
 
-def one_minimiser(level: Level, sides: Sides, wide: Sides) -> Sides | None:
+def one_minimiser(problem: PreciseProblem, sides: Sides, wide: Sides) -> Sides | None:
     """Theorem: let f be defined on a box Y. Let the variables F be fixed, or touch a face from
     which f rises throughout Y; let f be twice differentiable along the others, S, with a positive
     definite Hessian. A local minimiser in Y is then on the faces F, where f is strictly convex. So
     if a Newton step proves a stationary point there, within the bounds, it is the only one.
     """
-    given, faces, wide = Cell(level, sides, -inf, Counter()), {}, list(wide)
-    for i, (side, outer) in enumerate(zip(sides, level.outer, strict=True)):
+    given, faces, wide = PreciseBox(problem, sides, -inf, Counter()), {}, list(wide)
+    for i, (side, outer) in enumerate(zip(sides, problem.outer, strict=True)):
         heed()
-        low, high = level.touches(i, side)
-        if level.fixed[i]:
+        low, high = problem.touches(i, side)
+        if problem.fixed[i]:
             faces[i] = outer
         elif low and given.slope(i).lo > 0:
-            faces[i] = Interval(outer.lo, level.first[i])
+            faces[i] = Interval(outer.lo, problem.first[i])
         elif high and given.slope(i).hi < 0:
-            faces[i] = Interval(level.last[i], outer.hi)
+            faces[i] = Interval(problem.last[i], outer.hi)
         if i in faces:
             wide[i] = (side & outer) | faces[i]
-    cell = Cell(level, wide, -inf, Counter())
+    box = PreciseBox(problem, wide, -inf, Counter())
     free = [i for i in range(len(sides)) if i not in faces]
-    if not (cell.regularity.defined[0] and cell.regularity.smooth[free].all()):
+    if not (box.regularity.defined[0] and box.regularity.smooth[free].all()):
         return None
     for i in faces:
-        inward = cell.slope(i).lo > 0 if given.slope(i).lo > 0 else cell.slope(i).hi < 0
-        if not (level.fixed[i] or inward):
+        inward = box.slope(i).lo > 0 if given.slope(i).lo > 0 else box.slope(i).hi < 0
+        if not (problem.fixed[i] or inward):
             return None
 
-    def step(box: Sides) -> Sides | None:
-        box = [faces.get(i, side) for i, side in enumerate(box)]
-        centre = [side if i in faces else Interval(side.mid) for i, side in enumerate(box)]
-        hessian, (slopes,) = cell.at("hessian", box), cell.at("gradient", centre)
+    def step(sides: Sides) -> Sides | None:
+        sides = [faces.get(i, side) for i, side in enumerate(sides)]
+        centre = [side if i in faces else Interval(side.mid) for i, side in enumerate(sides)]
+        hessian, (slopes,) = box.at("hessian", sides), box.at("gradient", centre)
         residuals = [slopes.get(i, Interval(0)) for i in free]
         steps = hessian and solve([hessian[i] for i in free], residuals, free, definite=True)
         return (
@@ -78,34 +81,38 @@ def one_minimiser(level: Level, sides: Sides, wide: Sides) -> Sides | None:
         )
 
     found = fixed_point(step, wide, free)
-    return found if found and all(level.within(i, found[i]) for i in free) else None
+    return found if found and all(problem.within(i, found[i]) for i in free) else None
 
 
-def one_root(level: Level, _: Sides, wide: Sides) -> Sides | None:
+def one_root(problem: PreciseProblem, _: Sides, wide: Sides) -> Sides | None:
     """Theorem (Moore 1966): if a square system is smooth around a box Y, and a Newton step with a
     regular enclosure of the Jacobian maps Y into itself, then Y holds exactly one root. It counts
     only if its enclosure is within the bounds, or if it is found exactly.
     """
-    cell, every = Cell(level, wide, -inf, Counter()), list(range(len(wide)))
-    if len(cell.values) != len(wide) or not (cell.movable and cell.regularity.smooth.all()):
+    box, every = PreciseBox(problem, wide, -inf, Counter()), list(range(len(wide)))
+    if len(box.values) != len(wide) or not (box.movable and box.regularity.smooth.all()):
         return None
 
-    def step(box: Sides) -> Sides | None:
-        centre = [Interval(side.mid) for side in box]
-        steps = solve(cell.at("gradient", box), cell.at("value", centre)[0], every)
+    def step(sides: Sides) -> Sides | None:
+        centre = [Interval(side.mid) for side in sides]
+        steps = solve(box.at("gradient", sides), box.at("value", centre)[0], every)
         return (steps and [centre[i] - steps[i] for i in every]) or None
 
     if not (found := fixed_point(step, wide, every)):
         return None
-    point = [level.simplest(i, side) for i, side in enumerate(found)]
-    if level.meets(point) and all(value == 0 for value in cell.at("value", point)[0]):
+    point = [problem.simplest(i, side) for i, side in enumerate(found)]
+    if problem.meets(point) and all(value == 0 for value in box.at("value", point)[0]):
         return point
-    return found if all(level.within(i, found[i]) for i in every) else None
+    return found if all(problem.within(i, found[i]) for i in every) else None
 
 
-def fixed_point(step: Callable[[Sides], Sides | None], box: Sides, free: list[int]) -> Sides | None:
+def fixed_point(
+    step: Callable[[Sides], Sides | None], sides: Sides, free: list[int]
+) -> Sides | None:
     """The first step proves, and the second only tightens."""
-    image = step(box)
-    if image is None or not all(box[i].lo < image[i].lo and image[i].hi < box[i].hi for i in free):
+    image = step(sides)
+    if image is None or not all(
+        sides[i].lo < image[i].lo and image[i].hi < sides[i].hi for i in free
+    ):
         return None
     return [old & new for old, new in zip(image, step(image) or image, strict=True)]

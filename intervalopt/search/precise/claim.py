@@ -10,7 +10,8 @@ from ...arithmetic.box import Box
 from ...arithmetic.interval import precision
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
-from ...contractors.precise.cell import Cell, sides_of
+from ...contractors.precise.box import PreciseBox
+from ...contractors.precise.problem import sides_of
 from ..engine.loop import Stop
 from ..goals.claim import TIGHT, UNMET
 from ..goals.messages import worst_of
@@ -45,8 +46,8 @@ class PreciseClaim(PreciseGoal):
     def enough(self, batch: PreciseBatch) -> np.ndarray:
         return np.where(self._holds(batch.lower), inf, -1)
 
-    def is_lost_in_noise(self, cell: Cell) -> bool:
-        return cell.noise * (16 if self.bits < self.most_bits else 1.25) > cell.spread
+    def is_lost_in_noise(self, box: PreciseBox) -> bool:
+        return box.noise * (16 if self.bits < self.most_bits else 1.25) > box.spread
 
     def gap(self) -> Any:
         """Values beyond the floats can halve almost for ever, so that is no progress."""
@@ -69,7 +70,7 @@ class PreciseClaim(PreciseGoal):
     def _obstacle(self) -> str:
         worst, formula = worst_of([self.left()]).ends[:, :, 0], self.model.formula
         with precision(self.bits):
-            (value,), own = self.level.twin(formula.unconstrained).value(sides_of(worst))
+            (value,), own = self.problem.evaluator(formula.unconstrained).value(sides_of(worst))
         if formula.constraints and not value.is_empty and value.hi < 0:
             return UNMET.format(self.place(worst))
         is_regular = own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arithmetic.interval import precision
 from ...contractors.core.witness import Witness
-from ...contractors.precise.cell import Level, sides_of
+from ...contractors.precise.problem import PreciseProblem, sides_of
 from ..goals.claim import CROWDED, Claim
 from ..goals.messages import worst_of
 from ..goals.minimum import Minimum
@@ -103,9 +103,9 @@ def _are_clusters(ends: np.ndarray) -> bool:
 def _is_tame(model: Model, worst: Nodes, largest: float = sys.float_info.max) -> bool:
     """Whether a box has no pole, jump or too large value, but one that rounding has made up."""
     with precision(2 * FIRST_BITS):
-        level = Level(model.formula, model.bounds, 2 * FIRST_BITS)
+        problem = PreciseProblem(model.formula, model.bounds, 2 * FIRST_BITS)
         given = sides_of(worst.ends[:, :, 0])
-        sides = [side & outer for side, outer in zip(given, level.outer, strict=True)]
-        (value,), regularity = level.functions.value(sides)
+        sides = [side & outer for side, outer in zip(given, problem.outer, strict=True)]
+        (value,), regularity = problem.functions.value(sides)
     tame = regularity.continuous[0] and regularity.without_poles[0]
     return bool(tame and value.mag < largest and np.abs(worst.ends).max() < 1e150)

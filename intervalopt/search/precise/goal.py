@@ -16,7 +16,8 @@ from ...contractors.core.boxes import Contractor
 from ...contractors.core.region import FAR
 from ...contractors.core.witness import Witness
 from ...contractors.precise.batch import PreciseBatch
-from ...contractors.precise.cell import Cell, Level, ends_of, sides_of
+from ...contractors.precise.box import PreciseBox
+from ...contractors.precise.problem import PreciseProblem, ends_of, sides_of
 from ...contractors.precise.proofs import Proof, isolate
 from ..engine.state import State
 from ..goals.answers import Answer, Review
@@ -59,14 +60,14 @@ class PreciseGoal:
         self.bits = settings.precision or FIRST_BITS
         most = self.spare_bits + 4 * settings.exact.bits
         self.most_bits = settings.precision or min(most, MAX_PRECISION)
-        self._levels: dict[int, Level] = {}
+        self._problems: dict[int, PreciseProblem] = {}
         # One for each precision.
         self._reviews: dict[int, Review] = defaultdict(partial(Review, model.region.units))
         xtol = settings.exact.xtol
         with precision(53):
             self.xtol = xtol if xtol is None else mpf(inf) if xtol == inf else Interval(xtol).lo
 
-        ends = _exact(start.ends) if start else ends_of(self.level.outer)[:, :, None]
+        ends = _exact(start.ends) if start else ends_of(self.problem.outer)[:, :, None]
         count = ends.shape[2]
         self.lower: Any = start.lower if start else -math.inf
         self.best = start.best if start else Witness()
@@ -80,13 +81,13 @@ class PreciseGoal:
         self._idle, self.patience = 0, _PATIENCE + _PATIENCE_PER_BOX * count
 
     @property
-    def level(self) -> Level:
-        return self._level(self.bits)
+    def problem(self) -> PreciseProblem:
+        return self._problem_at(self.bits)
 
-    def _level(self, bits: int) -> Level:
-        if bits not in self._levels:
-            self._levels[bits] = Level(self.model.formula, self.model.bounds, bits)
-        return self._levels[bits]
+    def _problem_at(self, bits: int) -> PreciseProblem:
+        if bits not in self._problems:
+            self._problems[bits] = PreciseProblem(self.model.formula, self.model.bounds, bits)
+        return self._problems[bits]
 
     @property
     def upper(self) -> Any:
@@ -96,7 +97,7 @@ class PreciseGoal:
         return self.upper
 
     def batch(self, nodes: Nodes) -> PreciseBatch:
-        batch = PreciseBatch(self.level, self.model.region, nodes.ends, nodes.lower, self.best)
+        batch = PreciseBatch(self.problem, self.model.region, nodes.ends, nodes.lower, self.best)
         batch.cap = self.cap
         return batch
 
@@ -144,22 +145,22 @@ class PreciseGoal:
             400 + self.bits // 4
         )
 
-    def is_lost_in_noise(self, cell: Cell) -> bool:
+    def is_lost_in_noise(self, box: PreciseBox) -> bool:
         """Whether parts of a box would tell no more than it does, at this precision."""
-        return self.bits < self.most_bits and cell.noise * 16 > cell.spread
+        return self.bits < self.most_bits and box.noise * 16 > box.spread
 
     def _split(self, batch: Any, *_: Any) -> tuple[np.ndarray, np.ndarray]:
         """Bisect, but for a box that the rules are narrowing well, or that needs more precision."""
         parts: list[np.ndarray] = []
         parents: list[int] = []
         with precision(self.bits):
-            for k, cell in enumerate(batch.cells):
-                sides, halves = cell.sides, [cell.sides]
-                cuts = [self.level.cut(i, side) for i, side in enumerate(sides)]
+            for k, box in enumerate(batch.boxes):
+                sides, halves = box.sides, [box.sides]
+                cuts = [self.problem.cut(i, side) for i, side in enumerate(sides)]
                 widths = {i: x.width for i, x in enumerate(sides) if cuts[i] is not None}
-                if not widths or self.is_lost_in_noise(cell):
+                if not widths or self.is_lost_in_noise(box):
                     batch.blurred = True
-                elif 2 * max(widths.values()) >= max(side.width for side in cell.given):
+                elif 2 * max(widths.values()) >= max(side.width for side in box.given):
                     # Of several infinite sides, the one that has been cut least.
                     i = max(widths, key=lambda j: (widths[j], -sides[j].mig))
                     pieces = Interval(sides[i].lo, cuts[i]), Interval(cuts[i], sides[i].hi)
@@ -177,8 +178,9 @@ class PreciseGoal:
         """The boxes left, merged and put to the proof. Guard bits keep its boxes within xtol."""
         if merged is None:
             merged = merge(self.left().ends, MAX_GROUPS).ends
-        level = self._level(min(self.bits + 64, self.most_bits))
-        return self._reviews[level.bits](merged, partial(isolate, proof, level), self.xtol, seconds)
+        problem = self._problem_at(min(self.bits + 64, self.most_bits))
+        review = self._reviews[problem.bits]
+        return review(merged, partial(isolate, proof, problem), self.xtol, seconds)
 
     def place(self, ends: np.ndarray) -> str:
         return self.model.place(float_ends(ends))
@@ -187,7 +189,7 @@ class PreciseGoal:
         """What else than rounding may keep a box from being settled."""
         where = self.place(ends)
         with precision(self.bits):
-            _, regularity = self.level.functions.value(sides_of(ends))
+            _, regularity = self.problem.functions.value(sides_of(ends))
         if abs(ends).max() == inf:
             return f"the formula cannot be bounded well enough towards {where}"
         if not regularity.without_poles[0]:

@@ -10,8 +10,9 @@ from ...arithmetic.interval import Interval, precision
 from ...contractors.core.batch import SMALL
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
-from ...contractors.precise.cell import Cell, sides_of
+from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.fritz_john import fritz_john
+from ...contractors.precise.problem import sides_of
 from ...contractors.precise.proofs import one_minimiser
 from ..engine.loop import Stop
 from ..goals.messages import annotated, equality_tolerance, nothing_left, worst_of
@@ -53,7 +54,7 @@ class PreciseMinimum(PreciseGoal):
     def offer(self, point: np.ndarray) -> None:
         """Try the nearest point of the region for an upper bound."""
         ends = self.model.region.nearest(point[:, None])
-        batch = PreciseBatch(self.level, self.model.region, ends, np.array([-inf]), self.best)
+        batch = PreciseBatch(self.problem, self.model.region, ends, np.array([-inf]), self.best)
         rules.trials(batch)
         self.best = batch.best
 
@@ -73,11 +74,11 @@ class PreciseMinimum(PreciseGoal):
         near = [self.meets(lower, batch.upper) for lower in batch.lower]
         return np.array([width if is_near else -1 for is_near in near], dtype=object)
 
-    def is_lost_in_noise(self, cell: Cell) -> bool:
+    def is_lost_in_noise(self, box: PreciseBox) -> bool:
         if self.bits < self.most_bits:
-            return super().is_lost_in_noise(cell)
+            return super().is_lost_in_noise(box)
         # Derivatives can still narrow a box whose values are all alike.
-        return self._closed is None and cell.noise * 1.25 > cell.spread and cell.lower > -inf
+        return self._closed is None and box.noise * 1.25 > box.spread and box.lower > -inf
 
     def conclusion(self) -> Stop | None:
         state = self.state
@@ -111,7 +112,7 @@ class PreciseMinimum(PreciseGoal):
         if cause := self.irregularity(worst):
             if formula.constraints:
                 with precision(self.bits):
-                    _, own = self.level.twin(formula.unconstrained).value(sides_of(worst))
+                    _, own = self.problem.evaluator(formula.unconstrained).value(sides_of(worst))
                 if own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf:
                     why = "a constraint is strict or singular, or the best points are not isolated"
                     return f"more precision does not close the gap near {where}: {why}"

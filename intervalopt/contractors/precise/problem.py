@@ -1,8 +1,6 @@
-"""A problem at one precision, and one box of it."""
+"""A problem at one precision."""
 
-from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,8 +11,6 @@ from symbolic.deadline import heed
 from ...arithmetic.interval import Interval, precision
 from ...extensions.tapes.formula import Functions
 from ...extensions.tapes.precise import PreciseConstants, PreciseFunctions
-from ...extensions.tapes.regularity import Regularity
-from ...linear.precise import Row
 
 Sides = list[Interval]
 
@@ -32,7 +28,7 @@ def is_bounded(side: Interval) -> bool:
     return side.mag < inf
 
 
-class Level:
+class PreciseProblem:
     """A formula and its exact bounds, enclosed at `bits` bits.
 
     As in `Region`, variable i has its true lower bound between outer[i].lo and first[i], and its
@@ -42,7 +38,7 @@ class Level:
     def __init__(self, formula: Functions, bounds: Sequence[tuple[Any, Any]], bits: int) -> None:
         self.bits = bits
         self.formula: Any = formula
-        self._twins: dict[Functions, PreciseFunctions] = {}
+        self._evaluators: dict[Functions, PreciseFunctions] = {}
         with precision(bits):
             self._constants = PreciseConstants(formula.graph)
         lows, highs = ([self._around(pair[end]) for pair in bounds] for end in (0, 1))
@@ -54,14 +50,14 @@ class Level:
     @property
     def functions(self) -> PreciseFunctions:
         """Built on first use, when a time limit can cut that short."""
-        return self.twin(self.formula)
+        return self.evaluator(self.formula)
 
-    def twin(self, functions: Functions) -> PreciseFunctions:
+    def evaluator(self, functions: Functions) -> PreciseFunctions:
         """Other functions of the same problem, at this precision."""
-        if functions not in self._twins:
+        if functions not in self._evaluators:
             with precision(self.bits):
-                self._twins[functions] = PreciseFunctions(functions)
-        return self._twins[functions]
+                self._evaluators[functions] = PreciseFunctions(functions)
+        return self._evaluators[functions]
 
     def _around(self, end: int | float) -> tuple[mpf, mpf]:
         ends = (mpf(end),) * 2 if isinstance(end, float) else self._constants.floats(end)
@@ -118,80 +114,3 @@ def _outpost(side: Interval) -> mpf:
         return mpf(0)
     step = Interval((Interval(side.mig) ** 2 + 1).hi)
     return (step if side.lo >= 0 else -step).lo
-
-
-class Cell:
-    """A box at work. An enclosure made before it was narrowed covers more, and so stays true."""
-
-    def __init__(self, level: Level, sides: Sides, lower: Any, evaluations: Counter[str]) -> None:
-        self.level, self.lower, self.evaluations = level, lower, evaluations
-        self.sides = self.given = sides
-        self.alive = True
-        # The widths of the enclosure at a point, and of the best one on the whole box.
-        self.noise, self.spread = mpf(0), inf
-        self._known: dict[tuple[Any, ...], Any] = {}
-
-    def narrow(self, i: int, allowed: Interval) -> None:
-        heed()
-        side = self.sides[i] & allowed
-        if side.is_empty:
-            self.alive = False
-        elif side != self.sides[i]:
-            self.sides = [*self.sides[:i], side, *self.sides[i + 1 :]]
-
-    def bound(self, enclosure: Interval) -> None:
-        if not enclosure.is_empty:
-            self.lower = max(self.lower, enclosure.lo)
-            self.spread = min(self.spread, enclosure.width)
-
-    def centre(self, along: Sequence[bool] | np.ndarray | None = None) -> Sides:
-        """The box's centre in the variables marked, and its whole sides in the others."""
-        return [
-            self.level.centre(i, side) if along is None or along[i] else side
-            for i, side in enumerate(self.sides)
-        ]
-
-    def offsets(self, centre: Sides, along: Sequence[bool] | np.ndarray) -> Row:
-        return {i: side - centre[i] for i, side in enumerate(self.sides) if along[i]}
-
-    def at(self, kind: str, sides: Sides) -> Any:
-        """The "value", "gradient" or "hessian" of `PreciseFunctions`, computed once."""
-        key = kind, *(side._bounds for side in sides)
-        if key not in self._known:
-            self.evaluations[kind] += 1
-            self._known[key] = getattr(self.level.functions, kind)(sides)
-        return self._known[key]
-
-    @cached_property
-    def _swept(self) -> tuple[Sides, Regularity]:
-        return self.at("value", self.sides)
-
-    @property
-    def values(self) -> Sides:
-        return self._swept[0]
-
-    @property
-    def regularity(self) -> Regularity:
-        return self._swept[1]
-
-    @cached_property
-    def gradient(self) -> list[Row]:
-        """A row for each function."""
-        return self.at("gradient", self.sides)
-
-    @cached_property
-    def hessian(self) -> list[Row] | None:
-        return self.at("hessian", self.sides)
-
-    @property
-    def movable(self) -> bool:
-        """Whether the formula attains its infimum on the box, which is then at a point that the
-        conditions for a minimiser can be asked of.
-        """
-        return bool(self.regularity.continuous[0]) and all(map(is_bounded, self.sides))
-
-    def slope(self, i: int) -> Interval:
-        """The first function's derivative along a variable; the whole line unless Lipschitz."""
-        slope = self.gradient[0].get(i, Interval(0))
-        usable = self.regularity.lipschitz[i, 0] and not slope.is_empty
-        return slope if usable else Interval.entire()
