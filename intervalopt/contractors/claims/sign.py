@@ -10,19 +10,17 @@ import numpy as np
 
 from ..core.batch import Batch
 from ..core.constrained import ConstrainedBatch
+from ..core.rule import Contractor, Rule
 
 
 class SignBatch(Batch):
-    strict = False  # whether zero breaks the claim too
-    zones: Sequence[np.ndarray] = ()  # the ends of boxes on which it is proved; see `contact`
-
     @property
     def upper(self) -> float:
         return min(self.best.upper, 0.0)
 
     def bound(self, lower: np.ndarray) -> None:
         super().bound(lower)
-        if not self.strict:
+        if not self.context.strict:
             self.discard(self.lower >= 0)
 
 
@@ -37,9 +35,12 @@ def in_zones(ends: np.ndarray, zones: Sequence[np.ndarray]) -> np.ndarray:
     return inside
 
 
-def contact(batch: SignBatch) -> None:
+def _drop_proved(batch: SignBatch) -> None:
     """The claim holds on a part of a box on which it holds."""
-    batch.discard(in_zones(batch.ends, batch.zones))
+    batch.discard(in_zones(batch.ends, batch.context.zones))
+
+
+proved_zones: Contractor = Rule("contact", _drop_proved)
 
 
 def weak_monotonicity(batch: SignBatch) -> None:

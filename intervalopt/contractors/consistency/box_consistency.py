@@ -3,9 +3,11 @@
 import numpy as np
 
 from ..core.batch import Batch
+from ..core.rule import general
 from .linear_inequality import keep_below_upper
 
 
+@general
 def box_consistency(batch: Batch) -> None:
     """Theorem: let f be Lipschitz along x[i] on an open set around the box X, and let e be a
     finite end of X[i]. Then f(x) lies in f(X with x[i] = e) + G[i]·(x[i] - e), where G encloses

@@ -4,10 +4,12 @@ import numpy as np
 
 from ..core.batch import Batch
 from ..core.boxes import Boxes
+from ..core.rule import general
 
 _PASSES = 4
 
 
+@general
 def hull_consistency(batch: Boxes) -> None:
     """Propagate the wanted values back through the formula (see `extensions.backward`).
 

@@ -5,11 +5,13 @@ import numpy as np
 from ...arithmetic.array import IntervalArray
 from ...linear.inequality import solve_inequality
 from ..core.batch import Batch
+from ..core.rule import general
 from ..values.cutoff import expansion
 
 _intervals = IntervalArray.from_ends
 
 
+@general
 def linear_inequality(batch: Batch) -> None:
     """Theorem: under the hypotheses of `mean_value`, f(x) lies in U + G[i]·(x[i] - c[i]), where G
     encloses the gradient and U is f(c) + Σ G[j]·(X[j] - c[j]) over the other variables. A

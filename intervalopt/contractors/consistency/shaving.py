@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..core.boxes import Boxes
+from ..core.rule import general
 from .hull import consistent
 
 _SLICES = 4
 _MOST_ENDS = 2**21  # bounds the memory of the slices
 
 
+@general
 def shaving(batch: Boxes) -> None:
     """The slices of a box across one variable cover it, and hull consistency keeps every wanted
     point of each. So the hull of what it leaves holds them all. That is so for each variable, and

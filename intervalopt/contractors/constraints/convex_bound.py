@@ -43,7 +43,7 @@ def convex_bound(batch: ConstrainedBatch) -> None:
     formula = batch.formula
     seen = batch.memory.get(convex_bound, 0) + len(batch) * formula.variables
     batch.memory[convex_bound] = min(seen, _WAIT)
-    if (seen < _WAIT and batch.allowance is not None) or not is_tractable(formula):
+    if seen < _WAIT or not is_tractable(formula):
         return
     if (tangent := formula.derived(_tangent, batch.region)) is None:
         return

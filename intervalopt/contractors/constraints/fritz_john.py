@@ -67,8 +67,7 @@ def is_tractable(formula: Formula) -> bool:
 def fritz_john(batch: Batch) -> None:
     formula, n = batch.formula, batch.formula.variables
     batch.memory[fritz_john] = seen = min(batch.memory.get(fritz_john, 0) + len(batch), _WAIT)
-    waits = seen < _WAIT and batch.allowance is not None and batch.allowance.xtol is None
-    if waits or not is_tractable(formula):
+    if (seen < _WAIT and batch.context.xtol is None) or not is_tractable(formula):
         return
     batch.evaluations["gradient"] += len(batch)
     found = conditions(formula, batch.region, batch.ends)

@@ -6,12 +6,14 @@ from ...extensions.forms.relaxation import Relaxation, relaxation_of
 from ...linear import simplex
 from ..consistency.hull import wanted
 from ..core.constrained import ConstrainedBatch
+from ..core.rule import general
 from .split_scores import blame
 
 # A box that loses this much of a side gets a second, tighter relaxation at once.
 _PASSES, _WORTHWHILE = 2, 0.3
 
 
+@general
 def linear_relaxation(batch: ConstrainedBatch) -> None:
     """Every feasible point with a value up to the upper bound meets the rows of the relaxation (see
     `extensions.relaxation`). So the least value of its objective bounds the box, and the least and

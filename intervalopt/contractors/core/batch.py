@@ -1,6 +1,7 @@
 """Boxes together with the enclosures of an objective on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...arithmetic.array import IntervalArray
 from ...extensions.tapes.formula import Formula
 from ...local.advice import Adviser, automatic
 from .boxes import Boxes, checked
-from .region import Region
+from .region import Bounds, Region
 from .witness import Witness
 
 # Without xtol, a box this narrow, in the region's `unit`, has located its minimiser. A proof of
@@ -54,18 +55,41 @@ class Allowance(NamedTuple):
     search: Callable[[Part, int, float, bool], Search] | None
 
 
+@dataclass(frozen=True)
+class Context:
+    """What the rules may know of the search that a batch belongs to."""
+
+    # From an upper bound to the lower bound that closes the gap.
+    threshold: Callable[[float], float] = lambda upper: upper
+    xtol: float | None = None
+    local: Adviser | None = automatic  # the solver that a rule may call
+    bounds: Bounds = ()  # the exact ones, where they are known
+    # For a claim: whether zero breaks it too, and the ends of boxes on which it is proved.
+    strict: bool = False
+    zones: Sequence[np.ndarray] = ()
+
+
+_NO_SEARCH = Context()
+
+
 class Batch(Boxes):
     """Boxes in a search for the minimum of a formula."""
 
     formula: Formula
     allowance: Allowance | None = None
-    local: Adviser | None = staticmethod(automatic)  # the solver that a rule may call
 
     def __init__(
-        self, formula: Formula, region: Region, ends: np.ndarray, lower: np.ndarray, best: Witness
+        self,
+        formula: Formula,
+        region: Region,
+        ends: np.ndarray,
+        lower: np.ndarray,
+        best: Witness,
+        context: Context = _NO_SEARCH,
     ) -> None:
         super().__init__(formula, region, ends, lower)
         self.best = best
+        self.context = context
 
     def sensitivity(self) -> np.ndarray:
         slopes, regularity = self.gradient.ends, self.regularity
@@ -88,7 +112,7 @@ class Batch(Boxes):
         return bool(is_whole and self.lower[0] < self.allowance.threshold(self.upper))
 
     @property
-    def is_pinned(self) -> bool:
+    def has_no_free_variable(self) -> bool:
         """Whether constraints leave no variable of any box to the rules with derivatives."""
         return False
 

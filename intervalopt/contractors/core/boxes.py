@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, Self
 
@@ -230,34 +230,3 @@ class Boxes(ABC):
         if not self.region.is_bounded:
             middle[~np.isfinite(middle)] = 0.0
         return np.minimum(np.maximum(self.region.nearest(middle), lo), hi)
-
-
-Contractor = Callable[[Any], None]
-
-
-def rule_name(rule: object) -> str:
-    return getattr(rule, "__name__", type(rule).__name__)
-
-
-def run_rule(rule: Callable[[Any], object], batch: Boxes) -> None:
-    if rule(batch) is not None:
-        raise InputError(
-            f"the contractor {rule_name(rule)} returned a value; "
-            "it must act through the batch's discard, narrow and bound"
-        )
-
-
-def check_part(what: str, part: Any) -> None:
-    if isinstance(part, type):
-        raise InputError(f"{what} takes an instance such as {part.__name__}(...), not the class")
-    if not callable(part):
-        raise InputError(f"{what} takes a function, not {part!r}")
-
-
-def check_rules(what: str, rules: Any) -> tuple[Contractor, ...]:
-    if not isinstance(rules, Iterable) or isinstance(rules, str | set | frozenset):
-        raise InputError(f"{what} must be a list of functions, not {type(rules).__name__}")
-    rules = tuple(rules)
-    for rule in rules:
-        check_part(what, rule)
-    return rules

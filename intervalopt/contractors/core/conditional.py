@@ -6,17 +6,19 @@ import numpy as np
 
 from symbolic import InputError
 
-from .boxes import Boxes, Contractor, check_rules, rule_name, run_rule
+from .boxes import Boxes
+from .rule import Contractor, Rule, general, rule_name, run_rule
 
-_LARGE, _WORTHWHILE, _LONGEST_REST = 128, 0.1, 16
+_LARGE = 128  # boxes in a batch by which `WhilePaying` judges its rules
+_WORTHWHILE = 0.1  # the share of such a batch that they must remove
+_LONGEST_REST = 16  # rounds
 
 
-class _Conditional:
+class _Conditional(Rule):
     """The tree names the whole after its last rule."""
 
     def __init__(self, *rules: Contractor) -> None:
-        self.rules = check_rules(type(self).__name__, rules)
-        self.__name__ = rule_name(rules[-1] if rules else self)
+        super().__init__(rule_name(rules[-1] if rules else type(self)), *rules)
 
     def _run(self, batch: Boxes, chosen: np.ndarray) -> np.ndarray:
         """Returns the progress on each box, which is 1 if it was discarded."""
@@ -28,6 +30,7 @@ class _Conditional:
         return np.where(batch.alive, batch.progress_from(before), 1.0)
 
 
+@general
 class WhileUseful(_Conditional):
     """Run the rules on a box unless they took less than `share` of the width off an ancestor."""
 
@@ -43,6 +46,7 @@ class WhileUseful(_Conditional):
         batch.set_note(self, failed)
 
 
+@general
 class WhenSmall(_Conditional):
     """Run the rules on the boxes narrower than any that they have failed to narrow in this run."""
 
@@ -56,6 +60,7 @@ class WhenSmall(_Conditional):
         batch.memory[self] = widths.min(where=failed, initial=limit)
 
 
+@general
 class WhilePaying(_Conditional):
     """Rest the rules after a large batch on which they achieved little, for ever more rounds.
 
@@ -78,8 +83,7 @@ class WhilePaying(_Conditional):
             batch.memory[self] = 0, resting - 1, rest
             return
         before = batch.ends
-        for rule in self.rules:
-            run_rule(rule, batch)
+        super().__call__(batch)
         if len(batch) >= _LARGE:
             # Halving a box is worth half as much as discarding it.
             left = np.nan_to_num((batch.ends[1] - batch.ends[0]) / (before[1] - before[0]), nan=1.0)

@@ -8,16 +8,14 @@ import numpy as np
 from ...extensions.tapes.formula import Functions
 from .batch import Batch
 from .boxes import Boxes
-from .region import Bounds
 
 
 class ConstrainedBatch(Batch):
-    bounds: Bounds = ()  # the exact ones, where they are known
     # The least value at a point that seems feasible, but could not be proved to be.
     unproved = np.inf
 
     @property
-    def is_pinned(self) -> bool:
+    def has_no_free_variable(self) -> bool:
         return not self.regularity.lipschitz.any()
 
     @property

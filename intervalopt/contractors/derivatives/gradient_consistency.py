@@ -4,8 +4,10 @@ import numpy as np
 
 from ...linear.gauss_seidel import sweep_rows
 from ..core.batch import Batch
+from ..core.rule import general
 
 
+@general
 def gradient_consistency(batch: Batch) -> None:
     """Theorem: let f be twice differentiable along x[i] on an open set around the box X, and let
     e be an end of X[i]. Then the derivative g[i](x) lies in

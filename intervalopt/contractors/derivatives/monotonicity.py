@@ -3,8 +3,10 @@
 import numpy as np
 
 from ..core.batch import Batch
+from ..core.rule import general
 
 
+@general
 def monotonicity(batch: Batch) -> None:
     """Theorem: let f be Lipschitz along x[i] on an open set around the box, with a generalised
     derivative that is positive on the box. A small step down in x[i] then lowers f from any of
@@ -13,7 +15,7 @@ def monotonicity(batch: Batch) -> None:
     A box away from that face is discarded. Where it is not `movable` it is cut down to its own
     face instead, which needs no step outside the box and keeps the infimum.
     """
-    if batch.is_pinned:
+    if batch.has_no_free_variable:
         return
     slopes, (lo, hi), region = batch.gradient.ends, batch.ends, batch.region
     rising, falling = slopes[0] > 0, slopes[1] < 0

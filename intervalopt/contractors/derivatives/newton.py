@@ -4,11 +4,13 @@ import numpy as np
 
 from ...linear.gauss_seidel import sweep_preconditioned, sweep_rows
 from ..core.batch import Batch
+from ..core.rule import general
 
 # Past this many variables, the cubic cost of preconditioning is not paid.
 DENSE_LIMIT = 100
 
 
+@general
 def newton(batch: Batch) -> None:
     """Theorem: let f be twice differentiable along the variables S on an open set around the box
     X, and let c be in X. For x in X and i in S, the partial derivative g[i](x) lies in
@@ -18,7 +20,7 @@ def newton(batch: Batch) -> None:
     one. Each of these conditions narrows its own variable. Then the equations of the variables
     that touch no face are solved together, by preconditioned Gauss-Seidel.
     """
-    if batch.is_pinned or (hessian := batch.formula.hessian) is None:
+    if batch.has_no_free_variable or (hessian := batch.formula.hessian) is None:
         return
     centre, region = batch.centre, batch.region
     if region.is_bounded and batch.regularity.everywhere_smooth:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from ..core.batch import Batch
+from ..core.rule import general
 
 
+@general
 def nonconvexity(batch: Batch) -> None:
     """Theorem: let f be twice differentiable along x[i] on an open set around the box, with a
     negative second derivative on the box. From any of its points a small step one way or the
@@ -12,7 +14,7 @@ def nonconvexity(batch: Batch) -> None:
 
     A box that touches neither is discarded, and one that touches both gets a gap between them.
     """
-    if batch.is_pinned or (hessian := batch.formula.hessian) is None:
+    if batch.has_no_free_variable or (hessian := batch.formula.hessian) is None:
         return
     region = batch.region
     concave = batch.hessian_entries[1].take(hessian.diagonal, axis=0) < 0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core.batch import Batch
+from ..core.rule import general
 from ..derivatives.newton import newton
 from ..upper.local_search import descended
 from .uniqueness import isolate, single_basin
@@ -10,6 +11,7 @@ from .uniqueness import isolate, single_basin
 _GROWTH = 2.0
 
 
+@general
 def back_boxing(batch: Batch) -> None:
     """After `local_search`, replace a box B around its point by a tiny box T.
 

@@ -10,8 +10,9 @@ from mpmath import inf
 from symbolic.deadline import heed
 
 from ...arithmetic.interval import precision
-from ..core.boxes import Boxes, Contractor
+from ..core.boxes import Boxes
 from ..core.region import Region
+from ..core.rule import Contractor
 from ..core.witness import Witness
 from .box import PreciseBox
 from .problem import PreciseProblem, ends_of, sides_of

@@ -12,6 +12,7 @@ from symbolic.structure.tree_decomposition import Forest, forest
 from ...arithmetic.binary64 import elementwise
 from ...extensions.forms.term_groups import Terms
 from ..core.batch import SMALL, Batch, Search
+from ..core.rule import general
 from .cells import Cells
 
 # Tuples to enclose in a step: enough to hide its fixed cost, and the most for each unit of width.
@@ -26,6 +27,7 @@ _HEAD_START, _ROUND = 12_000, 2000
 _RIVAL_SHARE = 1 / 3
 
 
+@general
 def elimination(batch: Batch) -> None:
     """If the variables of a sum interact along a chain, a ring or another graph of small tree
     width, bound the sum on cells of each variable (see `cells`, `min_sum` and `bags`). The work

@@ -18,6 +18,7 @@ from symbolic.structure.separation import Separation, separate
 
 from ...extensions.tapes.formula import Functions
 from ..core.batch import Batch, Search
+from ..core.rule import general
 
 # Rounds of the parts' searches in one of ours, unless they take this many boxes sooner.
 _TURNS, _BOXES = 24, 4000
@@ -29,6 +30,7 @@ _MOST_BOXES = 256
 _NAMES_SHOWN = 6
 
 
+@general
 def independent_parts(batch: Batch) -> None:
     """Search each independent part of a sum or a product on its own, so that the work grows with
     the number of parts, and not with the number of their combinations.

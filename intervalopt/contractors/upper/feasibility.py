@@ -40,7 +40,7 @@ def feasible_points(batch: ConstrainedBatch) -> None:
         restore(batch, np.hstack([starts, batch.centre[0].take(chosen, axis=1)]), _FIRST_STEPS)
     else:
         restore(batch, starts)
-    for _ in range(_DESCENTS if batch.local else 0):
+    for _ in range(_DESCENTS if batch.context.local else 0):
         if batch.best.ends is None or batch.best.polished or not _is_open(batch).any():
             break
         _descend(batch, batch.best.ends[0])
@@ -48,14 +48,12 @@ def feasible_points(batch: ConstrainedBatch) -> None:
 
 
 def _is_open(batch: ConstrainedBatch) -> np.ndarray:
-    return batch.lower < (
-        batch.allowance.threshold(batch.upper) if batch.allowance else batch.upper
-    )
+    return batch.lower < batch.context.threshold(batch.upper)
 
 
 def _descend(batch: ConstrainedBatch, start: np.ndarray) -> None:
     upper = batch.best.upper
-    enough = batch.allowance.threshold(upper) if batch.allowance else upper
+    enough = batch.context.threshold(upper)
     x = start[:, None].repeat(len(_REACHES), axis=1)
     steps = batch.formula.derived(LinearSteps)
     restore(batch, steps.descend(x, batch.region.inner, (np.abs(x) + 0.1) * _REACHES))
@@ -104,7 +102,7 @@ def _tight_step(batch: ConstrainedBatch, x: np.ndarray) -> np.ndarray:
 def _prove_best(batch: ConstrainedBatch, x: np.ndarray, values: np.ndarray) -> None:
     for i in values.argsort()[:_PROOFS]:
         value, upper = float(values[i]), batch.best.upper
-        enough = batch.allowance.threshold(upper) if batch.allowance else upper
+        enough = batch.context.threshold(upper)
         if not value < (0.9 * upper + 0.1 * enough if upper < np.inf else upper):
             return
         for found in _attempts(batch, x[:, i]):
@@ -137,5 +135,5 @@ def _attempts(batch: ConstrainedBatch, x: np.ndarray) -> Iterator[Witness | None
 
     # Dependent equations, and last a simple point at which they are singular.
     for reach, still in ((_SNAP, pinned), (1e-6, np.ones_like(pinned))):
-        exact = existence.simple_values(region, batch.bounds, snapped, reach)
+        exact = existence.simple_values(region, batch.context.bounds, snapped, reach)
         yield existence.witness(region, snapped, still, exact)

@@ -12,6 +12,7 @@ from ...local.objective import FloatFormula
 from ..core.batch import Batch
 from ..core.constrained import ConstrainedBatch
 from ..core.region import Region
+from ..core.rule import general
 from ..core.witness import Witness
 from .feasibility import restore
 
@@ -19,6 +20,7 @@ _RELATIVE_GAIN = 1e-7
 _RESTORING_STEPS = 15
 
 
+@general
 def local_search(batch: Batch) -> None:
     """Descend from each new best point, within its box. This rule only lowers the upper bound."""
     descended(batch)
@@ -37,12 +39,12 @@ def _descend(batch: Batch) -> np.ndarray:
     point = best.ends[0]
     start = point[:, None]
     for box in np.flatnonzero(((batch.lo <= start) & (start <= batch.hi)).all(axis=0))[:1]:
-        if batch.local:
+        if batch.context.local:
             bounds = np.clip(batch.ends[:, :, box], *np.sort(batch.region.inner, axis=0))
             tolerance = _RELATIVE_GAIN * (1 + abs(best.upper))
             formula = FloatFormula(batch.formula, batch.evaluations)
             request = Request(formula, point, bounds, tolerance, thrifty=True)
-            best = polish(batch.local, request, batch.region, best)
+            best = polish(batch.context.local, request, batch.region, best)
         batch.best, marked[box] = best._replace(polished=True), True
     return marked
 

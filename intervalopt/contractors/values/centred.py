@@ -12,8 +12,10 @@ from ...extensions.tapes.program import Program, Tape
 from ...extensions.tapes.regularity import Regularity
 from ...extensions.tapes.staging import Compiled
 from ..core.batch import Batch
+from ..core.rule import general
 
 
+@general
 def slope(batch: Batch) -> None:
     """Theorem (see `extensions.slopes`): the slope form encloses a formula that is defined and
     continuous on the box, kinks or not.
@@ -25,6 +27,7 @@ def slope(batch: Batch) -> None:
     batch.bound(np.where(usable, form.lo[0], -np.inf))
 
 
+@general
 def taylor(batch: Batch) -> None:
     """Theorem (see `forms.second_order`): the Taylor form encloses a formula that is twice
     differentiable on an open set around the box.

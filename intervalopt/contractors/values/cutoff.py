@@ -4,6 +4,7 @@ import numpy as np
 
 from ...extensions.tapes.first_order import mean_value_tape
 from ..core.batch import Batch
+from ..core.rule import general
 
 
 def undefined(batch: Batch) -> None:
@@ -11,11 +12,13 @@ def undefined(batch: Batch) -> None:
     batch.discard(batch.value.is_empty)
 
 
+@general
 def cutoff(batch: Batch) -> None:
     """A box whose natural extension lies above a value that the formula takes has no minimiser."""
     batch.bound(batch.value.ends[0])
 
 
+@general
 def mean_value(batch: Batch) -> None:
     """The cutoff test with the mean-value form (see `forms.first_order`).
 
@@ -23,7 +26,7 @@ def mean_value(batch: Batch) -> None:
     held fixed: their "centre" is the whole side. Since only those others decide where the formula
     is defined, the segment from any point of the domain to the centre stays in it.
     """
-    if batch.is_pinned:
+    if batch.has_no_free_variable:
         return
     centre, slopes, value = expansion(batch)
     stacked = np.concatenate([centre, slopes, value[:, None]], axis=1)

@@ -13,11 +13,13 @@ from ...extensions.tapes.lowering import Lowering
 from ...extensions.tapes.program import Program, Tape
 from ..core.batch import Batch
 from ..core.region import FAR, Region
+from ..core.rule import general
 
 _SUMS = 500  # the most that are rewritten, outermost first
 _ENDS_AT_ONCE = 2**20  # bounds the memory of the trial slices
 
 
+@general
 def nested(batch: Batch) -> None:
     """Bound the boxes with their polynomial parts rewritten, and cut off their far ends.
 

@@ -11,8 +11,10 @@ from ...extensions.tapes.lowering import Lowering
 from ...extensions.tapes.program import Program, Tape
 from ..core.batch import Batch
 from ..core.conditional import WhilePaying
+from ..core.rule import general
 
 
+@general
 def completed_square(batch: Batch) -> None:
     """The cutoff test and hull consistency, with each a·t² + b·t written so that t occurs once.
 

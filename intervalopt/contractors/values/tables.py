@@ -13,12 +13,14 @@ from ...extensions.tapes.regularity import Regularity
 from ..core.batch import Batch
 from ..core.conditional import WhilePaying
 from ..core.region import FAR, Region
+from ..core.rule import general
 
 _LEVELS = 12
 _CELLS = 2 ** (_LEVELS - 1)
 _MOST_PARTS = 64  # a table takes 400 kB
 
 
+@general
 def tabulated(batch: Batch) -> None:
     """Bound the boxes with each part in one repeated variable cut down to its tabulated range.
 

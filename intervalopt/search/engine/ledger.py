@@ -6,7 +6,8 @@ import numpy as np
 
 from ...arithmetic.binary64.jit import seconds_loading
 from ...contractors.core.batch import Batch
-from ...contractors.core.boxes import Boxes, Contractor, rule_name, run_rule
+from ...contractors.core.boxes import Boxes
+from ...contractors.core.rule import Contractor, rule_name, run_rule
 from ..record.statistics import Statistics, volume
 from ..record.tree_columns import SPLIT
 from ..record.tree_log import Event

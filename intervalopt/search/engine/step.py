@@ -9,7 +9,8 @@ from symbolic.deadline import OutOfTime
 
 from ...arithmetic.binary64.environment import check_environment
 from ...contractors.core.batch import SMALL
-from ...contractors.core.boxes import Boxes, Contractor
+from ...contractors.core.boxes import Boxes
+from ...contractors.core.rule import Contractor
 from ..store.nodes import Nodes, joined
 from ..strategies.strategy import Strategy
 from .ledger import Ledger, clock

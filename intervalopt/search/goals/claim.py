@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from ...contractors.claims.equality_points import Point, simplest_point, zone
 from ...contractors.claims.sign import (
     ConstrainedSignBatch,
     SignBatch,
-    contact,
     in_zones,
+    proved_zones,
     weak_monotonicity,
 )
-from ...contractors.core.batch import Batch
+from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import FAR
 from ...local.advice import automatic
 from ..engine.loop import Stop
@@ -43,7 +44,7 @@ class Claim(Minimum):
     """A search for the minimum that ends as soon as the sign is known."""
 
     def __init__(self, model: Model, strict: bool, settings: Settings) -> None:
-        rules = (contact, *Strategy().contractors, weak_monotonicity)
+        rules = (proved_zones, *Strategy().contractors, weak_monotonicity)
         super().__init__(model, Strategy(rules), settings, automatic)
         self.recipe = Strategy()
         self.strict = strict
@@ -59,11 +60,13 @@ class Claim(Minimum):
     def threshold(self, upper: float) -> float:
         return math.ulp(0.0) if self.strict else 0.0
 
+    @property
+    def context(self) -> Context:
+        return replace(super().context, strict=self.strict, zones=tuple(self.zones))
+
     def batch(self, nodes: Nodes) -> Batch:
         kind = ConstrainedSignBatch if self.model.formula.constraints else SignBatch
-        batch = self._equipped(kind, nodes)
-        batch.strict, batch.zones = self.strict, tuple(self.zones)
-        return batch
+        return self._equipped(kind, nodes)
 
     def enough(self, batch: Batch) -> np.ndarray:
         return np.full(len(batch), -1.0)

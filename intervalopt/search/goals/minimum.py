@@ -11,15 +11,12 @@ import numpy as np
 from symbolic.structure.separation import Part
 
 from ...arithmetic.binary64.environment import check_environment
-from ...contractors.core.batch import SMALL, Allowance, Batch, Search
-from ...contractors.core.constrained import ConstrainedBatch, infeasible
+from ...contractors.core.batch import SMALL, Allowance, Batch, Context, Search
+from ...contractors.core.constrained import ConstrainedBatch
 from ...contractors.core.witness import Witness
-from ...contractors.upper.feasibility import feasible_points
-from ...contractors.upper.local_search import local_search, tried
-from ...contractors.upper.trials import trials
-from ...contractors.values.cutoff import cutoff, undefined
+from ...contractors.upper.local_search import tried
 from ...extensions.forms.relaxation import relaxation_of
-from ...local.advice import Adviser, automatic
+from ...local.advice import Adviser
 from ..engine.loop import Stop
 from ..engine.state import State
 from ..model import Model
@@ -27,6 +24,7 @@ from ..results.base import Status
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS
 from ..store.nodes import Nodes
+from ..strategies.rule_order import needs_descent, rules_for
 from ..strategies.strategy import Strategy
 from . import messages as verdict
 from .narrowing import Narrowing
@@ -46,14 +44,6 @@ B = TypeVar("B", bound=Batch)
 _MET: Stop = Status.CERTIFIED, "the tolerance is met"
 
 
-def _outdone(batch: Batch) -> None:
-    """The cutoff test with the bounds that the boxes came with, which costs no evaluation."""
-    batch.bound(batch.lower)
-
-
-_outdone.__name__ = cutoff.__name__
-
-
 class Minimum:
     # How deeply it may nest searches for parts. Each product within a product doubles them.
     levels = 4
@@ -64,18 +54,9 @@ class Minimum:
         self.model = model
         self._polish: Polisher | None = None
         self.state = state = State(model.region.outer, settings)
-        rules = (undefined, cutoff, trials, cutoff, *strategy.contractors)
-        if model.formula.constraints:
-            first = (undefined, infeasible, cutoff, trials, *strategy.for_constraints)
-            rules = (*first, feasible_points, *strategy.contractors)
-            if local and local is not automatic:  # whose place `feasible_points` takes
-                self._polish = Polisher(local, model, settings, state)
-                rules = (*first, self._polish.local_solver, *rules[len(first) :])
-        elif local and local_search not in rules:
+        if local and needs_descent(model, strategy, local):
             self._polish = Polisher(local, model, settings, state)
-            rules = (*rules[:3], self._polish.local_solver, *rules[3:])
-        if strategy.on_creation:
-            rules = (_outdone, *rules)
+        rules = rules_for(model, strategy, self._polish.local_solver if self._polish else None)
         self.strategy = replace(strategy, contractors=rules)
         self.settings = settings
         self.best = Witness()
@@ -116,15 +97,17 @@ class Minimum:
             return self.upper
         return math.nextafter(self.threshold(self.upper), -math.inf)
 
+    @property
+    def context(self) -> Context:
+        return Context(self.threshold, self.settings.xtol, self.local, self.model.bounds)
+
     def batch(self, nodes: Nodes) -> Batch:
         return self._equipped(ConstrainedBatch if self.model.formula.constraints else Batch, nodes)
 
     def _equipped(self, kind: type[B], nodes: Nodes) -> B:
-        batch = kind(self.model.formula, self.model.region, nodes.ends, nodes.lower, self.best)
+        model, best = self.model, self.best
+        batch = kind(model.formula, model.region, nodes.ends, nodes.lower, best, self.context)
         settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
-        batch.local = self.local
-        if isinstance(batch, ConstrainedBatch):
-            batch.bounds = self.model.bounds
         search = self._search_part if self.levels else None
         nbytes = settings.memory_limit
         batch.allowance = Allowance(self.threshold, settings.xtol, boxes, nbytes, search)

@@ -17,7 +17,7 @@ from ..engine.loop import Stop, search
 from ..model import Model
 from ..results.base import Status
 from ..store.merging import merge_stream
-from ..strategies.strategy import Strategy
+from ..strategies.strategy import for_any_formula
 from .minimum import Minimum
 
 _PAUSE: Stop = Status.LIMIT, "paused"
@@ -37,25 +37,6 @@ class _Resumable(Minimum):
         return status, message
 
 
-def _is_general(piece: Any) -> bool:
-    """Whether a piece of a strategy is the library's, and so holds for every formula."""
-    module = getattr(piece, "__module__", None) or ""
-    is_ours = module.startswith("intervalopt.") and not hasattr(piece, "__wrapped__")
-    return is_ours and all(map(_is_general, getattr(piece, "rules", ())))
-
-
-def _for_any_formula(strategy: Strategy) -> Strategy:
-    """Without the user's own pieces, which may rest on the whole formula and its variables."""
-    default = Strategy()
-    return replace(
-        strategy,
-        contractors=tuple(filter(_is_general, strategy.contractors)),
-        on_creation=tuple(filter(_is_general, strategy.on_creation)),
-        select=strategy.select if _is_general(strategy.select) else default.select,
-        split=strategy.split if _is_general(strategy.split) else default.split,
-    )
-
-
 class PartSearch:
     """Minimises `sign` times a part, by the strategy of `whole` and to a share of its tolerances.
 
@@ -68,7 +49,7 @@ class PartSearch:
         formula, region, chosen = whole.model.formula, whole.model.region, part.variables
         root = part.root if sign > 0 else formula.graph.apply("neg", part.root)
         is_whole = root == formula.root and len(chosen) == formula.variables
-        self._recipe = whole.recipe if is_whole else _for_any_formula(whole.recipe)
+        self._recipe = whole.recipe if is_whole else for_any_formula(whole.recipe)
         every = list(whole.model.positions)
         names = [every[i] for i in chosen]
         self._model = Model(

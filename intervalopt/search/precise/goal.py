@@ -12,8 +12,8 @@ from mpmath import inf, mpf
 
 from ...arithmetic.interval import Interval, precision
 from ...arithmetic.multiprecision.context import MAX_PRECISION
-from ...contractors.core.boxes import Contractor
 from ...contractors.core.region import FAR
+from ...contractors.core.rule import Contractor
 from ...contractors.core.witness import Witness
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.box import PreciseBox

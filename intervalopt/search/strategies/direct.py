@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...contractors.core.batch import Batch
+from ...contractors.core.rule import general
 from ...local.potentially_optimal import potentially_optimal as lower_right_hull
 from .selection import OpenBoxes
 from .splitting import LEAST_GAP, Bisection
@@ -15,6 +16,7 @@ _MOST_SIDES = 32
 _TINY, _HUGE = 2.0**-60, 2.0**40
 
 
+@general
 def note_centre(batch: Batch) -> None:
     """Evaluate each centre for `potentially_optimal`. This rule only lowers the upper bound."""
     batch.set_note(note_centre, batch.centre_value[1])
@@ -26,6 +28,7 @@ def _relative(widths: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     return widths / np.where((unit > 0) & (unit < np.inf), unit, 1.0)
 
 
+@general
 def potentially_optimal(boxes: OpenBoxes, count: int) -> np.ndarray:
     """The boxes that would have the least bound for some Lipschitz constant.
 
@@ -42,6 +45,7 @@ def potentially_optimal(boxes: OpenBoxes, count: int) -> np.ndarray:
     return lower_right_hull(sizes, values, best)[:count]
 
 
+@general
 def trisection(batch: Batch, wanted: int, finest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Cut all the longest sides in three, so that the best samples get the largest parts.
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from symbolic import InputError
 
-from ...contractors.core.boxes import read_only, rule_name
+from ...contractors.core.boxes import read_only
+from ...contractors.core.rule import general, rule_name
 from ..store.frontier import Frontier
 from ..store.nodes import Nodes, joined
 from ..store.notes import Notes
@@ -42,6 +43,7 @@ class OpenBoxes:
 Selector = Callable[[OpenBoxes, int], Any]
 
 
+@general
 def best_first(boxes: OpenBoxes, count: int) -> np.ndarray:
     """The boxes with the least lower bounds, and among equals the deepest."""
     return np.lexsort((-boxes.depth, boxes.lower))[:count]

@@ -10,6 +10,7 @@ from symbolic import InputError
 
 from ...arithmetic.binary64.jit import helper, kernel
 from ...contractors.core.boxes import Boxes
+from ...contractors.core.rule import general
 
 # From a batch, the number of parts that would fill the next one, and for each box the width below
 # which a side needs no split; to the parts' ends and, ascending, the box that each comes from.
@@ -20,6 +21,7 @@ Splitter = Callable[[Any, int, np.ndarray], tuple[np.ndarray, np.ndarray]]
 LEAST_GAP = 0.05
 
 
+@general
 @dataclass(frozen=True)
 class Bisection:
     """Cut across the variable with the largest |∂f/∂x|·width (rule 4.2 of Gonçalves 2009).

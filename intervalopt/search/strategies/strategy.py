@@ -1,7 +1,7 @@
 """A search as a recipe of parts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 
 from symbolic import InputError
@@ -11,8 +11,8 @@ from ...contractors.consistency.shaving import shaving
 from ...contractors.constraints.convex_bound import convex_bound
 from ...contractors.constraints.fritz_john import fritz_john
 from ...contractors.constraints.relaxation import linear_relaxation
-from ...contractors.core.boxes import Contractor, check_part, check_rules
 from ...contractors.core.conditional import WhilePaying
+from ...contractors.core.rule import Contractor, check_part, check_rules, is_general
 from ...contractors.derivatives.monotonicity import monotonicity
 from ...contractors.derivatives.newton import newton
 from ...contractors.derivatives.nonconvexity import nonconvexity
@@ -86,3 +86,14 @@ class Strategy:
             raise InputError(f"batch_size must be a whole number of at least 1, not {size!r}")
         if share is not None and not (isinstance(share, Real) and 0.01 <= share <= 1):
             raise InputError(f"enough_progress must be from 0.01 to 1, not {share!r}")
+
+
+def for_any_formula(strategy: Strategy) -> Strategy:
+    """Without the user's own pieces, which may rest on the whole formula and its variables."""
+    return replace(
+        strategy,
+        contractors=tuple(filter(is_general, strategy.contractors)),
+        on_creation=tuple(filter(is_general, strategy.on_creation)),
+        select=strategy.select if is_general(strategy.select) else best_first,
+        split=strategy.split if is_general(strategy.split) else Bisection(),
+    )

@@ -40,6 +40,7 @@ def contracted(objective, bounds, constraints, tolerance=None, upper=np.inf):
     model = read_model(objective, bounds, (), 1, constraints, tolerance)
     ends, lower = model.region.outer[:, :, None].copy(), np.array([-np.inf])
     batch = ConstrainedBatch(model.formula, model.region, ends, lower, Witness(upper))
+    batch.memory[convex_bound] = np.inf  # so that it does not wait
     with np.errstate(all="ignore"):
         convex_bound(batch)
     batch.compress()

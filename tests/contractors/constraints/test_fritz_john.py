@@ -5,6 +5,7 @@ from hypothesis import given, settings
 
 from intervalopt import minimize
 from intervalopt.contractors.constraints.fritz_john import fritz_john
+from intervalopt.contractors.core.batch import Context
 from intervalopt.contractors.core.constrained import ConstrainedBatch
 from intervalopt.contractors.core.witness import Witness
 from intervalopt.contractors.isolation.constrained_uniqueness import isolate_constrained
@@ -12,6 +13,8 @@ from intervalopt.modelling.reading import read_model
 from tests.contractors import planted
 from tests.contractors.law import holds
 from tests.known import has_point
+
+AT_ONCE = Context(xtol=0.1)  # without xtol, the rule waits for many boxes
 
 
 def model_of(case):
@@ -31,7 +34,9 @@ def test_the_rule_keeps_the_minimiser_and_closes_in_on_it(case):
     model = model_of(case)
     ends = around(case, model, (1e-6, 0, 1e-12, 1e-3, 0.03, 0.2, 1))
     count = ends.shape[2]
-    batch = ConstrainedBatch(model.formula, model.region, ends, np.full(count, -np.inf), Witness())
+    batch = ConstrainedBatch(
+        model.formula, model.region, ends, np.full(count, -np.inf), Witness(), AT_ONCE
+    )
     with np.errstate(all="ignore"):
         for _ in range(3):
             fritz_john(batch)
@@ -73,7 +78,9 @@ def test_tolerances_finer_than_floats(case):
 def test_a_negative_multiplier_discards_the_box():
     model = read_model("x", {"x": (-2, 2)}, constraints="x^2 <= 1")
     ends = np.array([[[-1.01, 0.99]], [[-0.99, 1.01]]])
-    batch = ConstrainedBatch(model.formula, model.region, ends, np.full(2, -np.inf), Witness())
+    batch = ConstrainedBatch(
+        model.formula, model.region, ends, np.full(2, -np.inf), Witness(), AT_ONCE
+    )
     with np.errstate(all="ignore"):
         fritz_john(batch)
     batch.compress()

@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from intervalopt.contractors.core.batch import Context
 from intervalopt.contractors.core.constrained import ConstrainedBatch
 from intervalopt.contractors.core.witness import Witness
 from intervalopt.contractors.upper.feasibility import restore
@@ -21,8 +22,14 @@ def witness(constraints, point, bounds=None, objective="x0", tolerance=None):
     sides = {f"x{i}": (str(p - 1), str(p + 1)) for i, p in enumerate(point)} | (bounds or {})
     model = read_model(objective, sides, constraints=constraints, equality_tolerance=tolerance)
     whole = model.region.outer[:, :, None]
-    batch = ConstrainedBatch(model.formula, model.region, whole, np.array([-np.inf]), Witness())
-    batch.bounds = model.bounds
+    batch = ConstrainedBatch(
+        model.formula,
+        model.region,
+        whole,
+        np.array([-np.inf]),
+        Witness(),
+        Context(bounds=model.bounds),
+    )
     with np.errstate(all="ignore"):
         restore(batch, np.array(point, dtype=float)[:, None] + 1e-7, 10)
     return batch.best

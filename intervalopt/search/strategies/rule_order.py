@@ -1,0 +1,36 @@
+"""The rules that a search for a minimum runs on each batch: its own, and then the strategy's."""
+
+from ...contractors.core.batch import Batch
+from ...contractors.core.constrained import infeasible
+from ...contractors.core.rule import Contractor, Rule
+from ...contractors.upper.feasibility import feasible_points
+from ...contractors.upper.local_search import local_search
+from ...contractors.upper.trials import trials
+from ...contractors.values.cutoff import cutoff, undefined
+from ...local.advice import Adviser, automatic
+from ..model import Model
+from .strategy import Strategy
+
+
+def _known_bounds(batch: Batch) -> None:
+    """The cutoff test with the bounds that the boxes came with, which costs no evaluation."""
+    batch.bound(batch.lower)
+
+
+def needs_descent(model: Model, strategy: Strategy, local: Adviser | None) -> bool:
+    """Whether the goal must call the local solver itself, since no rule does that job."""
+    if model.formula.constraints:
+        return local is not None and local is not automatic  # `feasible_points` does its job
+    return local is not None and local_search not in strategy.contractors
+
+
+def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tuple[Contractor, ...]:
+    """`local` is the goal's call of the local solver, if it `needs_descent`."""
+    first = [Rule("cutoff", _known_bounds)] if strategy.on_creation else []
+    descent = [local] if local else []
+    own: list[Contractor]
+    if model.formula.constraints:
+        own = [infeasible, cutoff, trials, *strategy.for_constraints, *descent, feasible_points]
+    else:
+        own = [cutoff, trials, *descent, cutoff]
+    return (*first, undefined, *own, *strategy.contractors)
