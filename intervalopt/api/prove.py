@@ -181,7 +181,7 @@ def _under_hypotheses(proved: ProofResult, reader: Reader, left: Settings) -> Pr
         limit = min(left.box_limit, _VACUITY_BOXES)
         short = replace(left, box_limit=limit, tree_limit=0, callback=None)
         absurd = reader.model(reader.graph.constant(-1), "")
-        if search(_goal(absurd, False, short), None, lambda *_: None).success:
+        if search(_goal(absurd, False, short)).success:
             message = "the claim is vacuous: no point within the bounds meets the hypotheses"
     return replace(proved, _describe=lambda: ([], message))
 

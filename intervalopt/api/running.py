@@ -1,17 +1,19 @@
-"""Run a search under the eyes of the user's callback and the progress line."""
+"""Run a search with its callback, its progress line, its checkpoints and its precise stage."""
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
 from ..search.engine.interrupts import deferred_termination
 from ..search.engine.ledger import clock
-from ..search.engine.loop import Goal, search
+from ..search.engine.loop import Goal, Runtime, Stop, limit_reached, rounds, runtime_for
 from ..search.goals.minimum import Minimum
 from ..search.goals.scale import scaled
 from ..search.model import Model
+from ..search.results.base import Status
 from ..search.settings import Settings
 from ..search.strategies.strategy import Strategy
 from .flags import check_flag
@@ -96,28 +98,56 @@ def run(
     check_flag("progress", progress)
     watchers = [goal.settings.callback] if goal.settings.callback else []
     limit = goal.settings.time_limit
-
-    def watch(found: Any) -> None:
-        result = completed(public(found, limit))
-        for watcher in watchers:
-            watcher(result)
-
     with ExitStack() as stack:
         if keeper and keeper.path:
             stack.enter_context(deferred_termination())
         if keeper and (stop := keeper.begin(goal)):
             return public(goal.result(*stop), limit)
-        keep = keeper.keep if keeper else None
         if progress:
             from ..report.progress import live_line
 
             watchers.append(stack.enter_context(live_line()))
-        lend = None
+        one_round = None
         if goal.settings.client is not None:
             from ..search.cluster.lending import Lender
 
-            lend = stack.enter_context(closing(Lender(goal.settings.client, goal)))
-        return public(search(goal, watch if watchers else None, _escalate, keep, lend), limit)
+            one_round = stack.enter_context(closing(Lender(goal.settings.client, goal))).run_round
+
+        with runtime_for(goal) as runtime:
+            while True:
+                shown = goal.state.rounds
+                for stop in rounds(goal, runtime, one_round):
+                    if stop and goal.state.rounds == shown:
+                        break
+                    shown = goal.state.rounds
+                    if keeper:
+                        keeper.keep(goal, None)
+                    if watchers:
+                        runtime.asked = _show(watchers, completed(public(goal.so_far(), limit)))
+                assert stop
+                if stop[0] is not Status.STALLED:
+                    break
+                if finer := runtime.in_time(partial(_escalate, goal, stop[1])):
+                    goal = finer
+                    continue
+                if runtime.alarm[0]:  # a stall is final only if more precision was ruled out
+                    stop = limit_reached(goal, Runtime(runtime.alarm)) or stop
+                break
+            if keeper:
+                keeper.keep(goal, stop)
+        return public(goal.result(*stop), limit)
+
+
+def _show(watchers: list[Callable[[Any], object]], result: Any) -> Stop | None:
+    """The stop that a watcher asks for, if one does."""
+    try:
+        for watcher in watchers:
+            watcher(result)
+    except StopIteration:
+        return Status.LIMIT, "stopped by the callback"
+    except KeyboardInterrupt:
+        return Status.LIMIT, "interrupted"
+    return None
 
 
 def _escalate(goal: Goal, message: str) -> Any:

@@ -11,7 +11,7 @@ from mpmath import libmp
 from ..contractors.core.region import Region
 from ..extensions.tapes.formula import Formula
 from ..local.advice import read_local
-from ..search.engine.loop import search
+from ..search.engine.loop import rounds, runtime_for
 from ..search.goals.minimum import Minimum
 from ..search.model import Model
 from ..search.settings import Settings
@@ -94,11 +94,12 @@ class Prover:
             workers=1,
             tree_limit=0,
         )
-
-        def watch(_: object) -> None:
-            budget.heed()
-
-        found = search(Minimum(model, read_strategy("auto"), settings, read_local("auto")), watch)
+        goal = Minimum(model, read_strategy("auto"), settings, read_local("auto"))
+        with runtime_for(goal) as runtime:
+            for stop in rounds(goal, runtime):
+                budget.heed()
+                if stop:
+                    found = goal.result(*stop)
         if found.x is None:
             raise NoProof("a part has no known point")
         return found.x.tolist()

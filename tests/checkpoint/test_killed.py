@@ -84,11 +84,11 @@ import os, signal, sys, intervalopt as io
 from intervalopt.cli import main
 from intervalopt.search.engine import loop
 
-def one_round(*given, run=loop._round):
+def one_round(*given, run=loop.run_round):
     run(*given)
     os.kill(os.getpid(), signal.SIGTERM)
 
-loop._round = one_round
+loop.run_round = one_round
 signal.signal(signal.SIGTERM, lambda *_: None)
 assert io.minimize("x^2 - x", {{"x": (0, 1)}}, checkpoint="own handler").success
 signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -9,7 +9,7 @@ import math
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from ..engine.loop import Goal
+from ..engine.loop import Goal, Runtime, run_round
 from .shares import Report, Terms, is_tidying, job_of, loan_of, take_in
 from .tasks import Tasks
 
@@ -34,8 +34,6 @@ class _Out(NamedTuple):
 
 
 class Lender:
-    """Called in the place of a round. Returns False if the coordinator is to do one itself."""
-
     def __init__(self, client: Any, goal: Goal) -> None:
         job = job_of(goal)
         self._goal, self._tasks = goal, Tasks(client, job) if job else None
@@ -45,7 +43,13 @@ class Lender:
         self._grace = _GRACE
         self._appetite = _FIRST_APPETITE  # the boxes that keep a worker busy for a slice
 
-    def __call__(self, goal: Goal) -> bool:
+    def run_round(self, goal: Goal, runtime: Runtime) -> None:
+        """Lend boxes and take in reports, or else do a round here."""
+        if not self._exchange(goal):
+            run_round(goal, runtime)
+
+    def _exchange(self, goal: Goal) -> bool:
+        """Returns whether the workers have any of the work."""
         if goal is not self._goal or is_tidying(goal):
             self.close()
         if (tasks := self._tasks) is None or goal.state.seconds < HEAD_START:
