@@ -15,7 +15,7 @@ from .options import count, number, size, tolerance
 
 if TYPE_CHECKING:
     from intervalopt.search.results.optimum import Result
-    from symbolic.models.model_file import Model
+    from symbolic.models.model_file import ModelFile
     from symbolic.models.nl.header import Header
 
 _ENVIRONMENT = "intervalopt_options"
@@ -87,7 +87,7 @@ def _read_options(text: str, place: str) -> dict[str, Any]:
     return options
 
 
-def _solve(model: Model, options: dict[str, Any]) -> Result:
+def _solve(model: ModelFile, options: dict[str, Any]) -> Result:
     import intervalopt
     from intervalopt.modelling.loading import problem_of
 

@@ -9,7 +9,7 @@ from typing import Any
 from symbolic import InputError
 from symbolic.conditions import equated
 from symbolic.errors import shorten
-from symbolic.models.model_file import Model
+from symbolic.models.model_file import ModelFile
 from symbolic.models.text import Path, error
 from symbolic.readers.expression import Expression
 from symbolic.text.names import list_names
@@ -97,7 +97,7 @@ def as_system(problem: Problem) -> tuple[list[Expression], list[Any]]:
     return equations, others
 
 
-def problem_of(model: Model, name: str) -> Problem:
+def problem_of(model: ModelFile, name: str) -> Problem:
     graph, names = model.graph, tuple(model.names)
 
     def end(node: int | float) -> Any:

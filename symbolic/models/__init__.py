@@ -1,1 +1,1 @@
-"""Readers of model files. Each has `read(path) -> Model`."""
+"""Readers of model files. Each has `read(path) -> ModelFile`."""

@@ -6,7 +6,7 @@ from symbolic.graph import Graph
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelFile:
     """Nodes of `graph`, in which the variable `names[i]` has the index i."""
 
     graph: Graph

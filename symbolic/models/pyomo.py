@@ -5,11 +5,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from symbolic.errors import InputError, shorten
-from symbolic.models.model_file import Model
+from symbolic.models.model_file import ModelFile
 from symbolic.models.nl import reader as nl
 
 
-def read(model: Any) -> tuple[Model, list[str]]:
+def read(model: Any) -> tuple[ModelFile, list[str]]:
     """The model, and the names of its variables in the order of their declaration."""
     from pyomo.environ import Objective, Var
     from pyomo.repn.plugins.nl_writer import NLWriter

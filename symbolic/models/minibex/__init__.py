@@ -8,10 +8,10 @@ from symbolic.graph import Graph
 from symbolic.models.minibex.machine import Machine
 from symbolic.models.minibex.sections import Compiler
 from symbolic.models.minibex.source import Source
-from symbolic.models.model_file import Model
+from symbolic.models.model_file import ModelFile
 from symbolic.models.text import Path, read_text
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> ModelFile:
     source, graph = Source(path, read_text(path)), Graph()
     return Machine(source, graph).run(Compiler(source, graph).program())

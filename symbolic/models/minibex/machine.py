@@ -11,7 +11,7 @@ from symbolic.limits import VARIABLE_LIMIT
 from symbolic.models.minibex.code import Block, Instruction, Symbol
 from symbolic.models.minibex.source import Source
 from symbolic.models.minibex.values import Algebra, End, Range, Value, array, as_array, node_of
-from symbolic.models.model_file import Model
+from symbolic.models.model_file import ModelFile
 
 # What a variable or a constraint costs, in steps.
 _ENTRY_STEPS = 3
@@ -39,7 +39,7 @@ class Machine:
         self.goal = graph.constant(0)
         self.conditions: list[int] = []
 
-    def run(self, code: list[Instruction]) -> Model:
+    def run(self, code: list[Instruction]) -> ModelFile:
         algebra = self.algebra
         algebra.limit += len(code)  # only what goes beyond the text as written is limited here
         methods = {name: getattr(self, name) for name in {name for name, _, _ in code}}
@@ -51,7 +51,9 @@ class Machine:
                 methods[name](argument)
             except InputError as error:
                 raise self.source.error(at, str(error)) from None
-        return Model(self.graph, self.names, self.bounds, self.goal, constraints=self.conditions)
+        return ModelFile(
+            self.graph, self.names, self.bounds, self.goal, constraints=self.conditions
+        )
 
     def _pop(self, count: int) -> list[Any]:
         taken = self.stack[-count:]

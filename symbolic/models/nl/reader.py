@@ -12,7 +12,7 @@ from functools import cached_property
 from symbolic.conditions import compare
 from symbolic.errors import InputError, shorten
 from symbolic.graph import Graph
-from symbolic.models.model_file import Model
+from symbolic.models.model_file import ModelFile
 from symbolic.models.nl.expressions import constant, read_expression, total
 from symbolic.models.nl.fields import Fields, count, index
 from symbolic.models.nl.header import Header, open_file
@@ -22,12 +22,12 @@ from symbolic.text.tokens import normalise
 Range = tuple[float, float]
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> ModelFile:
     """The model of an .nl file, with the names in the .col file beside it, if there is one."""
     return read_body(path, *open_file(path))
 
 
-def read_body(path: Path, header: Header, fields: Fields, objno: int | None = None) -> Model:
+def read_body(path: Path, header: Header, fields: Fields, objno: int | None = None) -> ModelFile:
     """`objno` chooses an objective, counting from 1. With 0 there is none."""
     if objno is None and header.objectives > 1:
         cause = f"there are {header.objectives} objectives; keep one, or choose with -AMPL objno=N"
@@ -128,7 +128,7 @@ class _Segments:
         self.current = None
         self._check_complete()
 
-    def model(self, names: list[str], objno: int) -> Model:
+    def model(self, names: list[str], objno: int) -> ModelFile:
         graph, nodes = self.graph, self.nodes
         zero = graph.constant(0)
         constraints = []
@@ -150,7 +150,7 @@ class _Segments:
             bounds.append((first, last))
         objective = total(graph, *(nodes[letter].get(objno - 1, zero) for letter in "OG"))
         sense = "maximize" if objno - 1 in self.maximised else "minimize"
-        return Model(graph, names, bounds, objective, sense, constraints, self.initial)
+        return ModelFile(graph, names, bounds, objective, sense, constraints, self.initial)
 
     def context(self) -> str:
         """For a message: the row being read."""
