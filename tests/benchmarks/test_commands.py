@@ -15,11 +15,12 @@ from benchmarks import (
     measure,
     memory,
     profiles,
+    rules,
     threads,
     throughput,
 )
 from benchmarks.outcome import Ending, Outcome
-from intervalopt import problems
+from intervalopt import Strategy, problems
 
 
 @pytest.fixture(autouse=True)
@@ -195,3 +196,11 @@ def test_bad_options_are_refused(command, words, cause, capsys):
 def test_both_solvers_of_linear_programs_agree(capsys):
     linear_programs.main(["--boxes", "20"])
     assert "| 20 of 20 |" in capsys.readouterr().out
+
+
+def test_each_default_rule_is_left_out_in_turn(capsys):
+    rules.main(["branin", "--time-limit", "60"])
+    rows = [line for line in capsys.readouterr().out.splitlines() if "contractors: " in line]
+    count = len(Strategy().contractors)
+    assert len(rows) == count
+    assert {len(variant.contractors) for variant in rules.variants(False).values()} == {count - 1}
