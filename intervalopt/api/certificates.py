@@ -12,6 +12,7 @@ from symbolic.relations import Relation
 
 from ..modelling.loading import is_path
 from ..search.engine.interrupts import deferred_interrupt
+from ..search.goals.scale import relaxed
 from ..search.settings import Settings
 
 
@@ -57,7 +58,7 @@ def certified(
             if relations:
                 fields = writer.of_claim(result, given, relations, budget)
             else:
-                fields = writer.of_optimum(result, given, settings, budget)
+                fields = writer.of_optimum(result, given, relaxed(settings), budget)
             writer.write(fields, path, budget)
     except (checker.Refused, checker.Rejected) as error:
         cause = f"the checker would not accept it: {error}"

@@ -30,7 +30,7 @@ class ConstrainedTree(Tree):
         self.values = [self._tape([row]) for row in self.rows]
         order = 2 if len(self.variables) <= SECOND_ORDER_VARIABLES else 1
         entries = len(self.rows) * len(self.variables) ** order
-        self.batch = min(self.batch, 1 + _ENTRIES // entries)
+        self.batch = min(self.batch, 1 + _ENTRIES // max(entries, 1))
 
     @cached_property
     def _gradients(self) -> Tape:

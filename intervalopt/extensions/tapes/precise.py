@@ -32,8 +32,9 @@ _HESSIAN_NODES = 100_000
 class PreciseConstants(Constants):
     """Gives a program the exact ends of constants that are finer than the working precision."""
 
-    def __init__(self, graph: Graph) -> None:
-        super().__init__(graph, min(max(current_precision() + _GUARD_BITS, BITS), MAX_PRECISION))
+    def __init__(self, graph: Graph, bits: int | None = None) -> None:
+        guarded = min(max(current_precision() + _GUARD_BITS, BITS), MAX_PRECISION)
+        super().__init__(graph, bits or guarded)
 
     def floats(self, node: int) -> tuple[Any, Any] | None:
         value = self.enclose(node)
@@ -144,10 +145,10 @@ class PreciseFunctions:
     A matrix is a list of rows, each from column to entry, without the entries that are always zero.
     """
 
-    def __init__(self, functions: Functions) -> None:
+    def __init__(self, functions: Functions, constant_bits: int | None = None) -> None:
         self._graph, self._roots = functions.graph, functions.roots
         self.variables = functions.variables
-        self.constants = PreciseConstants(self._graph)
+        self.constants = PreciseConstants(self._graph, constant_bits)
         self._program = StagedProgram()
         self._lowering = Lowering(self.constants, self._program)
         nodes = [*self._roots, *functions.guards]

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+
+from symbolic.deadline import OutOfTime
 
 from ..engine.alarm import at_most
 from ..store.merging import hulls, merge, too_wide
@@ -14,6 +18,8 @@ Prover = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 # Without xtol, the distance within which neighbours are united, in the region's `units`.
 _NEAR = 1e-6
+# Under a time limit, proofs are made this many at a time, or in this many parts if that is more.
+_CHUNK = 32
 
 
 class Answer(NamedTuple):
@@ -41,11 +47,24 @@ def prove_merged(
     """
     count = merged.shape[2]
     answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
+    if seconds < math.inf:
+        prove = partial(_in_chunks, prove)
     with np.errstate(all="ignore"), at_most(seconds):
         answer = _prove_each(merged, prove, xtol)
         if count > 1 and not answer.unique.all():
             answer = _united(merged, prove, xtol, units, answer)
     return answer
+
+
+def _in_chunks(prove: Prover, merged: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Keeps the proofs that are finished when the alarm rings."""
+    ends, unique = merged.copy(), np.zeros(merged.shape[2], dtype=bool)
+    size = max(_CHUNK, len(unique) // _CHUNK)
+    with suppress(OutOfTime):
+        for start in range(0, len(unique), size):
+            chunk = slice(start, start + size)
+            ends[:, :, chunk], unique[chunk] = prove(merged[:, :, chunk])
+    return ends, unique
 
 
 def _united(

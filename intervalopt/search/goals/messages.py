@@ -197,7 +197,7 @@ def beyond_floats(functions: Functions, ends: np.ndarray, where: str) -> str | N
     point = np.clip(ends[0] / 2 + ends[1] / 2, *ends)
     found = functions.value(np.array([point, point])[:, :, None])[:, :-1, 0]
     with precision(53):
-        values, regularity = PreciseFunctions(functions).value([Interval(x) for x in point])
+        values, regularity = PreciseFunctions(functions, 53).value([Interval(x) for x in point])
     if not regularity.defined[0]:
         return None
     for (lo, hi), value in zip(found.T.tolist(), values, strict=True):

@@ -29,6 +29,7 @@ from ..strategies.strategy import Strategy
 from . import messages as verdict
 from .narrowing import Narrowing
 from .polish import Polisher
+from .scale import relaxed
 
 # Once the gap seems unable to close, the search goes on for this many rounds, or half as many
 # again as it has had, in case a better point closes it after all.
@@ -139,6 +140,7 @@ class Minimum:
 
     def conclusion(self) -> Stop | None:
         state = self.state
+        self.settings = relaxed(self.settings, state.processed)
         if self.lower == math.inf:  # no box is left
             return Status.INFEASIBLE, verdict.nothing_left(self.model)
         if self._closed is None and self.lower < self.threshold(self.upper):

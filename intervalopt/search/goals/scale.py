@@ -22,6 +22,8 @@ _TAIL = 1e-4
 _POINTS, _CUTS = 32, 6
 # How far an unbounded side is sampled.
 _REACH = 10.0
+# The boxes that a search may spend on a fitted tolerance.
+_BOXES = 300_000
 
 
 def scaled(settings: Settings, model: Model) -> tuple[Settings, int]:
@@ -39,8 +41,17 @@ def scaled(settings: Settings, model: Model) -> tuple[Settings, int]:
         wanted = _fitting_atol(model, enclose)
     if not 0 < wanted < DEFAULT_TOLERANCE:
         return settings, spent
-    atol = float(f"1e{round(math.log10(wanted))}")
-    return replace(settings, atol=atol, exact=settings.exact._replace(atol=Fraction(atol))), spent
+    return _with_atol(settings, float(f"1e{round(math.log10(wanted))}")), spent
+
+
+def relaxed(settings: Settings, boxes: float = math.inf) -> Settings:
+    """With the usual `atol` again once a fitted one, which nobody asked for, has cost too much."""
+    is_fitted = settings.has_default_tolerance and settings.atol < DEFAULT_TOLERANCE
+    return _with_atol(settings, DEFAULT_TOLERANCE) if is_fitted and boxes > _BOXES else settings
+
+
+def _with_atol(settings: Settings, atol: float) -> Settings:
+    return replace(settings, atol=atol, exact=settings.exact._replace(atol=Fraction(atol)))
 
 
 def _fitting_atol(model: Model, enclose: Callable[[np.ndarray], IntervalArray]) -> float:

@@ -21,6 +21,7 @@ from intervalopt.linear.definite import positive_definite
 from intervalopt.linear.gauss_seidel import sweep_preconditioned
 from intervalopt.modelling.reading import Reader
 from intervalopt.search.engine import alarm, loop
+from intervalopt.search.goals.answers import prove_merged
 from symbolic.deadline import SILENT, OutOfTime, heeded, heeding
 from symbolic.structure import defined_variables as definitions
 
@@ -286,3 +287,14 @@ def test_a_large_system_with_a_dominant_diagonal_is_certified():
     n = equations.DENSE_LIMIT + 1
     (root,) = io.roots(lambda x: 4 * x + np.roll(x, 1) ** 2 - 5, [(0, 1.5)] * n, workers=1).roots
     assert root.unique and all(1 in side for side in root.box.values())
+
+
+def test_the_proofs_that_finish_before_the_alarm_are_kept():
+    def prove(ends):
+        if ends[0, 0, 0] >= 100:
+            raise OutOfTime
+        return ends, np.ones(ends.shape[2], dtype=bool)
+
+    starts = 2.0 * np.arange(100)
+    answer = prove_merged(np.array([[starts], [starts + 1]]), prove, None, np.ones((1, 1)), 60)
+    assert answer.unique.tolist() == [True] * 64 + [False] * 36

@@ -71,3 +71,8 @@ def test_merging_distant_boxes_warns_of_nothing():
     with warnings.catch_warnings(action="error"):
         assert merge(ends, 2).groups.tolist() == [0, 1, 1]
         assert len(roots("abs(x) - 1.6e308", {"x": (-1.7e308, 1.7e308)}).roots) == 2
+
+
+def test_cancellation_against_a_decimal_is_not_called_overflow():
+    assert "overflow" not in roots("abs(x - 0.1)", {"x": (0, 1)}).message
+    assert "rounding errors" in minimize("(x - 0.1)^2", {"x": (0, 1)}, atol=0).message

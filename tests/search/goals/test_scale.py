@@ -98,3 +98,8 @@ def test_minimisers_are_told_apart_in_a_short_range(options):
 def test_double_roots_are_told_apart_in_a_short_range():
     found = [float(root.box["c"].mid) for root in roots("sin(1e12*c)^2", {"c": FARADS}).roots]
     assert [c * 1e12 / math.pi for c in found] == pytest.approx([1, 2, 3])
+
+
+def test_a_fitted_tolerance_that_costs_too_much_is_given_up():
+    result = minimize("max(x, y) - (x + y)/2", {"x": (0, 1e-4), "y": (0, 1e-4)}, box_limit=10**6)
+    assert result.status == "certified" and 0 in result.minimum and result.minimum.width <= 1e-8
