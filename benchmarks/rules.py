@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import geometric_mean
 from time import process_time
+from typing import Any
 
 from intervalopt import InputError, Problem, Strategy, load, maximize, minimize, problems
 
@@ -46,7 +47,7 @@ def variants(constrained: bool) -> dict[str, Strategy]:
     for field in ("contractors", "for_constraints")[: 1 + constrained]:
         rules = getattr(default, field)
         for rule in rules:
-            others = [other for other in rules if other is not rule]
+            others: Any = [other for other in rules if other is not rule]
             found[f"{field}: {rule.__name__}"] = replace(default, **{field: others})
     return found
 
