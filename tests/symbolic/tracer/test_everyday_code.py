@@ -151,7 +151,7 @@ def new_column(x):
 def new_frame(x):
     frame = pd.DataFrame({"t": T})
     frame["fit"] = np.exp(-x[0] * frame.t)
-    return ((frame.fit - 1) ** 2).mean()
+    return np.mean((frame.fit - 1) ** 2)
 
 
 def aliased(x):
