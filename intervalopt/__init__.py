@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from .api.optimize import maximize, minimize
     from .api.prove import prove
     from .api.range_result import RangeResult
-    from .api.results import ProofResult, Result, RootResult
     from .api.resume import resume
     from .api.roots import roots
     from .arithmetic.array import IntervalArray
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from .functions import *
     from .modelling.loading import load
     from .problem import Problem
+    from .report.results import ProofResult, Result, RootResult
     from .search.results.base import Status
     from .search.strategies.strategy import Strategy
 
@@ -39,7 +39,7 @@ _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.linear": "solve_linear",
     "modelling.loading": "load",
-    "api.results": "ProofResult Result RootResult",
+    "report.results": "ProofResult Result RootResult",
     "api.prove": "prove",
     "api.range_result": "RangeResult",
     "api.resume": "resume",

@@ -16,10 +16,11 @@ from ..modelling.domains import check_domains
 from ..modelling.loading import opened
 from ..modelling.reading import Reader, title_of, unconstrained, unpack
 from ..problem import Problem
+from ..report.results import Result
 from ..search.results.base import Status
 from .flags import check_flag
 from .range_result import RangeResult
-from .results import Result, was_stopped
+from .results import was_stopped
 
 if TYPE_CHECKING:
     from ..search.settings import Tolerance, Workers

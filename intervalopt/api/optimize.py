@@ -8,12 +8,12 @@ from ..arithmetic.box import read_point
 from ..local.advice import read_local
 from ..modelling.loading import opened
 from ..modelling.reading import read_model, unpack
+from ..report.results import Result
 from ..search.engine.alarm import at_most
 from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategies.recipes import read_strategy
 from ..search.strategies.strategy import Strategy
 from .certificates import certified, read_destination
-from .results import Result
 from .running import keeper_for, minimum_goal, run
 
 

@@ -22,6 +22,7 @@ from ..modelling.domains import check_domains
 from ..modelling.loading import is_path, is_pyomo
 from ..modelling.reading import Reader, title_of
 from ..problem import Problem
+from ..report.results import ProofResult
 from ..search.engine.alarm import at_most
 from ..search.engine.ledger import clock
 from ..search.engine.loop import search
@@ -30,7 +31,7 @@ from ..search.model import Model
 from ..search.results.base import Status
 from ..search.settings import Settings, Tolerance, Workers
 from .certificates import certified, read_destination
-from .results import ProofResult, disclosed, was_stopped
+from .results import disclosed, was_stopped
 from .running import keeper_for, run, with_lasting_stop
 
 if TYPE_CHECKING:
@@ -181,7 +182,7 @@ def _under_hypotheses(proved: ProofResult, reader: Reader, left: Settings) -> Pr
         limit = min(left.box_limit, _VACUITY_BOXES)
         short = replace(left, box_limit=limit, tree_limit=0, callback=None)
         absurd = reader.model(reader.graph.constant(-1), "")
-        if search(_goal(absurd, False, short)).success:
+        if search(_goal(absurd, False, short)).fields["status"] is Status.PROVED:
             message = "the claim is vacuous: no point within the bounds meets the hypotheses"
     return replace(proved, _describe=lambda: ([], message))
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from ..arithmetic.interval import Interval
+from ..report.results import Result
 from ..search.results.base import Status
-from .results import Result, relaxation_note, was_stopped
+from .results import relaxation_note, was_stopped
 
 
 def _total(name: str) -> property:

@@ -1,100 +1,24 @@
-"""The results that users get: those of the search, able to show and to write themselves."""
-
-from __future__ import annotations
+"""From the fields that a goal returns to the result that the user gets."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..search.results import optimum as result
-from ..search.results import proof as proof_result
-from ..search.results import roots as root_result
+from ..report.results import ProofResult, Result, RootResult
+from ..search.goals.messages import equality_tolerance
+from ..search.results.fields import ResultFields
 
-if TYPE_CHECKING:
-    from ..report.files import AnyPath
-
-
-# `report` is imported on use, so that a search does not wait for it.
-class _Presentable:
-    def report(self, path: AnyPath) -> None:
-        """Write an interactive page about the search, as one self-contained `.html` file."""
-        from ..report.outputs import write_report
-
-        write_report(_as_run(self), path)
-
-    def save(self, path: AnyPath) -> None:
-        """Store the run, from which `intervalopt report FILE` can make the page later."""
-        from ..report.outputs import save
-
-        save(_as_run(self), path)
-
-    def write_tree(self, path: AnyPath) -> None:
-        """Export the search tree, by extension: `.graphml`, `.dot` or `.gv`, node-link `.json`."""
-        from ..report.outputs import write_tree
-
-        write_tree(_as_run(self), path)
-
-    def _repr_html_(self: Any) -> str:
-        from ..report.notebook import render
-
-        return render(self)
+_CLASSES: dict[str, Any] = {"optimum": Result, "roots": RootResult, "proof": ProofResult}
 
 
-class _Relaxable:
-    @property
-    def equality_tolerance(self: Any) -> float | None:
-        """None if the equalities among the constraints, if any, are exact."""
-        from ..search.goals.messages import equality_tolerance
-
-        return equality_tolerance(self._model)
-
-
-class Result(_Presentable, result.Result):
-    """Whatever the status, `optimum` holds the infimum (or supremum) of the formula, and the
-    boxes of `optimizers` cover every point that attains it.
-    """
-
-    def __str__(self) -> str:
-        from ..report.text import describe
-
-        return describe(self)
-
-
-class RootResult(_Presentable, _Relaxable, root_result.RootResult):
-    """Whatever the status, the boxes of `roots` cover every root within the bounds."""
-
-    def __str__(self) -> str:
-        from ..report.roots import describe
-
-        return describe(self)
-
-
-class ProofResult(_Relaxable, proof_result.ProofResult):
-    """True only if the claim is proved. `counterexample` is a point, or a box as thin as floats
-    allow, that holds a point within the bounds at which the claim is false or undefined.
-    """
-
-    def __str__(self) -> str:
-        from ..report.proofs import describe
-
-        return describe(self)
-
-
-_PUBLIC: dict[type, Any] = {
-    result.Result: Result,
-    root_result.RootResult: RootResult,
-    proof_result.ProofResult: ProofResult,
-}
-
-
-def public(found: Any, time_limit: float) -> Any:
-    """The same result in its public class. What it has left to compute stays so."""
-    if found._model.defined:
+def public(found: ResultFields, time_limit: float) -> Any:
+    """What is left to compute, such as the tree, stays so."""
+    model = found.fields["_model"]
+    result = _CLASSES[found.kind](**found.fields, equality_tolerance=equality_tolerance(model))
+    if model.defined:
         from ..modelling.presolve import restated
 
-        found = restated(found, max(time_limit - found.seconds, 0.0))
-    converted = object.__new__(_PUBLIC[type(found)])
-    vars(converted).update(vars(found))
-    return disclosed(converted) if isinstance(converted, RootResult) else converted
+        result = restated(result, max(time_limit - result.seconds, 0.0))
+    return disclosed(result) if isinstance(result, RootResult) else result
 
 
 def disclosed(found: Any) -> Any:
@@ -119,9 +43,3 @@ def was_stopped(found: Any) -> bool:
     return not found.success and found.message.startswith(
         ("interrupted", "stopped by the callback")
     )
-
-
-def _as_run(found: Any) -> Any:
-    from ..report.saved import SavedRun
-
-    return SavedRun.of(found)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Any
 
+from ..report.results import ProofResult, Result, RootResult
 from ..search.settings import Tolerance, Workers
 from ..search.strategies.strategy import Strategy
-from .results import ProofResult, Result, RootResult
 
 
 def resume(

@@ -11,9 +11,9 @@ from ..modelling.domains import check_domains
 from ..modelling.loading import as_system, opened
 from ..modelling.reading import Reader, title_of, unpack
 from ..problem import Problem
+from ..report.results import RootResult
 from ..search.goals.roots import Roots
 from ..search.settings import Settings, Tolerance, Workers
-from .results import RootResult
 from .running import keeper_for, run
 
 

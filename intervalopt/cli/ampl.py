@@ -14,7 +14,7 @@ from symbolic.errors import InputError, shorten
 from .options import count, number, size, tolerance
 
 if TYPE_CHECKING:
-    from intervalopt.search.results.optimum import Result
+    from intervalopt.report.results import Result
     from symbolic.models.model_file import ModelFile
     from symbolic.models.nl.header import Header
 

@@ -21,10 +21,11 @@ from ..contractors.core.region import Region
 from ..extensions.forms.redundancy import all_hold, needed
 from ..extensions.tapes.formula import Formula, Functions
 from ..extensions.tapes.precise import PreciseFunctions
+from ..report.results import Result
 from ..search.engine.alarm import at_most
 from ..search.model import Defined, Model
 from ..search.results.base import Record
-from ..search.results.optimum import Optimizer, Result
+from ..search.results.fields import Optimizer
 
 
 def reduced(model: Model[Formula], seconds: float = math.inf) -> Model[Formula]:

@@ -10,7 +10,7 @@ from symbolic import InputError
 from ..report.palette import colours
 from ..search.record.explanation import UNRECORDED
 from ..search.record.tree_columns import Trace
-from ..search.results.base import Searched
+from ..search.results.base import ResultBase
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ def axes(ax: "Axes | None") -> "Axes":
 
 
 def trace_of(result: Any) -> Trace:
-    if not isinstance(result, Searched):
+    if not isinstance(result, ResultBase):
         raise InputError(
             f"this plot needs a result of minimize, maximize or roots, not {type(result).__name__}"
         )

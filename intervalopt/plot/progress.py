@@ -6,9 +6,8 @@ import numpy as np
 
 from symbolic import InputError
 
+from ..report.results import Result, RootResult
 from ..search.record.tree_columns import KEPT, SPLIT
-from ..search.results.optimum import Result
-from ..search.results.roots import RootResult
 from . import canvas
 from .canvas import GREY, INK, LINES, MANY, drawable
 

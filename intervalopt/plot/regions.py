@@ -6,9 +6,8 @@ import numpy as np
 
 from symbolic import InputError
 
+from ..report.results import Result, RootResult
 from ..search.results.base import Status
-from ..search.results.optimum import Result
-from ..search.results.roots import RootResult
 from . import canvas
 from .canvas import GREY, INK, STAR, drawable
 from .section import Section, pieces, section, surviving

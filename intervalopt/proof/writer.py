@@ -13,9 +13,8 @@ from typing import Any
 from symbolic.relations import Relation
 
 from ..report.files import replacing
+from ..report.results import ProofResult, Result
 from ..search.results.base import Status
-from ..search.results.optimum import Result
-from ..search.results.proof import ProofResult
 from ..search.settings import Settings
 from . import checker
 from .budget import Budget, NoCertificate, NoProof

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from ..search.results.optimum import Result
-from ..search.results.roots import RootResult
 from . import rule_table, text
+from .results import Result, RootResult
 
 _MAX_TITLE = 500
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from .text import bracket, goal
 
 if TYPE_CHECKING:
-    from intervalopt.search.results.optimum import Result
+    from .results import Result
 
 # Seconds between updates: of the line on a terminal, and of a log, where each is a new line.
 TERMINAL_PERIOD = 0.1

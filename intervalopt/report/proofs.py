@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from . import strict_json, text
 
 if TYPE_CHECKING:
-    from intervalopt.search.results.proof import ProofResult
+    from .results import ProofResult
 
 
 def describe(result: ProofResult) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from . import strict_json, text
 
 if TYPE_CHECKING:
-    from intervalopt.search.results.roots import RootResult
+    from .results import RootResult
 
 
 def describe(result: RootResult) -> str:

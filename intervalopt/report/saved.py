@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..search.results.roots import RootResult
 from . import roots, strict_json
+from .results import RootResult
 
 if TYPE_CHECKING:
     from typing import Any
 
     from ..search.record.statistics import History, RuleStatistics
     from ..search.record.tree_columns import Trace
-    from ..search.results.optimum import Result
+    from .results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,8 @@ from .text import digits_for, goal, optimum_digits
 
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
-    from intervalopt.search.results.optimum import Result
+
+    from .results import Result
 
 
 def dumps(result: Result) -> str:

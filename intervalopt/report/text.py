@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
-    from intervalopt.search.results.optimum import Result
+
+    from .results import Result
 
 T = TypeVar("T")
 

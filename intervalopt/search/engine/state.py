@@ -122,7 +122,7 @@ class State:
         return self.seconds, self.processed, len(self.frontier), min(lower, upper), upper
 
     def summary(self, model: Model, status: Status, lower: float, upper: float) -> dict[str, Any]:
-        """The fields of `Searched`, all but the answer's boxes."""
+        """The fields of `ResultBase`, all but the answer's boxes."""
         last = self.snapshot(lower, upper)
 
         def gather() -> Record:

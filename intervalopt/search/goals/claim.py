@@ -22,12 +22,12 @@ from ...local.advice import automatic
 from ..engine.loop import Stop
 from ..model import Model
 from ..results.base import Status
-from ..results.proof import ProofResult
+from ..results.fields import ResultFields
 from ..settings import Settings
 from ..store.merging import merge_stream
 from ..store.nodes import Nodes, joined
 from ..strategies.strategy import Strategy
-from . import messages as verdict
+from . import messages
 from .minimum import Minimum
 
 # Without a limit, a search gives up with this many open boxes once a value is this near zero.
@@ -134,10 +134,10 @@ class Claim(Minimum):
             else:
                 self._contacts += _FAILURE
 
-    def so_far(self) -> ProofResult:
+    def so_far(self) -> ResultFields:
         return self.result(Status.LIMIT, "running")
 
-    def result(self, status: Status, message: str) -> ProofResult:
+    def result(self, status: Status, message: str) -> ResultFields:
         model, found = self.model, self.counterexample
         status = status if status in (Status.PROVED, Status.REFUTED) else Status.UNKNOWN
 
@@ -148,18 +148,16 @@ class Claim(Minimum):
             merged, _ = merge_stream(n.ends[:, :, ~in_zones(n.ends, self.zones)] for n in cover)
             return [model.box(ends) for ends in merged.transpose(2, 0, 1)], message
 
-        return ProofResult(
-            **self.state.summary(model, status, self.lower, self.upper),
-            counterexample=None if found is None else model.box(found),
-            _describe=describe,
-        )
+        fields = self.state.summary(model, status, self.lower, self.upper)
+        point = None if found is None else model.box(found)
+        return ResultFields("proof", dict(fields, counterexample=point, _describe=describe))
 
     def _obstacle(self, left: Nodes) -> str:
         model, worst = self.model, left.take(np.arange(1))
         where, formula = model.place(worst.ends[:, :, 0]), model.formula
         if formula.constraints and formula.unconstrained.value(worst.ends)[1, 0, 0] < 0:
             return UNMET.format(where)
-        if cause := verdict.irregularity(model, worst, where):
+        if cause := messages.irregularity(model, worst, where):
             return cause
         if np.abs(worst.ends).max() < FAR:
             return TIGHT.format(where)

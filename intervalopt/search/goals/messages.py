@@ -1,58 +1,20 @@
-"""Turn the state of a search into a `Result`."""
+"""Say in words why a search ended as it did."""
 
 import sys
 from collections.abc import Iterable
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...arithmetic.interval import Interval, precision
-from ...contractors.core.batch import SMALL, Batch
+from ...contractors.core.batch import Batch
 from ...contractors.core.witness import Witness
-from ...contractors.isolation.constrained_uniqueness import isolate_constrained
 from ...extensions.tapes.formula import Functions
 from ..model import Model
-from ..results.base import Status
-from ..results.optimum import Optimizer, Result
-from ..store.merging import MAX_GROUPS, STREAM_BYTES, merge_stream, too_wide
+from ..store.merging import MAX_GROUPS, too_wide
 from ..store.nodes import Nodes, joined
-from .answers import Answer, prove_merged
 from .narrowing import Ending
 
-if TYPE_CHECKING:
-    from .minimum import Minimum
-
 UNPROVED = "no feasible point could be proved"
-
-
-def result_of(goal: "Minimum", status: Status, message: str, lower: float) -> Result:
-    model, best, state, xtol = goal.model, goal.best, goal.state, goal.settings.xtol
-    if status is Status.INFEASIBLE:
-        optimum = Interval.empty()
-    else:
-        optimum = Interval(lower, best.upper) if model.sign > 0 else -Interval(lower, best.upper)
-    lacks_point = best.ends is None and status is not Status.INFEASIBLE
-    seconds = state.seconds_left(goal.settings)
-
-    def describe() -> tuple[list[Optimizer], str]:
-        # Merging in less room could join boxes that have been proved to meet xtol.
-        is_complete = status is Status.CERTIFIED and xtol is not None
-        room = np.inf if is_complete else min(STREAM_BYTES, goal.settings.memory_limit / 8)
-        found, text = _describe(model, state.cover(goal.upper), xtol, message, room, seconds)
-        return found, annotated(model, text, lacks_point)
-
-    return Result(
-        **state.summary(model, status, lower, best.upper),
-        sense="minimize" if model.sign > 0 else "maximize",
-        optimum=optimum,
-        witness=None if best.ends is None else model.box(best.ends),
-        x=None if best.ends is None else _point(best.ends, model),
-        fun=model.sign * best.upper + 0.0,
-        nhev=state.evaluations["hessian"],
-        equality_tolerance=equality_tolerance(model),
-        _describe=describe,
-    )
 
 
 def _has_equalities(model: Model) -> bool:
@@ -86,43 +48,6 @@ def nothing_left(model: Model) -> str:
         return "the formula is defined nowhere within the bounds"
     where = "" if formula.graph.is_total(formula.root) else " where the formula is defined"
     return f"no point within the bounds meets the constraints{where}"
-
-
-def _point(ends: np.ndarray, model: Model) -> np.ndarray:
-    """The middle of a witness, within the bounds where those hold any float."""
-    middle = np.clip(ends[0] / 2 + ends[1] / 2, *ends)
-    lo, hi = model.region.nearest(middle[:, None])[:, :, 0]
-    return np.where(lo == hi, lo, model.region.nominal) + 0.0
-
-
-def _describe(
-    model: Model,
-    cover: Iterable[Nodes],
-    xtol: float | None,
-    message: str,
-    room: float,
-    seconds: float,
-) -> tuple[list[Optimizer], str]:
-    with np.errstate(all="ignore"):
-        merged, coarse = merge_stream((nodes.ends for nodes in cover), room=room)
-        answer = prove_merged(
-            merged,
-            partial(isolate_constrained, model.formula, model.region),
-            xtol,
-            model.region.units,
-            seconds,
-        )
-        if model.defined and xtol is not None and misses_xtol(model, xtol, answer.ends).any():
-            count = merged.shape[2]
-            answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
-        ends = answer.ends
-        size = np.maximum(np.abs(ends).min(axis=0), model.region.units)
-        is_wide = (ends[1] - ends[0] > SMALL * size).any()
-    if is_wide and xtol is None and message == "the tolerance is met":
-        message += "; give xtol for narrower boxes"
-    if coarse:
-        message += f"; nearby boxes were merged too, since there were over {MAX_GROUPS:,}"
-    return [Optimizer(model.box(box), unique) for box, unique in answer.in_order()], message
 
 
 def misses_xtol(model: Model, xtol: float, ends: np.ndarray) -> np.ndarray:

@@ -21,13 +21,15 @@ from ..engine.loop import Stop
 from ..engine.state import State
 from ..model import Model
 from ..results.base import Status
+from ..results.fields import ResultFields
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS
 from ..store.nodes import Nodes
 from ..strategies.rule_order import needs_descent, rules_for
 from ..strategies.strategy import Strategy
-from . import messages as verdict
+from . import messages
 from .narrowing import Narrowing
+from .optimum import result_fields
 from .polish import Polisher
 from .scale import relaxed
 
@@ -64,7 +66,7 @@ class Minimum:
         self.recipe, self.local = strategy, local
         self._narrowing = None
         if settings.xtol is not None:
-            unsettled = partial(verdict.misses_xtol, model, settings.xtol)
+            unsettled = partial(messages.misses_xtol, model, settings.xtol)
             self._narrowing = Narrowing(state, settings.xtol / 2, unsettled, MAX_GROUPS)
         self.lower = -math.inf
         # The rounds in which the gap closed, and in which it came to seem hopeless.
@@ -142,14 +144,14 @@ class Minimum:
         state = self.state
         self.settings = relaxed(self.settings, state.processed)
         if self.lower == math.inf:  # no box is left
-            return Status.INFEASIBLE, verdict.nothing_left(self.model)
+            return Status.INFEASIBLE, messages.nothing_left(self.model)
         if self._closed is None and self.lower < self.threshold(self.upper):
             if not self._out_of_hope():
                 return None
             if not self.settings.accepts(self.lower, self.upper):
                 near = self.upper - self.lower < _ROUNDING * (abs(self.lower) + 1)
                 unproved = bool(self.model.formula.constraints) and not near
-                return Status.STALLED, verdict.obstacle(
+                return Status.STALLED, messages.obstacle(
                     self.model, state.cover(self.upper), unproved
                 )
         if self._closed is None:
@@ -158,7 +160,7 @@ class Minimum:
             ending = self._narrowing.ending(self.upper)
             if ending is None or ending.box is None:
                 return None if ending is None else (Status.CERTIFIED, "the tolerances are met")
-            return Status.STALLED, verdict.too_wide_for_xtol(self.model, ending)
+            return Status.STALLED, messages.too_wide_for_xtol(self.model, ending)
         if state.rounds == self._closed:
             kept, _ = state.prune(self.upper)
             if len(state.frontier) + kept.size > _TIDY_BOXES:
@@ -198,7 +200,7 @@ class Minimum:
 
     def so_far(self) -> Any:
         status = Status.INFEASIBLE if self.lower == math.inf else Status.LIMIT
-        return verdict.result_of(self, status, "running", min(self.lower, self.upper))
+        return self._fields(min(self.lower, self.upper), status, "running")
 
     def result(self, status: Status, message: str) -> Any:
         lower = min(self.state.frontier.lowest, self.state.floor)
@@ -207,5 +209,10 @@ class Minimum:
         if status is Status.LIMIT and self._closed is not None and not self._narrowing:
             status, message = _MET
         elif status is Status.LIMIT and self.upper < math.inf and self._lacks_only_proof():
-            message += f"; {verdict.UNPROVED} near the best value"
-        return verdict.result_of(self, status, message, lower)
+            message += f"; {messages.UNPROVED} near the best value"
+        return self._fields(lower, status, message)
+
+    def _fields(self, lower: float, status: Status, message: str) -> ResultFields:
+        return result_fields(
+            self.model, self.state, self.settings, self.best, lower, status, message
+        )

@@ -15,7 +15,7 @@ from ..engine.loop import Stop
 from ..engine.state import State
 from ..model import Model
 from ..results.base import Status
-from ..results.roots import Root, RootResult
+from ..results.fields import ResultFields, Root
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge_stream, too_wide
 from ..store.nodes import Nodes
@@ -110,13 +110,15 @@ class Roots:
             return f"{cause}, so no root there can be proved or ruled out"
         return doubt(self.model, ends, crowded)
 
-    def so_far(self) -> RootResult:
+    def so_far(self) -> ResultFields:
         return self.result(Status.LIMIT, "running")
 
-    def result(self, status: Status, message: str) -> RootResult:
+    def result(self, status: Status, message: str) -> ResultFields:
         summary = self.state.summary(self.model, status, self.lower, self.upper)
         seconds = seconds_to_list(status, self.state, self.settings)
-        return RootResult(**summary, _describe=lambda: (self._list_roots(seconds), message))
+        return ResultFields(
+            "roots", dict(summary, _describe=lambda: (self._list_roots(seconds), message))
+        )
 
     def _list_roots(self, seconds: float) -> list[Root]:
         parts = (nodes.ends for nodes in self.state.cover(self.upper))

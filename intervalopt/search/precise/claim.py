@@ -17,7 +17,7 @@ from ..goals.claim import TIGHT, UNMET
 from ..goals.messages import worst_of
 from ..model import Model
 from ..results.base import Status
-from ..results.proof import ProofResult
+from ..results.fields import ResultFields
 from ..settings import Settings
 from ..store.merging import merge
 from ..store.nodes import Nodes
@@ -82,10 +82,10 @@ class PreciseClaim(PreciseGoal):
             return f"the enclosures near {self.place(worst)} stay too wide"
         return TIGHT.format(self.place(worst))
 
-    def so_far(self) -> ProofResult:
+    def so_far(self) -> ResultFields:
         return self.result(Status.LIMIT, "running")
 
-    def result(self, status: Status, message: str) -> ProofResult:
+    def result(self, status: Status, message: str) -> ResultFields:
         model, found = self.model, self.best.ends if status is Status.REFUTED else None
         status = status if status in (Status.PROVED, Status.REFUTED) else Status.UNKNOWN
 
@@ -95,8 +95,6 @@ class PreciseClaim(PreciseGoal):
             merged = merge(self.left().ends).ends
             return [model.box(ends) for ends in merged.transpose(2, 0, 1)], message
 
-        return ProofResult(
-            **self.state.summary(model, status, self.lower, self.upper),
-            counterexample=None if found is None else model.box(found),
-            _describe=describe,
-        )
+        fields = self.state.summary(model, status, self.lower, self.upper)
+        point = None if found is None else model.box(found)
+        return ResultFields("proof", dict(fields, counterexample=point, _describe=describe))

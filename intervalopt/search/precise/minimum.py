@@ -15,11 +15,12 @@ from ...contractors.precise.fritz_john import fritz_john
 from ...contractors.precise.problem import sides_of
 from ...contractors.precise.proofs import one_minimiser
 from ..engine.loop import Stop
-from ..goals.messages import annotated, equality_tolerance, nothing_left, worst_of
+from ..goals.messages import annotated, nothing_left, worst_of
 from ..goals.narrowing import Narrowing
+from ..goals.optimum import nearest_floats, optimum_fields
 from ..model import Model
 from ..results.base import Status
-from ..results.optimum import Optimizer, Result
+from ..results.fields import Optimizer, ResultFields
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, too_wide
 from .goal import PreciseGoal, Start
@@ -121,10 +122,10 @@ class PreciseMinimum(PreciseGoal):
             return f"the gap has stopped closing near {where}: the formula is too flat or too rough"
         return f"rounding errors near {where} are larger than the tolerance, at {self.bits} bits"
 
-    def so_far(self) -> Result:
+    def so_far(self) -> ResultFields:
         return self.result(Status.INFEASIBLE if self.lower == inf else Status.LIMIT, "running")
 
-    def result(self, status: Status, message: str) -> Result:
+    def result(self, status: Status, message: str) -> ResultFields:
         model, best = self.model, self.best
         if self.lower > self.upper:
             raise RuntimeError("a contractor broke its law: it discarded the global minimum")
@@ -132,7 +133,6 @@ class PreciseMinimum(PreciseGoal):
         if status is Status.LIMIT and done and message != "running":
             status, message = _MET
         empty = status is Status.INFEASIBLE
-        optimum = Interval.empty() if empty else Interval(self.lower, best.upper)
         seconds = self.state.seconds_left(self.settings)
 
         def describe() -> tuple[list[Optimizer], str]:
@@ -140,21 +140,13 @@ class PreciseMinimum(PreciseGoal):
             text = annotated(model, message, best.ends is None and not empty)
             return [Optimizer(model.box(ends), unique) for ends, unique in found], text
 
-        return Result(
-            **self.state.summary(model, status, self.lower, best.upper),
-            sense="minimize" if model.sign > 0 else "maximize",
-            optimum=optimum if model.sign > 0 else -optimum,
-            witness=None if best.ends is None else model.box(best.ends),
-            x=None if best.ends is None else self._point(best.ends),
-            fun=model.sign * as_float(best.upper, 1) + 0.0,
-            nhev=self.state.evaluations["hessian"],
-            precision=self.bits,
-            equality_tolerance=equality_tolerance(model),
-            _describe=describe,
+        fields = optimum_fields(model, self.state, best, self.lower, status)
+        x = None if best.ends is None else nearest_floats(model, _middle(best.ends))
+        fun = model.sign * as_float(best.upper, 1) + 0.0
+        return ResultFields(
+            "optimum", dict(fields, x=x, fun=fun, precision=self.bits, _describe=describe)
         )
 
-    def _point(self, witness: np.ndarray) -> np.ndarray:
-        """The nearest floats, within the bounds where those hold any."""
-        region, point = self.model.region, [float(side.mid) for side in sides_of(witness)]
-        ends = region.nearest(np.array(point)[:, None])[:, :, 0]
-        return np.where(ends[0] == ends[1], ends[0], region.nominal) + 0.0
+
+def _middle(ends: np.ndarray) -> np.ndarray:
+    return np.array([float(side.mid) for side in sides_of(ends)])

@@ -17,7 +17,7 @@ from ..goals.narrowing import Narrowing
 from ..goals.roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
 from ..model import Model
 from ..results.base import Status
-from ..results.roots import Root, RootResult
+from ..results.fields import ResultFields, Root
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge, too_wide
 from .goal import PreciseGoal, Start
@@ -78,10 +78,10 @@ class PreciseRoots(PreciseGoal):
         kinds = "a multiple root, a continuum, a near miss, or a root on a kink or a bound"
         return self.irregularity(ends) or f"near {where} there may be {kinds}, at {bits}"
 
-    def so_far(self) -> RootResult:
+    def so_far(self) -> ResultFields:
         return self.result(Status.LIMIT, "running")
 
-    def result(self, status: Status, message: str) -> RootResult:
+    def result(self, status: Status, message: str) -> ResultFields:
         seconds = seconds_to_list(status, self.state, self.settings)
 
         def describe() -> tuple[list[Root], str]:
@@ -90,4 +90,4 @@ class PreciseRoots(PreciseGoal):
             return [Root(self.model.box(ends), unique) for ends, unique in found], message
 
         summary = self.state.summary(self.model, status, -math.inf, math.inf)
-        return RootResult(**summary, precision=self.bits, _describe=describe)
+        return ResultFields("roots", dict(summary, precision=self.bits, _describe=describe))

@@ -38,7 +38,7 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Searched:
+class ResultBase:
     status: Status
     names: tuple[str, ...]
     nfev: int
@@ -50,6 +50,8 @@ class Searched:
     # Merging the boxes and building the tree are left until they are asked for.
     _describe: Callable[[], tuple[list[Any], str]] = field(repr=False)
     _gather: Callable[[], Record] = field(repr=False)
+    # None if the equalities among the constraints, if any, are exact.
+    equality_tolerance: float | None = field(default=None, kw_only=True)
     # The file of the certificate that was asked for, if one could be made.
     certificate: "Path | None" = field(default=None, kw_only=True)
 
