@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .modelling.loading import load
     from .problem import Problem
     from .report.results import ProofResult, Result, RootResult
-    from .search.results.base import Status
+    from .search.results.stop import Status
     from .search.strategies.strategy import Strategy
 
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
@@ -51,7 +51,7 @@ _HOMES = {
     "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
     "tanh asinh acosh atanh erf abs min max sign floor ceil where",
     "problem": "Problem",
-    "search.results.base": "Status",
+    "search.results.stop": "Status",
     "search.strategies.strategy": "Strategy",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}

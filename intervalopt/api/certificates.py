@@ -13,6 +13,7 @@ from symbolic.relations import Relation
 from ..modelling.loading import is_path
 from ..search.engine.interrupts import deferred_interrupt
 from ..search.goals.scale import relaxed
+from ..search.results.stop import Reason
 from ..search.settings import Settings
 
 
@@ -51,7 +52,7 @@ def certified(
     deadline = perf_counter() + settings.time_limit - result.seconds
     try:
         with deferred_interrupt() as interrupt:
-            if "interrupted" in result.message:
+            if result._reason is Reason.INTERRUPTED:
                 interrupt.set()
             budget = Budget(deadline, interrupt, writer.MAX_STEPS)
             budget.heed()

@@ -17,10 +17,9 @@ from ..modelling.loading import opened
 from ..modelling.reading import Reader, title_of, unconstrained, unpack
 from ..problem import Problem
 from ..report.results import Result
-from ..search.results.base import Status
+from ..search.results.stop import Status
 from .flags import check_flag
 from .range_result import RangeResult
-from .results import was_stopped
 
 if TYPE_CHECKING:
     from ..search.settings import Tolerance, Workers
@@ -157,7 +156,7 @@ def enclose_range(
     high = search(
         -1,
         time_limit=max(whole.time_limit - low.seconds, 0.0),
-        box_limit=0 if was_stopped(low) else max(whole.box_limit - low.nit, 0),
+        box_limit=0 if low._was_stopped else max(whole.box_limit - low.nit, 0),
     )
     order = [Status.INFEASIBLE, Status.LIMIT, Status.STALLED, Status.CERTIFIED]
     status = min(low.status, high.status, key=order.index)

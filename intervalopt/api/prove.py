@@ -28,10 +28,9 @@ from ..search.engine.ledger import clock
 from ..search.engine.loop import search
 from ..search.goals.claim import Claim
 from ..search.model import Model
-from ..search.results.base import Status
+from ..search.results.stop import Status
 from ..search.settings import Settings, Tolerance, Workers
 from .certificates import certified, read_destination
-from .results import disclosed, was_stopped
 from .running import keeper_for, run, with_lasting_stop
 
 if TYPE_CHECKING:
@@ -128,8 +127,8 @@ def settle(
 
         def describe() -> tuple[list[Any], str]:
             if len(searches) < len(tasks):
-                return [found._model.box(reader.region.outer)], found.message
-            return [box for other in searches for box in other.boxes], found.message
+                return [found._model.box(reader.region.outer)], found._description[1]
+            return [box for other in searches for box in other.boxes], found._description[1]
 
         whole = replace(found, _describe=describe) if found.status is Status.UNKNOWN else found
         return _without_placeholder(whole)
@@ -142,12 +141,12 @@ def settle(
         results.append(_explained(found, task))
         boxes += found.nit
         is_late = not found.success and not left().time_limit
-        if found.status is Status.REFUTED or was_stopped(found) or is_late:
+        if found.status is Status.REFUTED or found._was_stopped or is_late:
             break
     result = covering(_combined(results), results)
     if result.success and reader.labels:
         result = _under_hypotheses(result, reader, left())
-    return disclosed(result)
+    return result
 
 
 def _without_placeholder(found: ProofResult) -> ProofResult:
@@ -157,7 +156,7 @@ def _without_placeholder(found: ProofResult) -> ProofResult:
     point = Box({}, found._model.region.outer[:, :0])
 
     def describe() -> tuple[list[Any], str]:
-        message = re.sub(_PLACES, "", found.message)
+        message = re.sub(_PLACES, "", found._description[1])
         return [point] if found.status is Status.UNKNOWN else [], message
 
     counterexample = None if found.counterexample is None else point
@@ -216,8 +215,8 @@ def _explained(found: ProofResult, task: Task) -> ProofResult:
         if found.status is Status.REFUTED:
             return [], f"{task.failure} at the counterexample"
         if found.status is Status.UNKNOWN:
-            return found.boxes, f"cannot settle {task.subject}: {found.message}"
-        return [], found.message
+            return found.boxes, f"cannot settle {task.subject}: {found._description[1]}"
+        return [], found._description[1]
 
     return replace(found, _describe=describe)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ..arithmetic.interval import Interval
 from ..report.results import Result
-from ..search.results.base import Status
-from .results import relaxation_note, was_stopped
+from ..search.results.base import relaxation_note
+from ..search.results.stop import Status
 
 
 def _total(name: str) -> property:
@@ -41,14 +41,14 @@ class RangeResult:
     @property
     def message(self) -> str:
         if self.status is Status.CERTIFIED:
-            return "the tolerance is met at both ends" + relaxation_note(self)
+            return "the tolerance is met at both ends" + relaxation_note(self.equality_tolerance)
         if self.status is Status.INFEASIBLE:
             for search in (self.lowest, self.highest):
                 if search.optimum.is_empty:
                     return search.message
             crossed = "no point is feasible: the bounds proved for the two ends cross"
-            return crossed + relaxation_note(self)
-        if was_stopped(self.lowest):
+            return crossed + relaxation_note(self.equality_tolerance)
+        if self.lowest._was_stopped:
             return self.lowest.message
         searches = (("lower", self.lowest), ("upper", self.highest))
         return "; ".join(f"{end} end: {r.message}" for end, r in searches if not r.success)

@@ -17,7 +17,7 @@ from ..modelling.reading import Reader
 from ..report.archive import read_json
 from ..report.files import is_same, read_path
 from ..report.run_checks import require
-from ..search.goals.claim import CROWDED, Claim
+from ..search.goals.claim import Claim
 from ..search.goals.minimum import Minimum
 from ..search.goals.roots import Roots
 from ..search.model import Model
@@ -25,7 +25,7 @@ from ..search.precise.claim import PreciseClaim
 from ..search.precise.goal import Start
 from ..search.precise.minimum import PreciseMinimum
 from ..search.precise.roots import PreciseRoots
-from ..search.results.base import Status
+from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerances
 from ..search.strategies.recipes import read_strategy
 from .certificates import certified, read_destination
@@ -74,9 +74,10 @@ def go_on(options: dict[str, Any]) -> Any:
     is_precise = isinstance(searches[0].goal, PreciseMinimum)
     if is_precise and problem.model.defined and "xtol" in given and not alike:
         raise InputError("xtol cannot be held in multiprecision with variables substituted")
+    has_new_means = bool(given & {"strategy", "local"})
     for search in searches:  # a stall is final only for the same means
-        if (stop := search.stop) and stop[0] is Status.STALLED:
-            search.stop = None if stop[1] == CROWDED or given & {"strategy", "local"} else stop
+        if (stop := search.stop) and stop.status is Status.STALLED:
+            search.stop = None if has_new_means or stop.reason is Reason.CROWDED else stop
 
     if checkpoint is not False:
         target = read_target(source if checkpoint is True else checkpoint, proof, source)

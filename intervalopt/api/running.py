@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ..local.advice import Adviser
 from ..search.engine.interrupts import deferred_termination
 from ..search.engine.ledger import clock
-from ..search.engine.loop import Goal, Runtime, Stop, limit_reached, rounds, runtime_for
+from ..search.engine.loop import Goal, Runtime, limit_reached, rounds, runtime_for
 from ..search.goals.minimum import Minimum
 from ..search.goals.scale import scaled
 from ..search.model import Model
-from ..search.results.base import Status
+from ..search.results.stop import BY_CALLBACK, INTERRUPTED, Status, Stop
 from ..search.settings import Settings
 from ..search.strategies.strategy import Strategy
 from .flags import check_flag
@@ -102,7 +102,7 @@ def run(
         if keeper and keeper.path:
             stack.enter_context(deferred_termination())
         if keeper and (stop := keeper.begin(goal)):
-            return public(goal.result(*stop), limit)
+            return public(goal.result(stop), limit)
         if progress:
             from ..report.progress import live_line
 
@@ -125,9 +125,9 @@ def run(
                     if watchers:
                         runtime.asked = _show(watchers, completed(public(goal.so_far(), limit)))
                 assert stop
-                if stop[0] is not Status.STALLED:
+                if stop.status is not Status.STALLED:
                     break
-                if finer := runtime.in_time(partial(_escalate, goal, stop[1])):
+                if finer := runtime.in_time(partial(_escalate, goal, stop)):
                     goal = finer
                     continue
                 if runtime.alarm[0]:  # a stall is final only if more precision was ruled out
@@ -135,7 +135,7 @@ def run(
                 break
             if keeper:
                 keeper.keep(goal, stop)
-        return public(goal.result(*stop), limit)
+        return public(goal.result(stop), limit)
 
 
 def _show(watchers: list[Callable[[Any], object]], result: Any) -> Stop | None:
@@ -144,13 +144,13 @@ def _show(watchers: list[Callable[[Any], object]], result: Any) -> Stop | None:
         for watcher in watchers:
             watcher(result)
     except StopIteration:
-        return Status.LIMIT, "stopped by the callback"
+        return BY_CALLBACK
     except KeyboardInterrupt:
-        return Status.LIMIT, "interrupted"
+        return INTERRUPTED
     return None
 
 
-def _escalate(goal: Goal, message: str) -> Any:
+def _escalate(goal: Goal, stop: Stop) -> Any:
     from ..search.precise.escalation import escalate  # which few searches need
 
-    return escalate(goal, message)
+    return escalate(goal, stop)

@@ -10,7 +10,7 @@ from typing import Any
 from symbolic import InputError
 
 from ..report import files
-from ..search.engine.loop import Stop
+from ..search.results.stop import Stop
 from ..search.settings import Settings
 from . import file as checkpoint_file
 from . import search as checkpoint_search

@@ -17,7 +17,6 @@ from ..contractors.core.witness import Witness
 from ..contractors.structure.elimination import elimination
 from ..contractors.structure.parts import independent_parts
 from ..report.run_checks import RULE_FIELDS, require
-from ..search.engine.loop import Stop
 from ..search.engine.state import State
 from ..search.goals.claim import Claim
 from ..search.goals.minimum import Minimum
@@ -26,7 +25,7 @@ from ..search.precise.goal import PreciseGoal, Start
 from ..search.precise.state import float_ends
 from ..search.record.statistics import RuleStatistics
 from ..search.record.tree_log import TreeLog
-from ..search.results.base import Status
+from ..search.results.stop import Reason, Status, Stop, stalled
 from ..search.settings import MIN_SEARCH_PRECISION, Settings
 from .boxes import read_boxes, read_tree, write_boxes, write_tree
 from .file import binary_text, count, field, packed, read_binary, read_table, write_member
@@ -34,6 +33,11 @@ from .file import binary_text, count, field, packed, read_binary, read_table, wr
 _STRUCTURE = (independent_parts, elimination)
 # The most nodes of the plain search that are given up to let a structure rule try again.
 _FEW_NODES = 2_000_000
+# Version 1 stores no reason, so a stall's is read from how its message begins.
+_STALLS = {
+    "it holds with equality, or nearly, on a continuum": Reason.CROWDED,
+    "no feasible point could be proved": Reason.UNPROVED,
+}
 
 
 @dataclass
@@ -59,7 +63,7 @@ def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
     found = getattr(goal, "counterexample", None)
     has_run = any(state.memory.get(rule) is not None for rule in _STRUCTURE)
     return {
-        "stop": saved.stop,
+        "stop": saved.stop and [saved.stop.status, saved.stop.message],
         "seconds": float(saved.seconds),
         "boxes": state.processed,
         "rounds": state.rounds,
@@ -166,7 +170,11 @@ def _read_stop(given: Any, goal: Any) -> Stop | None:
     ends = (Status.PROVED, Status.REFUTED) if is_claim else (Status.CERTIFIED, Status.INFEASIBLE)
     known = len(given) == 2 and given[0] in (*ends, Status.STALLED)
     require(known and isinstance(given[1], str), "'stop' is wrong")
-    return Status(given[0]), given[1]
+    status, message = Status(given[0]), given[1]
+    if status is not Status.STALLED:
+        return Stop(status, Reason.SETTLED, message)
+    reasons = (reason for start, reason in _STALLS.items() if message.startswith(start))
+    return stalled(message, next(reasons, Reason.OBSTACLE))
 
 
 def _read_accounts(archive: ZipFile, folder: str, fields: Any, state: State) -> None:

@@ -98,7 +98,7 @@ def restated(found: Result, seconds: float) -> Result:
 
     def describe() -> tuple[list[Optimizer], str]:
         pairs = zip(found.optimizers, completed([o.box for o in found.optimizers]), strict=True)
-        return [replace(optimizer, box=box) for optimizer, box in pairs], found.message
+        return [replace(optimizer, box=box) for optimizer, box in pairs], found._description[1]
 
     def gather() -> Record:
         trace, changed = found._record.trace, {}

@@ -7,7 +7,7 @@ import numpy as np
 from symbolic import InputError
 
 from ..report.results import Result, RootResult
-from ..search.results.base import Status
+from ..search.results.stop import Status
 from . import canvas
 from .canvas import GREY, INK, STAR, drawable
 from .section import Section, pieces, section, surviving

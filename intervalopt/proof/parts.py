@@ -99,7 +99,7 @@ class Prover:
             for stop in rounds(goal, runtime):
                 budget.heed()
                 if stop:
-                    x = goal.result(*stop).fields["x"]
+                    x = goal.result(stop).fields["x"]
         if x is None:
             raise NoProof("a part has no known point")
         return x.tolist()

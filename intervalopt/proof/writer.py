@@ -14,7 +14,7 @@ from symbolic.relations import Relation
 
 from ..report.files import replacing
 from ..report.results import ProofResult, Result
-from ..search.results.base import Status
+from ..search.results.stop import Status
 from ..search.settings import Settings
 from . import checker
 from .budget import Budget, NoCertificate, NoProof

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..arithmetic.box import Box
 from ..arithmetic.interval import Interval
-from ..search.results.base import ResultBase, Status
+from ..search.results.base import ResultBase
 from ..search.results.fields import Optimizer, Root
+from ..search.results.stop import Status
 
 if TYPE_CHECKING:
     from .files import AnyPath

@@ -10,7 +10,7 @@ import numpy as np
 from symbolic.errors import InputError
 
 from ..search.record.tree_columns import KEPT, OPEN, SPLIT, Trace
-from ..search.results.base import Status
+from ..search.results.stop import Status
 from .saved import SavedRun
 
 _Test = Callable[[Any], bool]

@@ -16,17 +16,15 @@ from ...contractors.claims.sign import in_zones
 from ...contractors.core.batch import Batch
 from ...contractors.core.constrained import ConstrainedBatch
 from ...contractors.core.witness import Witness
-from ..engine.loop import Stop, search
+from ..engine.loop import search
 from ..goals.claim import Claim
 from ..goals.minimum import Minimum
 from ..goals.roots import Roots
 from ..model import Model
 from ..record.statistics import Statistics
-from ..results.base import Status
+from ..results.stop import RUNNING, Stop
 from ..settings import Settings
 from ..store.nodes import Nodes, joined, no_nodes
-
-_PAUSE: Stop = Status.LIMIT, "paused"
 
 
 class Findings(NamedTuple):
@@ -81,10 +79,12 @@ class _Share:
     def conclusion(self) -> Stop | None:
         state, frontier = self.state, self.state.frontier
         if not len(frontier) or (not frontier.deepest_first and frontier.lowest > self.ceiling()):
-            return _PAUSE
-        return _PAUSE if state.rounds > self.first_round and state.seconds >= self.seconds else None
+            return RUNNING
+        return (
+            RUNNING if state.rounds > self.first_round and state.seconds >= self.seconds else None
+        )
 
-    def result(self, status: Status, message: str) -> Any:
+    def result(self, stop: Stop) -> Any:
         return None
 
 
@@ -100,7 +100,7 @@ class _ClaimShare(_Share, Claim):
     levels = 0
 
     def conclusion(self) -> Stop | None:
-        return super().conclusion() if self.counterexample is None else _PAUSE
+        return super().conclusion() if self.counterexample is None else RUNNING
 
 
 @dataclass

@@ -14,7 +14,7 @@ from symbolic.deadline import Alarm, OutOfTime, heeded, heeding
 
 from ...arithmetic.binary64.environment import check_environment
 from ...contractors.core.boxes import Boxes
-from ..results.base import Status
+from ..results.stop import INTERRUPTED, Stop, at_limit
 from ..settings import Settings
 from ..store.nodes import Nodes
 from ..strategies.selection import best_first
@@ -26,7 +26,6 @@ from .memory import largest_batch, make_room
 from .state import State
 from .step import Outcome, screen, step
 
-Stop = tuple[Status, str]
 T = TypeVar("T")
 
 
@@ -63,7 +62,7 @@ class Goal(Protocol):
 
     def so_far(self) -> Any: ...
 
-    def result(self, status: Status, message: str) -> Any: ...
+    def result(self, stop: Stop) -> Any: ...
 
 
 # The `map` of the threads of the run in progress. Those threads themselves see the plain one.
@@ -134,7 +133,7 @@ def search(goal: Goal) -> Any:
     """The result at a conclusion or a limit."""
     with runtime_for(goal) as runtime:
         stop = next(filter(None, rounds(goal, runtime)))
-    return goal.result(*stop)
+    return goal.result(stop)
 
 
 def run_round(goal: Goal, runtime: Runtime) -> None:
@@ -190,11 +189,11 @@ def _batch(goal: Goal, nodes: Nodes) -> Boxes:
 def limit_reached(goal: Goal, runtime: Runtime) -> Stop | None:
     state, settings = goal.state, goal.settings
     if runtime.interrupt.is_set():
-        return Status.LIMIT, "interrupted"
+        return INTERRUPTED
     if state.processed >= settings.box_limit:
-        return Status.LIMIT, f"{settings.quoted.boxes} was reached"
+        return at_limit(settings.quoted.boxes)
     if runtime.is_late(goal):
-        return Status.LIMIT, f"{settings.quoted.time} was reached"
+        return at_limit(settings.quoted.time)
     if not make_room(state, settings.memory_limit, goal.upper):
-        return Status.LIMIT, f"{settings.quoted.memory} was reached"
+        return at_limit(settings.quoted.memory)
     return None

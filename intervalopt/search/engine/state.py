@@ -17,7 +17,8 @@ from ..model import Model
 from ..record.statistics import HistoryLog, Statistics, history_of, volume
 from ..record.tree_columns import KEPT, OPEN, SPLIT
 from ..record.tree_log import Event, TreeLog
-from ..results.base import Record, Status
+from ..results.base import Record
+from ..results.stop import Stop
 from ..settings import Settings
 from ..store.diving import Diving
 from ..store.frontier import Frontier
@@ -121,7 +122,7 @@ class State:
         """A row of the history."""
         return self.seconds, self.processed, len(self.frontier), min(lower, upper), upper
 
-    def summary(self, model: Model, status: Status, lower: float, upper: float) -> dict[str, Any]:
+    def summary(self, model: Model, stop: Stop, lower: float, upper: float) -> dict[str, Any]:
         """The fields of `ResultBase`, all but the answer's boxes."""
         last = self.snapshot(lower, upper)
 
@@ -132,7 +133,8 @@ class State:
             return Record(trace, dict(statistics), history_of(self.history.rows, last, model.sign))
 
         return {
-            "status": status,
+            "status": stop.status,
+            "_reason": stop.reason,
             "names": tuple(model.positions),
             "nfev": self.evaluations["value"],
             "njev": self.evaluations["gradient"],

@@ -28,6 +28,10 @@ class Answer(NamedTuple):
     # For each given box, the one here that stands for it.
     places: np.ndarray
 
+    @classmethod
+    def unproved(cls, ends: np.ndarray) -> "Answer":
+        return cls(ends, np.zeros(ends.shape[2], dtype=bool), np.arange(ends.shape[2]))
+
     def in_order(self) -> Iterator[tuple[np.ndarray, bool]]:
         """Each box's ends and whether it is unique, by their first few coordinates."""
         for i in np.lexsort(self.ends[0, :8][::-1]).tolist():
@@ -45,13 +49,12 @@ def prove_merged(
 
     Proofs that would take longer than `seconds` are done without.
     """
-    count = merged.shape[2]
-    answer = Answer(merged, np.zeros(count, dtype=bool), np.arange(count))
+    answer = Answer.unproved(merged)
     if seconds < math.inf:
         prove = partial(_in_chunks, prove)
     with np.errstate(all="ignore"), at_most(seconds):
         answer = _prove_each(merged, prove, xtol)
-        if count > 1 and not answer.unique.all():
+        if merged.shape[2] > 1 and not answer.unique.all():
             answer = _united(merged, prove, xtol, units, answer)
     return answer
 

@@ -19,10 +19,9 @@ from ...contractors.claims.sign import (
 from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import FAR
 from ...local.advice import automatic
-from ..engine.loop import Stop
 from ..model import Model
-from ..results.base import Status
 from ..results.fields import ResultFields
+from ..results.stop import RUNNING, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import merge_stream
 from ..store.nodes import Nodes, joined
@@ -89,15 +88,15 @@ class Claim(Minimum):
             unlimited &= self.settings.box_limit == sys.maxsize
             least = min(self.best.upper, self._unproved)
             if unlimited and len(state.frontier) > _CONTINUUM and least < _NEAR_ZERO:
-                return Status.STALLED, CROWDED
+                return stalled(CROWDED, Reason.CROWDED)
             if not self._out_of_hope():
                 return None
             self._try_points(self.left().ends[:, :, :_MOST_CONTACTS])
             if (left := self.left()).size:
-                stop = Status.STALLED, self._obstacle(left)
+                stop = stalled(self._obstacle(left))
         if self.counterexample is not None:
-            return Status.REFUTED, "it is false at the counterexample"
-        return stop or (Status.PROVED, "the claim is defined and true at every point")
+            return messages.REFUTED
+        return stop or messages.PROVED
 
     def left(self) -> Nodes:
         """The boxes that are still in doubt, the worst first."""
@@ -135,20 +134,20 @@ class Claim(Minimum):
                 self._contacts += _FAILURE
 
     def so_far(self) -> ResultFields:
-        return self.result(Status.LIMIT, "running")
+        return self.result(RUNNING)
 
-    def result(self, status: Status, message: str) -> ResultFields:
+    def result(self, stop: Stop) -> ResultFields:
         model, found = self.model, self.counterexample
-        status = status if status in (Status.PROVED, Status.REFUTED) else Status.UNKNOWN
+        stop = stop if stop.reason is Reason.SETTLED else stop._replace(status=Status.UNKNOWN)
 
         def describe() -> tuple[list[Box], str]:
-            if status is not Status.UNKNOWN:
-                return [], message
+            if stop.status is not Status.UNKNOWN:
+                return [], stop.message
             cover = self.state.cover(self.ceiling())
             merged, _ = merge_stream(n.ends[:, :, ~in_zones(n.ends, self.zones)] for n in cover)
-            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], message
+            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
 
-        fields = self.state.summary(model, status, self.lower, self.upper)
+        fields = self.state.summary(model, stop, self.lower, self.upper)
         point = None if found is None else model.box(found)
         return ResultFields("proof", dict(fields, counterexample=point, _describe=describe))
 

@@ -10,11 +10,27 @@ from ...contractors.core.batch import Batch
 from ...contractors.core.witness import Witness
 from ...extensions.tapes.formula import Functions
 from ..model import Model
+from ..results.stop import Reason, Status, Stop, stalled
 from ..store.merging import MAX_GROUPS, too_wide
 from ..store.nodes import Nodes, joined
 from .narrowing import Ending
 
 UNPROVED = "no feasible point could be proved"
+# Under a finer `equality_tolerance` than this, a point may be hard to prove feasible.
+_FINE_EQUALITIES = 1e-9
+# A box this far out along an unbounded side stands for infinity.
+_REMOTE = 1e150
+# An enclosure in floats has lost more than rounding explains if it is this many times wider than
+# one with unlimited exponents, and wider than the numbers near underflow.
+_LOSS, _NEAR_UNDERFLOW = 2**20, 1e-290
+
+TOLERANCE_MET = Stop(Status.CERTIFIED, Reason.SETTLED, "the tolerance is met")
+TOLERANCES_MET = Stop(Status.CERTIFIED, Reason.SETTLED, "the tolerances are met")
+ROOTS_ISOLATED = Stop(
+    Status.CERTIFIED, Reason.SETTLED, "each box holds exactly one root, and there is no other"
+)
+PROVED = Stop(Status.PROVED, Reason.SETTLED, "the claim is defined and true at every point")
+REFUTED = Stop(Status.REFUTED, Reason.SETTLED, "it is false at the counterexample")
 
 
 def _has_equalities(model: Model) -> bool:
@@ -28,26 +44,28 @@ def equality_tolerance(model: Model) -> float | None:
     return float(tolerance) if tolerance and is_stated else None
 
 
-def annotated(model: Model, message: str, lacks_point: bool) -> str:
-    """The message, with what a reader must know about the constraints."""
-    if message == "running":
-        return message
-    if lacks_point and model.formula.constraints and UNPROVED not in message:
-        message += f"; {UNPROVED}"
-    if UNPROVED in message and _has_equalities(model) and model.formula.tolerance < 1e-9:
-        message += "; try equality_tolerance=1e-8"
-    if (tolerance := equality_tolerance(model)) is not None:
-        message += f"; the equalities are relaxed by {tolerance:g}"
-    return message
+def feasibility_note(model: Model, stop: Stop, best: Witness, unproved: bool = False) -> str:
+    """What to add about feasible points. `unproved` says that the message already tells of one that
+    has no proof.
+    """
+    if stop.reason is Reason.RUNNING or stop.status is Status.INFEASIBLE:
+        return ""
+    lacks_point = best.ends is None and bool(model.formula.constraints)
+    note = f"; {UNPROVED}" if lacks_point and not unproved else ""
+    is_fine = _has_equalities(model) and model.formula.tolerance < _FINE_EQUALITIES
+    if (lacks_point or unproved) and is_fine:
+        note += "; try equality_tolerance=1e-8"
+    return note
 
 
-def nothing_left(model: Model) -> str:
+def nothing_left(model: Model) -> Stop:
     """What it means that every box is discarded."""
     formula = model.stated.formula
-    if not formula.constraints:
-        return "the formula is defined nowhere within the bounds"
-    where = "" if formula.graph.is_total(formula.root) else " where the formula is defined"
-    return f"no point within the bounds meets the constraints{where}"
+    message = "the formula is defined nowhere within the bounds"
+    if formula.constraints:
+        where = "" if formula.graph.is_total(formula.root) else " where the formula is defined"
+        message = f"no point within the bounds meets the constraints{where}"
+    return Stop(Status.INFEASIBLE, Reason.SETTLED, message)
 
 
 def misses_xtol(model: Model, xtol: float, ends: np.ndarray) -> np.ndarray:
@@ -74,7 +92,7 @@ def worst_of(cover: Iterable[Nodes]) -> Nodes:
     return _worst(joined([_worst(nodes) for nodes in cover]))
 
 
-def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> str:
+def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> Stop:
     """Why the box with the least lower bound keeps the gap open. `unproved` says that the gap is
     too wide for rounding errors, in a search under constraints.
     """
@@ -84,17 +102,18 @@ def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> st
     if worst.lower[0] == -np.inf:
         unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
     if cause := irregularity(model, worst, where, unbounded):
-        return cause
+        return stalled(cause)
     if unproved:
-        return f"{UNPROVED} near {where}, where the constraints are singular or nearly met"
-    return f"rounding errors near {where} are larger than the tolerance"
+        why = "where the constraints are singular or nearly met"
+        return stalled(f"{UNPROVED} near {where}, {why}", Reason.UNPROVED)
+    return stalled(f"rounding errors near {where} are larger than the tolerance")
 
 
 def irregularity(model: Model, box: Nodes, where: str, unbounded: str | None = None) -> str | None:
     """What else than rounding may keep one box from being settled."""
     formula = model.formula.unconstrained
     regularity = Batch(formula, model.region, box.ends, box.lower, Witness()).regularity
-    if (np.isinf(model.region.outer) & (box.ends[:, :, 0] * [[-1], [1]] > 1e150)).any():
+    if (np.isinf(model.region.outer) & (box.ends[:, :, 0] * [[-1], [1]] > _REMOTE)).any():
         if unbounded:
             return f"the formula {unbounded}, or cannot be bounded in floats, towards {where}"
         cause = beyond_floats(formula, box.ends[:, :, 0], where)
@@ -128,7 +147,7 @@ def beyond_floats(functions: Functions, ends: np.ndarray, where: str) -> str | N
     for (lo, hi), value in zip(found.T.tolist(), values, strict=True):
         if value.mag > sys.float_info.max:
             return f"the formula overflows near {where}"
-        if hi - lo > max(2**20 * value.width, 1e-290):
+        if hi - lo > max(_LOSS * value.width, _NEAR_UNDERFLOW):
             return f"part of the formula overflows or underflows near {where}"
         if 0 not in value and value.mag < sys.float_info.min:
             return f"the formula underflows near {where}"

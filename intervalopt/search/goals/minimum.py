@@ -17,11 +17,9 @@ from ...contractors.core.witness import Witness
 from ...contractors.upper.local_search import tried
 from ...extensions.forms.relaxation import relaxation_of
 from ...local.advice import Adviser
-from ..engine.loop import Stop
 from ..engine.state import State
 from ..model import Model
-from ..results.base import Status
-from ..results.fields import ResultFields
+from ..results.stop import RUNNING, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS
 from ..store.nodes import Nodes
@@ -43,8 +41,6 @@ _TIDY_BOXES, _TIDY_ROUNDS = 1024, 8
 _ROUNDING = 1e-11
 
 B = TypeVar("B", bound=Batch)
-
-_MET: Stop = Status.CERTIFIED, "the tolerance is met"
 
 
 class Minimum:
@@ -144,31 +140,29 @@ class Minimum:
         state = self.state
         self.settings = relaxed(self.settings, state.processed)
         if self.lower == math.inf:  # no box is left
-            return Status.INFEASIBLE, messages.nothing_left(self.model)
+            return messages.nothing_left(self.model)
         if self._closed is None and self.lower < self.threshold(self.upper):
             if not self._out_of_hope():
                 return None
             if not self.settings.accepts(self.lower, self.upper):
                 near = self.upper - self.lower < _ROUNDING * (abs(self.lower) + 1)
                 unproved = bool(self.model.formula.constraints) and not near
-                return Status.STALLED, messages.obstacle(
-                    self.model, state.cover(self.upper), unproved
-                )
+                return messages.obstacle(self.model, state.cover(self.upper), unproved)
         if self._closed is None:
             self._closed = state.rounds
         if self._narrowing:
             ending = self._narrowing.ending(self.upper)
             if ending is None or ending.box is None:
-                return None if ending is None else (Status.CERTIFIED, "the tolerances are met")
-            return Status.STALLED, messages.too_wide_for_xtol(self.model, ending)
+                return None if ending is None else messages.TOLERANCES_MET
+            return stalled(messages.too_wide_for_xtol(self.model, ending))
         if state.rounds == self._closed:
             kept, _ = state.prune(self.upper)
             if len(state.frontier) + kept.size > _TIDY_BOXES:
-                return _MET
+                return messages.TOLERANCE_MET
             small = SMALL * self.model.region.unit
             state.reopen((kept.ends[0] + small < kept.ends[1]).any(axis=0), self.upper)
         tidy = state.frontier.lowest > self.upper or state.rounds >= self._closed + _TIDY_ROUNDS
-        return _MET if tidy else None
+        return messages.TOLERANCE_MET if tidy else None
 
     def _out_of_hope(self) -> bool:
         """The gap seems hopeless if a box that cannot be divided holds it open, or if what is left
@@ -200,19 +194,18 @@ class Minimum:
 
     def so_far(self) -> Any:
         status = Status.INFEASIBLE if self.lower == math.inf else Status.LIMIT
-        return self._fields(min(self.lower, self.upper), status, "running")
+        lower, stop = min(self.lower, self.upper), RUNNING._replace(status=status)
+        return result_fields(self.model, self.state, self.settings, self.best, lower, stop)
 
-    def result(self, status: Status, message: str) -> Any:
+    def result(self, stop: Stop) -> Any:
         lower = min(self.state.frontier.lowest, self.state.floor)
         if lower > self.upper:
             raise RuntimeError("a contractor broke its law: it discarded the global minimum")
-        if status is Status.LIMIT and self._closed is not None and not self._narrowing:
-            status, message = _MET
-        elif status is Status.LIMIT and self.upper < math.inf and self._lacks_only_proof():
-            message += f"; {messages.UNPROVED} near the best value"
-        return self._fields(lower, status, message)
-
-    def _fields(self, lower: float, status: Status, message: str) -> ResultFields:
+        lacks_proof = False
+        if stop.status is Status.LIMIT and self._closed is not None and not self._narrowing:
+            stop = messages.TOLERANCE_MET
+        elif stop.status is Status.LIMIT and self.upper < math.inf:
+            lacks_proof = self._lacks_only_proof()
         return result_fields(
-            self.model, self.state, self.settings, self.best, lower, status, message
+            self.model, self.state, self.settings, self.best, lower, stop, lacks_proof
         )

@@ -13,14 +13,12 @@ from ...contractors.core.witness import Witness
 from ...contractors.structure.parts import label
 from ...extensions.tapes.formula import Formula
 from ..engine.ledger import clock
-from ..engine.loop import Stop, search
+from ..engine.loop import search
 from ..model import Model
-from ..results.base import Status
+from ..results.stop import RUNNING, Status, Stop
 from ..store.merging import merge_stream
 from ..strategies.strategy import for_any_formula
 from .minimum import Minimum
-
-_PAUSE: Stop = Status.LIMIT, "paused"
 
 
 class _Resumable(Minimum):
@@ -31,10 +29,10 @@ class _Resumable(Minimum):
     def conclusion(self) -> Stop | None:
         if self.state.rounds < self.until:
             return None
-        return super().conclusion() or _PAUSE
+        return super().conclusion() or RUNNING
 
-    def result(self, status: Status, message: str) -> Any:
-        return status, message
+    def result(self, stop: Stop) -> Any:
+        return stop
 
 
 class PartSearch:
@@ -90,7 +88,7 @@ class PartSearch:
         goal.settings = replace(goal.settings, box_limit=processed + boxes, memory_limit=nbytes)
         goal.until = state.rounds + 1
         stop = search(goal)
-        self._status = stop[0]
+        self._status = stop.status
 
         batch.extra_boxes += state.processed - processed
         spent = state.evaluations - evaluations
@@ -102,7 +100,7 @@ class PartSearch:
             entry.boxes += state.processed - processed
             entry.seconds += seconds
             statistics["independent_parts"].seconds -= seconds  # the rule's own will include them
-        return stop == _PAUSE
+        return stop == RUNNING
 
     def restart(self, atol: float) -> bool:
         if self._status is not Status.CERTIFIED:

@@ -11,17 +11,16 @@ from ...contractors.core.constrained import infeasible
 from ...contractors.equations import EquationBatch, mean_value, newton, no_zero
 from ...contractors.isolation.root_proof import isolate_roots
 from ...extensions.tapes.formula import System
-from ..engine.loop import Stop
 from ..engine.state import State
 from ..model import Model
-from ..results.base import Status
 from ..results.fields import ResultFields, Root
+from ..results.stop import RUNNING, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge_stream, too_wide
 from ..store.nodes import Nodes
 from ..strategies.strategy import Strategy
 from .answers import Review
-from .messages import beyond_floats
+from .messages import ROOTS_ISOLATED, beyond_floats
 from .narrowing import Narrowing
 
 # Without xtol, the width at which a box is first put to the proof.
@@ -29,8 +28,9 @@ FIRST_WIDTH = 1e-7
 MAX_ROOTS = 100_000
 
 
-def no_root(model: Model) -> str:
-    return "there is no root within the bounds" + " that meets the constraints" * bool(model.labels)
+def no_root(model: Model) -> Stop:
+    which = " that meets the constraints" if model.labels else ""
+    return Stop(Status.INFEASIBLE, Reason.SETTLED, f"there is no root within the bounds{which}")
 
 
 def seconds_to_list(status: Status, state: State, settings: Settings) -> float:
@@ -74,13 +74,13 @@ class Roots:
 
     def conclusion(self) -> Stop | None:
         if not len(self.state.frontier) and not self.state.aside:  # no box is left
-            return Status.INFEASIBLE, no_root(self.model)
+            return no_root(self.model)
         ending = self._narrowing.ending(self.upper)
         if ending is None:
             return None
         if ending.box is None:
-            return Status.CERTIFIED, "each box holds exactly one root, and there is no other"
-        return Status.STALLED, self._obstacle(ending.box, ending.crowded)
+            return ROOTS_ISOLATED
+        return stalled(self._obstacle(ending.box, ending.crowded))
 
     def _unsettled(self, merged: np.ndarray) -> np.ndarray:
         answer = self._review(merged, self._prove, self.settings.xtol)
@@ -111,13 +111,13 @@ class Roots:
         return doubt(self.model, ends, crowded)
 
     def so_far(self) -> ResultFields:
-        return self.result(Status.LIMIT, "running")
+        return self.result(RUNNING)
 
-    def result(self, status: Status, message: str) -> ResultFields:
-        summary = self.state.summary(self.model, status, self.lower, self.upper)
-        seconds = seconds_to_list(status, self.state, self.settings)
+    def result(self, stop: Stop) -> ResultFields:
+        summary = self.state.summary(self.model, stop, self.lower, self.upper)
+        seconds = seconds_to_list(stop.status, self.state, self.settings)
         return ResultFields(
-            "roots", dict(summary, _describe=lambda: (self._list_roots(seconds), message))
+            "roots", dict(summary, _describe=lambda: (self._list_roots(seconds), stop.message))
         )
 
     def _list_roots(self, seconds: float) -> list[Root]:

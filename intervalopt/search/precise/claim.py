@@ -12,12 +12,11 @@ from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.problem import sides_of
-from ..engine.loop import Stop
 from ..goals.claim import TIGHT, UNMET
-from ..goals.messages import worst_of
+from ..goals.messages import PROVED, REFUTED, worst_of
 from ..model import Model
-from ..results.base import Status
 from ..results.fields import ResultFields
+from ..results.stop import RUNNING, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import merge
 from ..store.nodes import Nodes
@@ -60,12 +59,12 @@ class PreciseClaim(PreciseGoal):
 
     def conclusion(self) -> Stop | None:
         if not self._holds(self.best.upper):
-            return Status.REFUTED, "it is false at the counterexample"
+            return REFUTED
         if self._holds(self.lower):
-            return Status.PROVED, "the claim is defined and true at every point"
+            return PROVED
         if not (self._holds(self.state.frontier.lowest) or self.is_idle):
             return None
-        return Status.STALLED, f"{self._obstacle()}, at {self.bits} bits"
+        return stalled(f"{self._obstacle()}, at {self.bits} bits")
 
     def _obstacle(self) -> str:
         worst, formula = worst_of([self.left()]).ends[:, :, 0], self.model.formula
@@ -83,18 +82,18 @@ class PreciseClaim(PreciseGoal):
         return TIGHT.format(self.place(worst))
 
     def so_far(self) -> ResultFields:
-        return self.result(Status.LIMIT, "running")
+        return self.result(RUNNING)
 
-    def result(self, status: Status, message: str) -> ResultFields:
-        model, found = self.model, self.best.ends if status is Status.REFUTED else None
-        status = status if status in (Status.PROVED, Status.REFUTED) else Status.UNKNOWN
+    def result(self, stop: Stop) -> ResultFields:
+        model, found = self.model, self.best.ends if stop.status is Status.REFUTED else None
+        stop = stop if stop.reason is Reason.SETTLED else stop._replace(status=Status.UNKNOWN)
 
         def describe() -> tuple[list[Box], str]:
-            if status is not Status.UNKNOWN:
-                return [], message
+            if stop.status is not Status.UNKNOWN:
+                return [], stop.message
             merged = merge(self.left().ends).ends
-            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], message
+            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
 
-        fields = self.state.summary(model, status, self.lower, self.upper)
+        fields = self.state.summary(model, stop, self.lower, self.upper)
         point = None if found is None else model.box(found)
         return ResultFields("proof", dict(fields, counterexample=point, _describe=describe))

@@ -12,11 +12,12 @@ import numpy as np
 from ...arithmetic.interval import precision
 from ...contractors.core.witness import Witness
 from ...contractors.precise.problem import PreciseProblem, sides_of
-from ..goals.claim import CROWDED, Claim
+from ..goals.claim import Claim
 from ..goals.messages import worst_of
 from ..goals.minimum import Minimum
 from ..goals.roots import MAX_ROOTS, Roots
 from ..model import Model
+from ..results.stop import Reason, Stop
 from ..store.merging import MAX_GROUPS, merge_stream
 from ..store.nodes import Nodes
 from .claim import NEARLY_CLOSED, PreciseClaim
@@ -30,8 +31,11 @@ _CLUSTER = 0.05
 _FEW = 200
 
 
-def escalate(goal: Any, message: str) -> Any:
+def escalate(goal: Any, stop: Stop) -> Any:
     """The precise goal that goes on from `goal`, or None."""
+    if stop.reason is Reason.CROWDED:
+        return None
+    message = stop.message
     if isinstance(goal, Claim):
         return _from_claim(goal, message)
     if isinstance(goal, Minimum):
@@ -59,8 +63,6 @@ def _from_minimum(goal: Minimum, message: str) -> PreciseMinimum | None:
 
 
 def _from_claim(goal: Claim, message: str) -> PreciseClaim | None:
-    if message == CROWDED:
-        return None
     left = goal.left()
     ends, _ = merge_stream([left.ends])
     lower = float(left.lower.min())

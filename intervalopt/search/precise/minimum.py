@@ -14,13 +14,12 @@ from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.fritz_john import fritz_john
 from ...contractors.precise.problem import sides_of
 from ...contractors.precise.proofs import one_minimiser
-from ..engine.loop import Stop
-from ..goals.messages import annotated, nothing_left, worst_of
+from ..goals.messages import TOLERANCE_MET, TOLERANCES_MET, feasibility_note, nothing_left, worst_of
 from ..goals.narrowing import Narrowing
 from ..goals.optimum import nearest_floats, optimum_fields
 from ..model import Model
-from ..results.base import Status
 from ..results.fields import Optimizer, ResultFields
+from ..results.stop import RUNNING, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, too_wide
 from .goal import PreciseGoal, Start
@@ -28,8 +27,6 @@ from .state import as_float
 
 # Once the gap is closed, a cover of up to this many boxes still gets a few rounds.
 _TIDY_BOXES, _TIDY_ROUNDS = 64, 32
-
-_MET: Stop = Status.CERTIFIED, "the tolerance is met"
 
 
 class PreciseMinimum(PreciseGoal):
@@ -84,25 +81,25 @@ class PreciseMinimum(PreciseGoal):
     def conclusion(self) -> Stop | None:
         state = self.state
         if self.lower == inf:  # no box is left
-            return Status.INFEASIBLE, nothing_left(self.model)
+            return nothing_left(self.model)
         if self._closed is None:
             if not self.meets(self.lower, self.upper):
                 spent = not len(state.frontier) or self.meets(state.frontier.lowest, self.upper)
-                return (Status.STALLED, self._obstacle()) if spent or self.is_idle else None
+                return stalled(self._obstacle()) if spent or self.is_idle else None
             self._closed = state.rounds
             self.narrowing_begins()
         if not self._narrowing:
             tidy = state.frontier.lowest > self.upper or not len(state.frontier)
             late = state.rounds >= self._closed + _TIDY_ROUNDS
-            return _MET if tidy or late or len(state.frontier) > _TIDY_BOXES else None
+            return TOLERANCE_MET if tidy or late or len(state.frontier) > _TIDY_BOXES else None
         ending = self._narrowing.ending(self.upper)
         if ending is not None and ending.box is None:
-            return Status.CERTIFIED, "the tolerances are met"
+            return TOLERANCES_MET
         if ending is None and not self.is_idle:
             return None
         where = self.place(self._worst() if ending is None or ending.box is None else ending.box)
         why = f"form a continuum, or are too alike to tell apart at {self.bits} bits"
-        return Status.STALLED, f"xtol cannot be met: the best points near {where} {why}"
+        return stalled(f"xtol cannot be met: the best points near {where} {why}")
 
     def _worst(self) -> np.ndarray:
         return worst_of([self.left()]).ends[:, :, 0]
@@ -123,24 +120,25 @@ class PreciseMinimum(PreciseGoal):
         return f"rounding errors near {where} are larger than the tolerance, at {self.bits} bits"
 
     def so_far(self) -> ResultFields:
-        return self.result(Status.INFEASIBLE if self.lower == inf else Status.LIMIT, "running")
+        return self.result(
+            RUNNING._replace(status=Status.INFEASIBLE) if self.lower == inf else RUNNING
+        )
 
-    def result(self, status: Status, message: str) -> ResultFields:
+    def result(self, stop: Stop) -> ResultFields:
         model, best = self.model, self.best
         if self.lower > self.upper:
             raise RuntimeError("a contractor broke its law: it discarded the global minimum")
         done = self._closed is not None and not self._narrowing
-        if status is Status.LIMIT and done and message != "running":
-            status, message = _MET
-        empty = status is Status.INFEASIBLE
+        if stop.status is Status.LIMIT and done and stop.reason is not Reason.RUNNING:
+            stop = TOLERANCE_MET
         seconds = self.state.seconds_left(self.settings)
 
         def describe() -> tuple[list[Optimizer], str]:
             found = self.answer(one_minimiser, seconds=seconds).in_order()
-            text = annotated(model, message, best.ends is None and not empty)
+            text = stop.message + feasibility_note(model, stop, best)
             return [Optimizer(model.box(ends), unique) for ends, unique in found], text
 
-        fields = optimum_fields(model, self.state, best, self.lower, status)
+        fields = optimum_fields(model, self.state, best, self.lower, stop)
         x = None if best.ends is None else nearest_floats(model, _middle(best.ends))
         fun = model.sign * as_float(best.upper, 1) + 0.0
         return ResultFields(

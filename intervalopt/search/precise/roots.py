@@ -11,13 +11,13 @@ from mpmath import mpf
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.proofs import one_root
-from ..engine.loop import Stop
 from ..goals.answers import Answer
+from ..goals.messages import ROOTS_ISOLATED
 from ..goals.narrowing import Narrowing
 from ..goals.roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
 from ..model import Model
-from ..results.base import Status
 from ..results.fields import ResultFields, Root
+from ..results.stop import RUNNING, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge, too_wide
 from .goal import PreciseGoal, Start
@@ -45,15 +45,15 @@ class PreciseRoots(PreciseGoal):
     def conclusion(self) -> Stop | None:
         state = self.state
         if not len(state.frontier) and not state.aside:  # no box is left
-            return Status.INFEASIBLE, no_root(self.model)
+            return no_root(self.model)
         ending = self._narrowing.ending(math.inf)
         if ending is None:
             if not self.is_idle:
                 return None
-            return Status.STALLED, self._obstacle(False)
+            return stalled(self._obstacle(False))
         if ending.box is None:
-            return Status.CERTIFIED, "each box holds exactly one root, and there is no other"
-        return Status.STALLED, self._obstacle(ending.crowded)
+            return ROOTS_ISOLATED
+        return stalled(self._obstacle(ending.crowded))
 
     def _unsettled(self, merged: np.ndarray) -> np.ndarray:
         answer = self.answer(one_root, merged)
@@ -79,15 +79,15 @@ class PreciseRoots(PreciseGoal):
         return self.irregularity(ends) or f"near {where} there may be {kinds}, at {bits}"
 
     def so_far(self) -> ResultFields:
-        return self.result(Status.LIMIT, "running")
+        return self.result(RUNNING)
 
-    def result(self, status: Status, message: str) -> ResultFields:
-        seconds = seconds_to_list(status, self.state, self.settings)
+    def result(self, stop: Stop) -> ResultFields:
+        seconds = seconds_to_list(stop.status, self.state, self.settings)
 
         def describe() -> tuple[list[Root], str]:
             most = MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS
             found = self.answer(one_root, merge(self.left().ends, most).ends, seconds).in_order()
-            return [Root(self.model.box(ends), unique) for ends, unique in found], message
+            return [Root(self.model.box(ends), unique) for ends, unique in found], stop.message
 
-        summary = self.state.summary(self.model, status, -math.inf, math.inf)
+        summary = self.state.summary(self.model, stop, -math.inf, math.inf)
         return ResultFields("roots", dict(summary, precision=self.bits, _describe=describe))

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...arithmetic.box import read_point
+from .stop import Reason, Status
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -17,18 +17,8 @@ if TYPE_CHECKING:
     from ..record.tree_columns import Trace
 
 
-class Status(StrEnum):
-    CERTIFIED = "certified"
-    INFEASIBLE = "infeasible"
-    LIMIT = "limit"
-    STALLED = "stalled"
-    # Of a claim.
-    PROVED = "proved"
-    REFUTED = "refuted"
-    UNKNOWN = "unknown"
-
-    def __repr__(self) -> str:
-        return repr(self.value)
+def relaxation_note(tolerance: float | None) -> str:
+    return "" if tolerance is None else f"; the equalities are relaxed by {tolerance:g}"
 
 
 class Record(NamedTuple):
@@ -46,6 +36,7 @@ class ResultBase:
     nit: int
     open_boxes: int
     seconds: float
+    _reason: Reason
     _model: "Model" = field(repr=False)
     # Merging the boxes and building the tree are left until they are asked for.
     _describe: Callable[[], tuple[list[Any], str]] = field(repr=False)
@@ -57,7 +48,7 @@ class ResultBase:
 
     @cached_property
     def _description(self) -> tuple[list[Any], str]:
-        """The answer's boxes, and the message."""
+        """The answer's boxes, and the message without its note on relaxed equalities."""
         return self._describe()
 
     @cached_property
@@ -70,7 +61,13 @@ class ResultBase:
 
     @property
     def message(self) -> str:
-        return self._description[1]
+        note = "" if self._reason is Reason.RUNNING else relaxation_note(self.equality_tolerance)
+        return self._description[1] + note
+
+    @property
+    def _was_stopped(self) -> bool:
+        """By the user, who then wants no further search to begin."""
+        return self._reason in (Reason.INTERRUPTED, Reason.CALLBACK)
 
     @cached_property
     def tree(self) -> Any:
