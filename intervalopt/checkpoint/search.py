@@ -14,8 +14,6 @@ import numpy as np
 
 from ..arithmetic.multiprecision.context import MAX_PRECISION
 from ..contractors.core.witness import Witness
-from ..contractors.structure.elimination import elimination
-from ..contractors.structure.parts import independent_parts
 from ..report.run_checks import RULE_FIELDS, require
 from ..search.engine.state import State
 from ..search.goals.claim import Claim
@@ -30,7 +28,6 @@ from ..search.settings import MIN_SEARCH_PRECISION, Settings
 from .boxes import read_boxes, read_tree, write_boxes, write_tree
 from .file import binary_text, count, field, packed, read_binary, read_table, write_member
 
-_STRUCTURE = (independent_parts, elimination)
 # The most nodes of the plain search that are given up to let a structure rule try again.
 _FEW_NODES = 2_000_000
 # Version 1 stores no reason, so a stall's is read from how its message begins.
@@ -61,7 +58,7 @@ def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
         stage = {"bits": goal.bits, "after": goal.stalled_by, "patience": goal.patience}
     best, narrowing = getattr(goal, "best", Witness()), getattr(goal, "_narrowing", None)
     found = getattr(goal, "counterexample", None)
-    has_run = any(state.memory.get(rule) is not None for rule in _STRUCTURE)
+    has_run = goal.phases and goal.phases.has_run
     return {
         "stop": saved.stop and [saved.stop.status, saved.stop.message],
         "seconds": float(saved.seconds),
@@ -76,7 +73,7 @@ def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
         "witness": None if best.ends is None else _box_text(best.ends),
         "value": [binary_text(best.lower), binary_text(best.upper)],
         "width": narrowing and binary_text(narrowing.width),
-        "waiting": any(state.memory.get(rule) for rule in _STRUCTURE),
+        "waiting": bool(goal.phases and goal.phases.running),
         "structure": _allowed(goal.settings) if has_run else state.memory.get(_allowed),
         "zones": [_box_text(zone) for zone in getattr(goal, "zones", ())],
         "counterexample": None if found is None else _box_text(found),

@@ -2,11 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
 
 import numpy as np
-
-from symbolic.structure.separation import Part
 
 from ...arithmetic.array import IntervalArray
 from ...extensions.tapes.formula import Formula
@@ -18,41 +15,6 @@ from .witness import Witness
 # Without xtol, a box this narrow, in the region's `unit`, has located its minimiser. A proof of
 # uniqueness tightens it.
 SMALL = 1e-3
-
-
-class Search(Protocol):
-    """A search for the minimum of one part of the formula."""
-
-    @property
-    def lower(self) -> float: ...
-
-    @property
-    def best(self) -> Witness: ...
-
-    @property
-    def nbytes(self) -> int: ...
-
-    def advance(self, batch: "Batch", boxes: int, nbytes: int) -> bool:
-        """Run one round within these limits, at the batch's expense. Returns whether to go on."""
-
-    def restart(self, atol: float) -> bool:
-        """Begin again with this tolerance, unless the last one was not met."""
-
-    def cover(self) -> np.ndarray:
-        """The ends of boxes that hold every minimiser, and on which the infimum is the same."""
-
-
-class Allowance(NamedTuple):
-    """What a rule that runs a search of its own is to reach, and may spend."""
-
-    # From an upper bound to the lower bound that closes the gap.
-    threshold: Callable[[float], float]
-    xtol: float | None
-    boxes: int
-    nbytes: int
-    # A new search, from a part, a sign to multiply it by, its share of the tolerances, and whether
-    # it is to be plain, which is to start none itself. None in a plain search.
-    search: Callable[[Part, int, float, bool], Search] | None
 
 
 @dataclass(frozen=True)
@@ -76,7 +38,6 @@ class Batch(Boxes):
     """Boxes in a search for the minimum of a formula."""
 
     formula: Formula
-    allowance: Allowance | None = None
 
     def __init__(
         self,
@@ -102,14 +63,6 @@ class Batch(Boxes):
     def upper(self) -> float:
         """A proved upper bound on the global minimum."""
         return self.best.upper
-
-    @property
-    def is_open_root(self) -> bool:
-        """Whether this is the first box of a search without constraints, and its gap is open."""
-        if self.allowance is None or self.given.shape[2] != 1 or self.formula.constraints:
-            return False
-        is_whole = (self.given[:, :, 0] == self.region.outer).all()
-        return bool(is_whole and self.lower[0] < self.allowance.threshold(self.upper))
 
     @property
     def has_no_free_variable(self) -> bool:

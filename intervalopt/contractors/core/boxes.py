@@ -55,8 +55,6 @@ class Boxes(ABC):
         self.given = ends
         self._columns = {"ends": ends, "lower": lower, "origin": np.arange(len(lower))}
         self._discarded: np.ndarray | None = None
-        self.postponed = False
-        self.extra_boxes = 0  # that a rule has processed on its own
         self.gaps_opened = False  # whether a rule may have written to `gaps`
         # What rules keep between rounds: for the whole run, and for each column of `given`.
         self.memory: dict[Hashable, Any] = {}
@@ -137,10 +135,6 @@ class Boxes(ABC):
 
     def set_note(self, key: Hashable, values: np.ndarray) -> None:
         self.notes.setdefault(key, np.full(self.given.shape[2], np.nan))[self.origin] = values
-
-    def postpone(self) -> None:
-        """Send the boxes back among the open ones, once the rule has returned."""
-        self.postponed = True
 
     def replace(self, box: int, parts: np.ndarray) -> None:
         """Put parts of one box in its place. They go to the frontier as its children."""

@@ -34,7 +34,12 @@ class Rule:
 
     def __init__(self, name: str, *rules: Contractor) -> None:
         self.name = name
-        self.rules = check_rules(type(self).__name__, rules)
+        self.rules = check_rules(type(self).__qualname__, rules)
+
+    @property
+    def __name__(self) -> str:
+        """So that every rule shows its name as a function does."""
+        return self.name
 
     def __call__(self, batch: Any) -> None:
         for rule in self.rules:
@@ -42,8 +47,8 @@ class Rule:
 
 
 def rule_name(rule: object) -> str:
-    """A plain function goes by its own name. Saved runs and checkpoints store these names."""
-    return rule.name if isinstance(rule, Rule) else getattr(rule, "__name__", type(rule).__name__)
+    """Saved runs and checkpoints store these names."""
+    return getattr(rule, "__name__", type(rule).__name__)
 
 
 def run_rule(rule: Callable[[Any], object], batch: Any) -> None:

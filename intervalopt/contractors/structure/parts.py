@@ -1,6 +1,6 @@
 """Solve the independent parts of a sum or a product apart, before any box is split.
 
-Let f = g(t), where t[k] is a part on variables of its own (see `symbolic.separation`).
+Let f = g(t), where t[k] is a part on variables of its own (see `symbolic.structure.separation`).
 
 Theorem: g's enclosure on the parts' ranges bounds f. With the other parts held fixed, f is monotone
 in t[k], so its infimum is approached with every part at an extreme: in a sum the one that `sign`
@@ -17,31 +17,17 @@ import numpy as np
 from symbolic.structure.separation import Separation, separate
 
 from ...extensions.tapes.formula import Functions
-from ..core.batch import Batch, Search
-from ..core.rule import general
+from ..core.batch import Batch
+from .phase import MOST_CHILDREN, Budget, Marker, NewSearch, Search
 
-# Rounds of the parts' searches in one of ours, unless they take this many boxes sooner.
+# Rounds of the parts' searches in one step, unless they take this many boxes sooner.
 _TURNS, _BOXES = 24, 4000
-_PASSES = 3
 _FEWEST_VARIABLES = 4  # below this, one search is quicker than setting up several
+_TOLERANCE_SHARE = 0.25  # of the whole's tolerance, for the parts together
+_PASSES = 3  # runs of the searches, each with tighter tolerances
 # Once the gap could close, each search may have this many more small rounds to tidy its cover.
 _TIDY_TURNS, _BOXES_PER_TURN = 24, 500
-_MOST_BOXES = 256
 _NAMES_SHOWN = 6
-
-
-@general
-def independent_parts(batch: Batch) -> None:
-    """Search each independent part of a sum or a product on its own, so that the work grows with
-    the number of parts, and not with the number of their combinations.
-
-    The first box waits while the searches take turns. Then the combinations of their answers take
-    its place, and the other rules go on from there.
-    """
-    if independent_parts not in batch.memory:
-        batch.memory[independent_parts] = _Parts.start(batch)
-    if (work := batch.memory[independent_parts]) and not work.advance(batch):
-        batch.memory[independent_parts] = False  # ended, whereas None never began
 
 
 def separation_on(batch: Batch) -> Separation | None:
@@ -63,10 +49,14 @@ def label(names: list[str]) -> str:
 
 
 class _Parts:
-    """Search j minimises part `part_of[j]` times `signs[j]`."""
+    """A search for each part, so that the work grows with the number of parts, and not with the
+    number of their combinations. Search j minimises part `part_of[j]` times `signs[j]`.
 
-    def __init__(self, batch: Batch, separation: Separation) -> None:
-        self.separation = separation
+    The searches take turns. Then the combinations of their answers take the first box's place.
+    """
+
+    def __init__(self, batch: Batch, separation: Separation, new_search: NewSearch) -> None:
+        self.separation, self.new_search = separation, new_search
         count = len(separation.parts)
         self.outer = Functions(batch.formula.constants, [separation.outer], count).value
         signs = [1, -1] if separation.is_product else [separation.sign]
@@ -77,60 +67,43 @@ class _Parts:
         self.found = np.array([[-np.inf], [np.inf]]).repeat(len(self.signs), axis=1)
         self.passes, self.tidy_turns = 1, _TIDY_TURNS * len(self.signs)
 
-    @classmethod
-    def start(cls, batch: Batch) -> "_Parts | None":
-        formula = batch.formula
-        can_search = batch.allowance and batch.allowance.search
-        if formula.variables < _FEWEST_VARIABLES or not can_search or not batch.is_open_root:
-            return None
-        found = separation_on(batch)
-        return cls(batch, found) if found else None
-
-    def advance(self, batch: Batch) -> bool:
-        """Whether to go on."""
-        allowance = batch.allowance
-        assert allowance is not None
-        if batch.given.shape[2] > 1:
-            return False
-        turns = self._take_turns(batch)
+    def advance(self, batch: Batch, budget: Budget) -> bool:
+        turns = self._take_turns(budget)
         if (self.found[0] == np.inf).any():  # a part is defined nowhere
             batch.discard(True)
             return False
         self._try_best(batch)
         lower = self._lower(self._ranges())
-        threshold = allowance.threshold(batch.upper)
+        threshold = batch.context.threshold(batch.upper)
         needed = self._needed(batch.upper)
         self.queue = deque(j for j in self.queue if needed[j] or j not in self.searches)
         if not self.queue and lower[0] < threshold:
             self._tighten(needed, (batch.upper - threshold) / (batch.upper - lower[0]))
         # A closed gap would end the whole search, so the bound waits a little for the covers.
-        is_early = lower[0] >= threshold and allowance.xtol is None
-        self.tidy_turns -= (turns + batch.extra_boxes // _BOXES_PER_TURN) * is_early
+        is_early = lower[0] >= threshold and batch.context.xtol is None
+        self.tidy_turns -= (turns + budget.spent // _BOXES_PER_TURN) * is_early
         if self.queue and turns and self.tidy_turns > 0:
             if not is_early:
                 batch.bound(lower)
-            batch.postpone()
             return True
         batch.bound(lower)
         if len(self.searches) == len(self.signs) and self._at_extremes(batch):
             self._hand_over(batch)
         return False
 
-    def _take_turns(self, batch: Batch) -> int:
-        allowance, parts = batch.allowance, self.separation.parts
-        assert allowance is not None and allowance.search is not None
-        free = allowance.nbytes - sum(search.nbytes for search in self.searches.values())
+    def _take_turns(self, budget: Budget) -> int:
+        parts = self.separation.parts
+        free = budget.nbytes - sum(search.nbytes for search in self.searches.values())
         for turn in range(_TURNS):
-            boxes = allowance.boxes - batch.extra_boxes
-            if not self.queue or min(boxes, free) <= 0 or (turn and batch.extra_boxes > _BOXES):
+            if not self.queue or min(budget.left, free) <= 0 or (turn and budget.spent > _BOXES):
                 return turn
             j = self.queue.popleft()
             if j not in self.searches:
                 part, sign = parts[self.part_of[j]], int(self.signs[j])
-                self.searches[j] = allowance.search(part, sign, 0.25 / len(parts), False)
+                self.searches[j] = self.new_search(part, sign, _TOLERANCE_SHARE / len(parts), False)
             search = self.searches[j]
             free += search.nbytes
-            if search.advance(batch, boxes, free):
+            if search.advance(budget, free):
                 self.queue.append(j)
             free -= search.nbytes
             self.found[:, j] = max(self.found[0, j], search.lower), search.best.upper
@@ -142,7 +115,7 @@ class _Parts:
             self.passes += 1
             for j in np.flatnonzero(needed).tolist():
                 gap = float(self.found[1, j] - self.found[0, j])
-                if 0 < gap < math.inf and self.searches[j].restart(gap * share / 4):
+                if 0 < gap < math.inf and self.searches[j].restart(gap * share * _TOLERANCE_SHARE):
                     self.queue.append(j)
 
     def _extremes(self) -> np.ndarray:
@@ -203,7 +176,7 @@ class _Parts:
             covers = [self.searches[j].cover() for j in live]
             sides = np.concatenate([np.empty((2, len(part.variables), 0)), *covers], axis=2)
             count, options = boxes.shape[2], sides.shape[2]
-            if count * options > _MOST_BOXES:
+            if count * options > MOST_CHILDREN:
                 sides = np.array([sides[0].min(axis=1), sides[1].max(axis=1)])[:, :, None]
             else:
                 boxes, values = boxes.repeat(options, axis=2), values.repeat(options, axis=2)
@@ -220,3 +193,13 @@ class _Parts:
         batch.narrow(boxes[0].min(axis=1, keepdims=True), boxes[1].max(axis=1, keepdims=True))
         if boxes.shape[2] > 1:
             batch.replace(0, boxes)
+
+
+def _start(batch: Batch, new_search: NewSearch | None) -> _Parts | None:
+    if new_search is None or batch.formula.variables < _FEWEST_VARIABLES:
+        return None
+    separation = separation_on(batch)
+    return _Parts(batch, separation, new_search) if separation else None
+
+
+independent_parts = Marker("independent_parts", _start)

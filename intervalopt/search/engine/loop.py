@@ -24,7 +24,7 @@ from .batch_size import batch_size, divide
 from .interrupts import deferred_interrupt
 from .memory import largest_batch, make_room
 from .state import State
-from .step import Outcome, screen, step
+from .step import Outcome, Phases, screen, step
 
 T = TypeVar("T")
 
@@ -33,6 +33,9 @@ class Goal(Protocol):
     state: State
     settings: Settings
     strategy: Strategy
+
+    @property
+    def phases(self) -> Phases | None: ...
 
     @property
     def cost(self) -> int:
@@ -157,13 +160,16 @@ def run_round(goal: Goal, runtime: Runtime) -> None:
     is_threaded = len(indices) > 1
     parts = [nodes.take(part) for part in indices] if is_threaded else [nodes]
     batches, recorded = [_batch(goal, part) for part in parts], state.tree.limit
+    phases = goal.phases if goal.phases and goal.phases.are_due(nodes) else None
 
     def hurry() -> bool:
         return runtime.interrupt.is_set() or runtime.is_late(goal)
 
     def work(batch: Boxes, part: Nodes) -> Outcome:
         with heeding(runtime.alarm):
-            return step(batch, part, strategy, goal.enough, wanted, hurry, recorded, state.ledger)
+            return step(
+                batch, part, strategy, goal.enough, wanted, hurry, recorded, state.ledger, phases
+            )
 
     def on_creation(created: Nodes) -> Outcome:
         batches.append(_batch(goal, created))

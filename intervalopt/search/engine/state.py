@@ -280,7 +280,6 @@ class State:
         """Returns the boxes that are still open."""
         batch, ledger = outcome.batch, outcome.ledger
         self.evaluations.update(batch.evaluations)
-        self.processed += batch.extra_boxes
         self.statistics.include(ledger.statistics)
         self.memory.update(batch.memory)
         self.notes.write(ledger.nodes.number, batch.notes)

@@ -1,7 +1,9 @@
-"""The work on one batch: contract, set aside, split. It changes nothing shared."""
+"""The work on one batch: contract, set aside, split. The rules change nothing shared."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -10,10 +12,23 @@ from symbolic.deadline import OutOfTime
 from ...arithmetic.binary64.environment import check_environment
 from ...contractors.core.batch import SMALL
 from ...contractors.core.boxes import Boxes
-from ...contractors.core.rule import Contractor
+from ...contractors.core.rule import Contractor, Rule
+from ...contractors.structure.phase import Marker
 from ..store.nodes import Nodes, joined
 from ..strategies.strategy import Strategy
 from .ledger import Ledger, clock
+
+
+class Phases(Protocol):
+    """A goal's work on its first box, at the places that the strategy marks."""
+
+    def are_due(self, nodes: Nodes) -> bool:
+        """Whether the boxes of this round are just the first. If not, the phases are over."""
+
+    def advance(self, marker: Marker, batch: Any) -> None: ...
+
+    def is_running(self, marker: Marker) -> bool:
+        """Whether the box must wait for another step."""
 
 
 @dataclass
@@ -40,19 +55,27 @@ def step(
     wanted: int,
     hurry: Callable[[], bool],
     recorded: int,
-    ledger: type[Ledger] = Ledger,
+    ledger: type[Ledger],
+    phases: Phases | None,
 ) -> Outcome:
     """`enough` gives the width at which each box needs no more work, or -1 if there is none.
 
     Once `hurry` is true the boxes go back as they are, since a rule's first use can be slow.
-    The tree records the nodes numbered below `recorded`.
+    The tree records the nodes numbered below `recorded`. `phases` is given if they are due.
     """
     check_environment()
     outcome = Outcome(batch, ledger(batch, nodes, recorded))
     with np.errstate(all="ignore"):
         for rule in strategy.contractors:
-            before = batch.ends
-            if not _apply(rule, outcome):
+            before, waits = batch.ends, False
+            if not isinstance(rule, Marker):
+                in_time = _apply(rule, outcome)
+            elif phases:
+                in_time = _apply(Rule(rule.name, partial(phases.advance, rule)), outcome)
+                waits = phases.is_running(rule)
+            else:
+                continue
+            if not in_time:
                 return outcome
             if strategy.enough_progress and len(batch) and batch.ends is not before:
                 progress = batch.progress_from(nodes.ends.take(batch.origin, axis=2))
@@ -60,12 +83,12 @@ def step(
                 if narrowed.any():
                     _take_out(narrowed, outcome, "again")
             # If the first box is narrowed enough, the other rules' tapes need not be built.
-            is_first = nodes.size == len(batch) == 1 and not nodes.depth[0] and not batch.postponed
+            is_first = nodes.size == len(batch) == 1 and not nodes.depth[0] and not waits
             if is_first and _widths(batch) <= SMALL * batch.region.unit <= enough(batch):
                 _take_out(np.ones(1, dtype=bool), outcome, "kept")
             if not len(batch):
                 return outcome
-            if batch.postponed or hurry():
+            if waits or hurry():
                 outcome.add("again", _survivors(batch, nodes))
                 return outcome
         widths = enough(batch)

@@ -8,10 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from symbolic.structure.separation import Part
-
 from ...arithmetic.binary64.environment import check_environment
-from ...contractors.core.batch import SMALL, Allowance, Batch, Context, Search
+from ...contractors.core.batch import SMALL, Batch, Context
 from ...contractors.core.constrained import ConstrainedBatch
 from ...contractors.core.witness import Witness
 from ...contractors.upper.local_search import tried
@@ -26,6 +24,7 @@ from ..store.nodes import Nodes
 from ..strategies.rule_order import needs_descent, rules_for
 from ..strategies.strategy import Strategy
 from . import messages
+from .decomposition import Decomposition
 from .narrowing import Narrowing
 from .optimum import result_fields
 from .polish import Polisher
@@ -60,6 +59,7 @@ class Minimum:
         self.settings = settings
         self.best = Witness()
         self.recipe, self.local = strategy, local
+        self.phases = Decomposition(self, Minimum)
         self._narrowing = None
         if settings.xtol is not None:
             unsettled = partial(messages.misses_xtol, model, settings.xtol)
@@ -105,17 +105,7 @@ class Minimum:
 
     def _equipped(self, kind: type[B], nodes: Nodes) -> B:
         model, best = self.model, self.best
-        batch = kind(model.formula, model.region, nodes.ends, nodes.lower, best, self.context)
-        settings, boxes = self.settings, self.settings.box_limit - self.state.processed - nodes.size
-        search = self._search_part if self.levels else None
-        nbytes = settings.memory_limit
-        batch.allowance = Allowance(self.threshold, settings.xtol, boxes, nbytes, search)
-        return batch
-
-    def _search_part(self, part: Part, sign: int, share: float, plain: bool) -> Search:
-        from .part_search import PartSearch  # which is built on this class
-
-        return PartSearch(self, part, sign, share, plain)
+        return kind(model.formula, model.region, nodes.ends, nodes.lower, best, self.context)
 
     def enough(self, batch: Batch) -> np.ndarray:
         if self._narrowing and not self.state.is_diving:

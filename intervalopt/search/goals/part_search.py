@@ -1,48 +1,51 @@
 """The search for an extreme of one part of a formula, run a round at a time."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
 from symbolic.structure.separation import Part
 
-from ...contractors.core.batch import Batch
 from ...contractors.core.region import Region
 from ...contractors.core.witness import Witness
-from ...contractors.structure.parts import label
+from ...contractors.structure.parts import independent_parts, label
+from ...contractors.structure.phase import Budget
 from ...extensions.tapes.formula import Formula
+from ...local.advice import Adviser
 from ..engine.ledger import clock
-from ..engine.loop import search
+from ..engine.loop import Goal, rounds
 from ..model import Model
-from ..results.stop import RUNNING, Status, Stop
+from ..results.stop import Status
+from ..settings import Settings
 from ..store.merging import merge_stream
-from ..strategies.strategy import for_any_formula
-from .minimum import Minimum
+from ..strategies.strategy import Strategy, for_any_formula
 
 
-class _Resumable(Minimum):
-    """A goal that leaves the loop after the round `until`, and can enter it again."""
+class Minimiser(Goal, Protocol):
+    """A goal that seeks a minimum in floats."""
 
-    until = 0
+    model: Model
+    recipe: Strategy
+    local: Adviser | None
+    best: Witness
+    levels: int  # how deeply it may nest searches for parts
 
-    def conclusion(self) -> Stop | None:
-        if self.state.rounds < self.until:
-            return None
-        return super().conclusion() or RUNNING
 
-    def result(self, stop: Stop) -> Any:
-        return stop
+NewGoal = Callable[[Model, Strategy, Settings, Adviser | None], Minimiser]
 
 
 class PartSearch:
     """Minimises `sign` times a part, by the strategy of `whole` and to a share of its tolerances.
 
-    It is the `Search` of `contractors.batch`. Unless plain, it has a line in the statistics.
+    It is the `Search` of `structure.phase`. Unless plain, it has a line in the statistics.
     """
 
-    def __init__(self, whole: Minimum, part: Part, sign: int, share: float, plain: bool) -> None:
-        self._whole, self._status = whole, Status.LIMIT
+    def __init__(
+        self, whole: Minimiser, new_goal: NewGoal, part: Part, sign: int, share: float, plain: bool
+    ) -> None:
+        self._whole, self._new_goal, self._is_certified = whole, new_goal, False
         self._levels = 0 if plain else whole.levels - 1
         formula, region, chosen = whole.model.formula, whole.model.region, part.variables
         root = part.root if sign > 0 else formula.graph.apply("neg", part.root)
@@ -67,8 +70,9 @@ class PartSearch:
         whole = self._whole
         seconds = whole.settings.time_limit - whole.state.seconds
         settings = replace(whole.settings, atol=atol, rtol=rtol, time_limit=seconds, tree_limit=0)
-        self._goal = _Resumable(self._model, self._recipe, settings, whole.local)
+        self._goal = self._new_goal(self._model, self._recipe, settings, whole.local)
         self._goal.levels = self._levels
+        self._rounds = rounds(self._goal)
 
     @property
     def lower(self) -> float:
@@ -82,28 +86,26 @@ class PartSearch:
     def nbytes(self) -> int:
         return self._goal.state.nbytes
 
-    def advance(self, batch: Batch, boxes: int, nbytes: int) -> bool:
-        goal, state, start = self._goal, self._goal.state, clock()
-        processed, evaluations = state.processed, state.evaluations.copy()
-        goal.settings = replace(goal.settings, box_limit=processed + boxes, memory_limit=nbytes)
-        goal.until = state.rounds + 1
-        stop = search(goal)
-        self._status = stop.status
+    def advance(self, budget: Budget, nbytes: int) -> bool:
+        goal, state, total, start = self._goal, self._goal.state, self._whole.state, clock()
+        before, evaluations = state.processed, state.evaluations.copy()
+        goal.settings = replace(goal.settings, box_limit=before + budget.left, memory_limit=nbytes)
+        stop = next(self._rounds)
+        self._is_certified = stop is not None and stop.status is Status.CERTIFIED
 
-        batch.extra_boxes += state.processed - processed
-        spent = state.evaluations - evaluations
-        batch.evaluations.update({kind: spent[kind] for kind in ("value", "gradient", "hessian")})
+        budget.spent += state.processed - before
+        for kind in ("value", "gradient", "hessian"):
+            total.evaluations[kind] += state.evaluations[kind] - evaluations[kind]
         if self._label:
-            statistics, seconds = self._whole.state.statistics, clock() - start
-            entry = statistics[self._label]
+            entry, seconds = total.statistics[self._label], clock() - start
             entry.calls += 1
-            entry.boxes += state.processed - processed
+            entry.boxes += state.processed - before
             entry.seconds += seconds
-            statistics["independent_parts"].seconds -= seconds  # the rule's own will include them
-        return stop == RUNNING
+            total.statistics[independent_parts.name].seconds -= seconds  # which will include them
+        return stop is None
 
     def restart(self, atol: float) -> bool:
-        if self._status is not Status.CERTIFIED:
+        if not self._is_certified:
             return False
         best = self.best
         self._begin(atol, 0.0)

@@ -42,6 +42,7 @@ class Roots:
     """Every box has the lower bound -inf, so the search only narrows."""
 
     lower, upper = -math.inf, math.inf
+    phases = None
 
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model

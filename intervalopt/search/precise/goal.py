@@ -49,6 +49,7 @@ class PreciseGoal:
 
     cost = 10**6  # so that rounds are as small as they come
     rules: Sequence[Contractor]
+    phases = None
     # The precision may rise to this, and four times the bits that the tolerances ask for.
     spare_bits: int
     cap: Any = inf

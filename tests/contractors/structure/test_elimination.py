@@ -129,7 +129,7 @@ def agree(first, second):
 
 @pytest.fixture
 def no_race(monkeypatch):
-    monkeypatch.setattr(sys.modules[elimination.__module__], "_HEAD_START", -math.inf)
+    monkeypatch.setattr(sys.modules[elimination.start.__module__], "_HEAD_START", -math.inf)
 
 
 def parts_of(result):
