@@ -71,7 +71,7 @@ def go_on(options: dict[str, Any]) -> Any:
     for key in _NOT_FOR.get(problem.kind, ()):
         if key in given:
             raise InputError(f"{key} does not apply to a checkpoint of {problem.kind}")
-    is_precise = isinstance(searches[0].goal, PreciseMinimum)
+    is_precise = searches[0].goal.snapshot().stage is not None
     if is_precise and problem.model.defined and "xtol" in given and not alike:
         raise InputError("xtol cannot be held in multiprecision with variables substituted")
     has_new_means = bool(given & {"strategy", "local"})

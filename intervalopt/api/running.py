@@ -7,9 +7,10 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..local.advice import Adviser
+from ..search.engine.goal import Goal
 from ..search.engine.interrupts import deferred_termination
 from ..search.engine.ledger import clock
-from ..search.engine.loop import Goal, Runtime, limit_reached, rounds, runtime_for
+from ..search.engine.loop import Runtime, limit_reached, rounds, runtime_for
 from ..search.goals.minimum import Minimum
 from ..search.goals.scale import scaled
 from ..search.model import Model

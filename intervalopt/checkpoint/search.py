@@ -15,11 +15,10 @@ import numpy as np
 from ..arithmetic.multiprecision.context import MAX_PRECISION
 from ..contractors.core.witness import Witness
 from ..report.run_checks import RULE_FIELDS, require
+from ..search.engine.goal import Goal, Snapshot, Stage
 from ..search.engine.state import State
-from ..search.goals.claim import Claim
-from ..search.goals.minimum import Minimum
 from ..search.model import Model
-from ..search.precise.goal import PreciseGoal, Start
+from ..search.precise.goal import Start
 from ..search.precise.state import float_ends
 from ..search.record.statistics import RuleStatistics
 from ..search.record.tree_log import TreeLog
@@ -41,23 +40,20 @@ _STALLS = {
 class Saved:
     """A search, its time so far, and how it ended if it has."""
 
-    goal: Any
+    goal: Goal
     seconds: float
     stop: Stop | None = None
 
 
 def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
     goal, state = saved.goal, saved.goal.state
-    precise, upper, stage = isinstance(goal, PreciseGoal), goal.upper, None
+    learnt, upper = goal.snapshot(), goal.upper
+    best, found, precise = learnt.best, learnt.counterexample, learnt.stage is not None
     write_boxes(archive, f"{folder}/open", state.cover(upper, aside=False), precise)
     for name, store in zip(("kept", "stuck"), state.stores, strict=True):
         parts = (nodes.take(nodes.lower <= upper) for nodes in store)
         write_boxes(archive, f"{folder}/{name}", parts, precise)
     write_member(archive, f"{folder}/history", [packed(state.history.rows)])
-    if precise:
-        stage = {"bits": goal.bits, "after": goal.stalled_by, "patience": goal.patience}
-    best, narrowing = getattr(goal, "best", Witness()), getattr(goal, "_narrowing", None)
-    found = getattr(goal, "counterexample", None)
     has_run = goal.phases and goal.phases.has_run
     return {
         "stop": saved.stop and [saved.stop.status, saved.stop.message],
@@ -69,13 +65,13 @@ def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
         "statistics": {rule: asdict(entry) for rule, entry in state.counted(upper).items()},
         "stride": state.history.stride,
         "tree": write_tree(archive, f"{folder}/tree", _shown_tree(state)),
-        "precise": stage,
+        "precise": learnt.stage and learnt.stage._asdict(),
         "witness": None if best.ends is None else _box_text(best.ends),
         "value": [binary_text(best.lower), binary_text(best.upper)],
-        "width": narrowing and binary_text(narrowing.width),
+        "width": None if learnt.width is None else binary_text(learnt.width),
         "waiting": bool(goal.phases and goal.phases.running),
         "structure": _allowed(goal.settings) if has_run else state.memory.get(_allowed),
-        "zones": [_box_text(zone) for zone in getattr(goal, "zones", ())],
+        "zones": [_box_text(zone) for zone in learnt.zones],
         "counterexample": None if found is None else _box_text(found),
     }
 
@@ -99,29 +95,26 @@ def read(
     fields: Any,
     model: Model,
     settings: Settings,
-    make: Callable[[Settings, Start | None], Any],
+    make: Callable[[Settings, Start | None], Goal],
     alike: bool,
 ) -> Saved:
     """`make` gives a new goal, which is precise if it has a start or the settings say so.
 
     Unless the tolerances are `alike` to the saved ones, the boxes set aside are open again.
     """
-    seconds, stage = field(fields, "seconds", float), field(fields, "precise", dict, None)
+    seconds, outer = field(fields, "seconds", float), model.region.outer
     require(0 <= seconds < 1e12 and count(fields, "boxes") < 2**53, "the totals are out of range")
-    settings, outer = settings.after(seconds, fields["boxes"]), model.region.outer
-    after = None if stage is None else field(stage, "after", str, None)
-    require((stage is not None and after is None) == bool(settings.precision), "'precise' is wrong")
+    settings, variables = settings.after(seconds, fields["boxes"]), outer.shape[1]
+    learnt = _read_snapshot(fields, variables, alike)
+    precise, after = learnt.stage is not None, learnt.stage and learnt.stage.after
+    require((precise and after is None) == bool(settings.precision), "'precise' is wrong")
     start = None
     if after is not None:
         start = Start(State(outer, settings), outer[:, :, None], -math.inf, Witness(), after)
-    goal, precise = make(settings, start), stage is not None
-    state, variables = goal.state, outer.shape[1]
+    goal = make(settings, start)
+    state = goal.state
     state.frontier.pop(1, math.inf)  # the first box
-    if precise:
-        require(MIN_SEARCH_PRECISION <= count(stage, "bits") <= MAX_PRECISION, "'bits' is wrong")
-        goal.go_on_at(stage["bits"], count(stage, "patience"))
     _read_accounts(archive, folder, fields, state)
-    _read_points(fields, goal, precise)
 
     fresh_tree = TreeLog(state.tree.limit, state.tree.room)
     read_tree(archive, f"{folder}/tree", field(fields, "tree", dict), variables, _shown_tree(state))
@@ -131,41 +124,25 @@ def read(
         for nodes in read_boxes(archive, f"{folder}/{name}", variables, precise):
             require((nodes.number < state.tree.count).all(), "a box is not in the tree")
             state.restore(nodes, store if alike else None, reopened=store is not None)
-    if hasattr(goal, "best"):
-        goal.lower = min(state.frontier.lowest, state.floor)
-        is_claim = hasattr(goal, "strict")
-        require(is_claim or goal.lower <= goal.upper, "no box is as low as the best point")
-    if alike and (width := field(fields, "width", str, None)) and getattr(goal, "_narrowing", None):
-        require(read_binary(width, precise) >= 0, "'width' is negative")
-        goal._narrowing.width = read_binary(width, precise)
+    goal.restore(learnt)
+    _check_points(goal, learnt)
+    require(not goal.keeps_best or goal.lower <= goal.upper, "no box is as low as the best point")
 
     stop = _read_stop(field(fields, "stop", list, None), goal) if alike else None
     allowed = state.memory[_allowed] = field(fields, "structure", int, None)
-    is_free = isinstance(goal, Minimum) and not model.formula.constraints
-    if is_free and stop is None and goal.lower < math.inf:
+    if stop is None and goal.lower < math.inf:
         waits = field(fields, "waiting", bool) and len(state.frontier) + state.aside == 1
         may_do_more = allowed is not None and (not alike or _allowed(settings) > allowed)
-        is_open = goal.lower < goal.threshold(goal.upper)
-        if waits or (may_do_more and is_open and state.tree.count <= _FEW_NODES):
-            _restart(goal, fresh_tree)
+        if waits or (may_do_more and state.tree.count <= _FEW_NODES):
+            goal.start_over(fresh_tree, only_if_open=not waits)
     return Saved(goal, seconds, stop)
 
 
-def _restart(goal: Minimum, tree: TreeLog) -> None:
-    """Go back to the whole region, for the structure rules, which start only there and only while
-    the gap is open. The least of the boxes' lower bounds holds for all of it.
-    """
-    goal.lower = min(goal.lower, math.nextafter(goal.threshold(goal.upper), -math.inf))
-    goal.state.begin_again(goal.lower, tree)
-
-
-def _read_stop(given: Any, goal: Any) -> Stop | None:
+def _read_stop(given: Any, goal: Goal) -> Stop | None:
     """How the search ended, unless it was at a limit."""
     if given is None or given[:1] == [Status.LIMIT]:
         return None
-    is_claim = hasattr(goal, "strict")
-    ends = (Status.PROVED, Status.REFUTED) if is_claim else (Status.CERTIFIED, Status.INFEASIBLE)
-    known = len(given) == 2 and given[0] in (*ends, Status.STALLED)
+    known = len(given) == 2 and given[0] in (*goal.verdicts, Status.STALLED)
     require(known and isinstance(given[1], str), "'stop' is wrong")
     status, message = Status(given[0]), given[1]
     if status is not Status.STALLED:
@@ -188,8 +165,13 @@ def _read_accounts(archive: ZipFile, folder: str, fields: Any, state: State) -> 
     state.history.rows, state.history.stride = list(map(tuple, rows.tolist())), fields["stride"]
 
 
-def _read_points(fields: Any, goal: Any, precise: bool) -> None:
-    variables = len(goal.model.positions)
+def _read_snapshot(fields: Any, variables: int, alike: bool) -> Snapshot:
+    stage, best, width = None, Witness(), None
+    if (given := field(fields, "precise", dict, None)) is not None:
+        after = field(given, "after", str, None)
+        stage = Stage(count(given, "bits"), after, count(given, "patience"))
+        require(MIN_SEARCH_PRECISION <= stage.bits <= MAX_PRECISION, "'bits' is wrong")
+    precise = stage is not None
 
     def box(given: Any) -> np.ndarray:
         require(isinstance(given, list) and len(given) == 2 * variables, "a box is malformed")
@@ -198,15 +180,29 @@ def _read_points(fields: Any, goal: Any, precise: bool) -> None:
         return ends
 
     if (witness := field(fields, "witness", list, None)) is not None:
-        require(hasattr(goal, "best") and len(field(fields, "value", list)) == 2, "a stray witness")
+        require(len(field(fields, "value", list)) == 2, "a stray witness")
         lower, upper = (read_binary(end, precise) for end in fields["value"])
-        goal.best = Witness(upper, lower, ends := box(witness))
-        _check_witness(goal.model, float_ends(ends) if precise else ends, upper)
-    if isinstance(goal, Claim):
-        goal.zones = [box(zone) for zone in field(fields, "zones", list)]
-        if (found := field(fields, "counterexample", list, None)) is not None:
-            goal.counterexample = box(found)
-            _check_witness(goal.model, goal.counterexample, 0.0)
+        best = Witness(upper, lower, box(witness))
+    if alike and (text := field(fields, "width", str, None)):
+        require((width := read_binary(text, precise)) >= 0, "'width' is negative")
+    found = field(fields, "counterexample", list, None)
+    return Snapshot(
+        best=best,
+        width=width,
+        zones=[box(zone) for zone in field(fields, "zones", list)],
+        counterexample=None if found is None else box(found),
+        stage=stage,
+    )
+
+
+def _check_points(goal: Goal, saved: Snapshot) -> None:
+    """Those that the goal has taken from the snapshot."""
+    taken = goal.snapshot()
+    if (ends := saved.best.ends) is not None:
+        require(taken.best.ends is not None, "a stray witness")
+        _check_witness(goal.model, float_ends(ends) if saved.stage else ends, saved.best.upper)
+    if taken.counterexample is not None:
+        _check_witness(goal.model, taken.counterexample, 0.0)
 
 
 def _check_witness(model: Model, ends: np.ndarray, upper: Any) -> None:

@@ -14,7 +14,7 @@ import cloudpickle
 
 from symbolic import InputError
 
-from .shares import Job, Loan, Report
+from .loans import Job, Loan, Report
 from .worker import version, work
 
 logger = logging.getLogger("intervalopt")

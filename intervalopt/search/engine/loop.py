@@ -1,12 +1,12 @@
 """The branch-and-bound loop. A goal says what is sought, and a strategy how."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,57 +15,16 @@ from symbolic.deadline import Alarm, OutOfTime, heeded, heeding
 from ...arithmetic.binary64.environment import check_environment
 from ...contractors.core.boxes import Boxes
 from ..results.stop import INTERRUPTED, Stop, at_limit
-from ..settings import Settings
 from ..store.nodes import Nodes
 from ..strategies.selection import best_first
-from ..strategies.strategy import Strategy
 from .alarm import GRACE, alarm_in
 from .batch_size import batch_size, divide
+from .goal import Goal
 from .interrupts import deferred_interrupt
 from .memory import largest_batch, make_room
-from .state import State
-from .step import Outcome, Phases, screen, step
+from .step import Outcome, screen, step
 
 T = TypeVar("T")
-
-
-class Goal(Protocol):
-    state: State
-    settings: Settings
-    strategy: Strategy
-
-    @property
-    def phases(self) -> Phases | None: ...
-
-    @property
-    def cost(self) -> int:
-        """Roughly the operations that one evaluation takes."""
-
-    @property
-    def lower(self) -> float:
-        """A lower bound on what is sought."""
-
-    @property
-    def upper(self) -> float:
-        """Boxes with a greater lower bound hold nothing of interest."""
-
-    def ceiling(self) -> float:
-        """The greatest lower bound of a box that still needs work."""
-
-    def batch(self, nodes: Nodes) -> Boxes: ...
-
-    def enough(self, batch: Any) -> np.ndarray:
-        """The width at which each box needs no more work, or -1 if there is none."""
-
-    def learn(self, batches: Sequence[Any]) -> None:
-        """Take in what a round found."""
-
-    def conclusion(self) -> Stop | None:
-        """The status, if there is nothing more worth doing."""
-
-    def so_far(self) -> Any: ...
-
-    def result(self, stop: Stop) -> Any: ...
 
 
 # The `map` of the threads of the run in progress. Those threads themselves see the plain one.

@@ -187,19 +187,19 @@ class State:
             self._taken = self._none
 
     def lend(
-        self, keys: list[int], hands: int, size: int, ceiling: float, least: int
+        self, keys: list[int], groups: int, size: int, ceiling: float, least: int
     ) -> list[Nodes]:
-        """Deal the first boxes into `hands` of up to `size`, and lend one hand for each key.
+        """Divide the best boxes into `groups` of up to `size`, and lend one to each task's key.
 
         They stay part of the frontier. None is lent if there are fewer than `least` in all.
         """
         with self._moving:
-            nodes = self.frontier.pop(hands * size, ceiling)
+            nodes = self.frontier.pop(groups * size, ceiling)
             count = min(len(keys), nodes.size) if nodes.size >= least else 0
-            lent = [nodes.take(np.arange(i, nodes.size, hands)) for i in range(count)]
-            self.frontier.push(nodes.take(np.arange(nodes.size) % hands >= count))
-            for key, hand in zip(keys, lent, strict=False):
-                self.frontier.lent[key] = hand, self._least(hand.lower)
+            lent = [nodes.take(np.arange(i, nodes.size, groups)) for i in range(count)]
+            self.frontier.push(nodes.take(np.arange(nodes.size) % groups >= count))
+            for key, group in zip(keys, lent, strict=False):
+                self.frontier.lent[key] = group, self._least(group.lower)
         return lent
 
     def recall(self, key: int) -> None:

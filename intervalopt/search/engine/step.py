@@ -22,6 +22,9 @@ from .ledger import Ledger, clock
 class Phases(Protocol):
     """A goal's work on its first box, at the places that the strategy marks."""
 
+    running: dict[str, Any]  # by their markers' names
+    has_run: bool
+
     def are_due(self, nodes: Nodes) -> bool:
         """Whether the boxes of this round are just the first. If not, the phases are over."""
 

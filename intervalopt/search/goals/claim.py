@@ -2,8 +2,9 @@
 
 import math
 import sys
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,38 +20,62 @@ from ...contractors.claims.sign import (
 from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import FAR
 from ...local.advice import automatic
+from ..engine.goal import Goal, Snapshot
 from ..model import Model
 from ..results.fields import ResultFields
-from ..results.stop import RUNNING, Reason, Status, Stop, stalled
+from ..results.stop import Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import merge_stream
 from ..store.nodes import Nodes, joined
 from ..strategies.strategy import Strategy
 from . import messages
+from .bounding import Bounding
+from .decomposition import Decomposition
 from .minimum import Minimum
 
 # Without a limit, a search gives up with this many open boxes once a value is this near zero.
 _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
 # The most points at which a zone is sought. A failure is slower, and counts as several.
-_MOST_CONTACTS, _FAILURE = 400, 20
+_MOST_POINTS, _FAILURE = 400, 20
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 TIGHT = "near {} it holds with equality, or too narrowly to tell"
 UNMET = "it fails near {}, but no point there is proved to meet the hypotheses"
 
 
-class Claim(Minimum):
-    """A search for the minimum that ends as soon as the sign is known."""
+@dataclass
+class _Points:
+    """The exact points that have been tried, and what came of them.
 
-    def __init__(self, model: Model, strict: bool, settings: Settings) -> None:
+    A worker keeps these from loan to loan. Since it tries no point again, each of its reports
+    repeats what it has found, in case an earlier one was ignored.
+    """
+
+    tried: set[Point] = field(default_factory=set)
+    effort: int = 0
+    zones: list[np.ndarray] = field(default_factory=list)
+    counterexample: np.ndarray | None = None
+
+    def include(self, found: Snapshot) -> None:
+        self.zones += [zone for zone in found.zones if not in_zones(zone[..., None], self.zones)[0]]
+        if found.counterexample is not None:
+            self.counterexample = found.counterexample
+
+
+class Claim(Bounding):
+    """It ends as soon as the sign of the minimum is known."""
+
+    verdicts = Status.PROVED, Status.REFUTED
+    keeps_best = False
+
+    def __init__(
+        self, model: Model, strict: bool, settings: Settings, points: _Points | None = None
+    ) -> None:
         rules = (proved_zones, *Strategy().contractors, weak_monotonicity)
         super().__init__(model, Strategy(rules), settings, automatic)
-        self.recipe = Strategy()
+        self.recipe, self.phases = Strategy(), Decomposition(self, Minimum)
         self.strict = strict
-        self.zones: list[np.ndarray] = []
-        self.counterexample: np.ndarray | None = None
-        self._tried: set[Point] = set()
-        self._contacts = 0
+        self._points = points or _Points()
 
     @property
     def upper(self) -> float:
@@ -61,11 +86,11 @@ class Claim(Minimum):
 
     @property
     def context(self) -> Context:
-        return replace(super().context, strict=self.strict, zones=tuple(self.zones))
+        return replace(super().context, strict=self.strict, zones=tuple(self._points.zones))
 
     def batch(self, nodes: Nodes) -> Batch:
         kind = ConstrainedSignBatch if self.model.formula.constraints else SignBatch
-        return self._equipped(kind, nodes)
+        return self._batch_of(kind, nodes)
 
     def enough(self, batch: Batch) -> np.ndarray:
         return np.full(len(batch), -1.0)
@@ -73,35 +98,35 @@ class Claim(Minimum):
     def learn(self, batches: Sequence[Batch]) -> None:
         super().learn(batches)
         if self.best.upper < self.threshold(0.0):
-            self.counterexample = self.best.ends
+            self._points.counterexample = self.best.ends
         elif (batch := batches[0]) and self.state.rounds > 1:
             worst = batch.ends[:, :, [batch.lower.argmin()]]
-            # The contact is often beside the worst box, so it is widened too.
+            # The point of equality is often beside the worst box, so it is widened too.
             reach = _REACHES * (1 + np.minimum(np.abs(worst).min(axis=0), FAR))
             outer = self.model.region.outer[:, :, None]
             self._try_points(np.clip(worst + np.array([-reach, reach]), *outer))
 
     def conclusion(self) -> Stop | None:
         state, stop = self.state, None
-        if self.counterexample is None and self.lower < self.threshold(0.0):
+        if self._points.counterexample is None and self.lower < self.threshold(0.0):
             unlimited = self.settings.time_limit == math.inf
             unlimited &= self.settings.box_limit == sys.maxsize
             least = min(self.best.upper, self._unproved)
             if unlimited and len(state.frontier) > _CONTINUUM and least < _NEAR_ZERO:
                 return stalled(CROWDED, Reason.CROWDED)
-            if not self._out_of_hope():
+            if not self._has_stalled():
                 return None
-            self._try_points(self.left().ends[:, :, :_MOST_CONTACTS])
+            self._try_points(self.left().ends[:, :, :_MOST_POINTS])
             if (left := self.left()).size:
                 stop = stalled(self._obstacle(left))
-        if self.counterexample is not None:
+        if self._points.counterexample is not None:
             return messages.REFUTED
         return stop or messages.PROVED
 
     def left(self) -> Nodes:
         """The boxes that are still in doubt, the worst first."""
         nodes = joined(list(self.state.cover(self.ceiling())))
-        nodes = nodes.take(~in_zones(nodes.ends, self.zones))
+        nodes = nodes.take(~in_zones(nodes.ends, self._points.zones))
         return nodes.take(np.lexsort((-nodes.depth, nodes.lower)))
 
     def _try_points(self, boxes: np.ndarray) -> None:
@@ -109,42 +134,58 @@ class Claim(Minimum):
 
         A zone takes no account of hypotheses, so the claim holds in it whatever they are.
         """
-        formula, region = self.model.formula, self.model.region
+        formula, region, points = self.model.formula, self.model.region, self._points
         for ends in boxes.transpose(2, 0, 1):
-            if self._contacts >= _MOST_CONTACTS or in_zones(ends[:, :, None], self.zones)[0]:
+            if points.effort >= _MOST_POINTS or in_zones(ends[:, :, None], points.zones)[0]:
                 continue
             point = simplest_point(formula, region, self.model.bounds, ends)
-            if point in self._tried:
+            if point in points.tried:
                 continue
-            self._tried.add(point)
+            points.tried.add(point)
             around = point.ends(formula)
             if formula.value(around[:, :, None])[0, 0, 0] > 0:
                 continue
-            self._contacts += 1
+            points.effort += 1
             if (value := point.value(formula)) is None or value.is_empty:
                 continue
             if value.hi < 0 or (self.strict and value.hi == 0):
                 if not point.is_feasible(formula):
                     continue
-                self.counterexample = around
+                points.counterexample = around
                 return
             if (found := zone(formula, region, point, self.strict)) is not None:
-                self.zones.append(found)
+                points.zones.append(found)
             else:
-                self._contacts += _FAILURE
+                points.effort += _FAILURE
 
-    def so_far(self) -> ResultFields:
-        return self.result(RUNNING)
+    def snapshot(self) -> Snapshot:
+        zones, found = tuple(self._points.zones), self._points.counterexample
+        return super().snapshot()._replace(zones=zones, counterexample=found)
+
+    def restore(self, saved: Snapshot) -> None:
+        super().restore(saved)
+        self._points.include(saved)
+
+    def for_workers(self) -> Callable[[Model, Settings], Goal]:
+        return partial(_worker, self.strict, _Points())
+
+    def merge(self, found: Snapshot, left: Nodes) -> None:
+        self._points.include(found)
+        super().merge(found, left)
+
+    @property
+    def is_finishing(self) -> bool:
+        return self._points.counterexample is not None
 
     def result(self, stop: Stop) -> ResultFields:
-        model, found = self.model, self.counterexample
+        model, found = self.model, self._points.counterexample
         stop = stop if stop.reason is Reason.SETTLED else stop._replace(status=Status.UNKNOWN)
 
         def describe() -> tuple[list[Box], str]:
             if stop.status is not Status.UNKNOWN:
                 return [], stop.message
-            cover = self.state.cover(self.ceiling())
-            merged, _ = merge_stream(n.ends[:, :, ~in_zones(n.ends, self.zones)] for n in cover)
+            cover, zones = self.state.cover(self.ceiling()), self._points.zones
+            merged, _ = merge_stream(n.ends[:, :, ~in_zones(n.ends, zones)] for n in cover)
             return [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
 
         fields = self.state.summary(model, stop, self.lower, self.upper)
@@ -161,3 +202,7 @@ class Claim(Minimum):
         if np.abs(worst.ends).max() < FAR:
             return TIGHT.format(where)
         return f"rounding errors near {where} are too large to tell"
+
+
+def _worker(strict: bool, points: _Points, model: Model, settings: Settings) -> Goal:
+    return Claim(model, strict, settings, points).as_worker()

@@ -6,13 +6,14 @@ from functools import partial
 from ...contractors.core.batch import Batch
 from ...contractors.structure.phase import Budget, Marker, Phase
 from ..store.nodes import Nodes
-from .part_search import Minimiser, NewGoal, PartSearch
+from .bounding import Bounding
+from .part_search import NewGoal, PartSearch
 
 
 class Decomposition:
     """The `Phases` of the goal `whole`. `new_goal` makes the goals of its parts."""
 
-    def __init__(self, whole: Minimiser, new_goal: NewGoal) -> None:
+    def __init__(self, whole: Bounding, new_goal: NewGoal) -> None:
         self._whole = weakref.proxy(whole)  # so that a goal's boxes are freed as soon as it is
         self._new_search = partial(PartSearch, self._whole, new_goal)
         self._tried: set[str] = set()

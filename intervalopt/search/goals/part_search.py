@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 
@@ -15,25 +14,15 @@ from ...contractors.structure.phase import Budget
 from ...extensions.tapes.formula import Formula
 from ...local.advice import Adviser
 from ..engine.ledger import clock
-from ..engine.loop import Goal, rounds
+from ..engine.loop import rounds
 from ..model import Model
 from ..results.stop import Status
 from ..settings import Settings
 from ..store.merging import merge_stream
 from ..strategies.strategy import Strategy, for_any_formula
+from .bounding import Bounding
 
-
-class Minimiser(Goal, Protocol):
-    """A goal that seeks a minimum in floats."""
-
-    model: Model
-    recipe: Strategy
-    local: Adviser | None
-    best: Witness
-    levels: int  # how deeply it may nest searches for parts
-
-
-NewGoal = Callable[[Model, Strategy, Settings, Adviser | None], Minimiser]
+NewGoal = Callable[[Model, Strategy, Settings, Adviser | None], Bounding]
 
 
 class PartSearch:
@@ -43,7 +32,7 @@ class PartSearch:
     """
 
     def __init__(
-        self, whole: Minimiser, new_goal: NewGoal, part: Part, sign: int, share: float, plain: bool
+        self, whole: Bounding, new_goal: NewGoal, part: Part, sign: int, share: float, plain: bool
     ) -> None:
         self._whole, self._new_goal, self._is_certified = whole, new_goal, False
         self._levels = 0 if plain else whole.levels - 1

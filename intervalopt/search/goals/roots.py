@@ -1,7 +1,7 @@
 """The goal of enclosing every root of a system."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,10 +11,11 @@ from ...contractors.core.constrained import infeasible
 from ...contractors.equations import EquationBatch, mean_value, newton, no_zero
 from ...contractors.isolation.root_proof import isolate_roots
 from ...extensions.tapes.formula import System
+from ..engine.goal import Goal
 from ..engine.state import State
 from ..model import Model
 from ..results.fields import ResultFields, Root
-from ..results.stop import RUNNING, Reason, Status, Stop, stalled
+from ..results.stop import Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge_stream, too_wide
 from ..store.nodes import Nodes
@@ -38,11 +39,8 @@ def seconds_to_list(status: Status, state: State, settings: Settings) -> float:
     return math.inf if status is Status.CERTIFIED else state.seconds_left(settings)
 
 
-class Roots:
+class Roots(Goal):
     """Every box has the lower bound -inf, so the search only narrows."""
-
-    lower, upper = -math.inf, math.inf
-    phases = None
 
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model
@@ -57,21 +55,14 @@ class Roots:
         width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
         self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
 
-    @property
-    def cost(self) -> int:
-        return len(self.model.formula.value) + self.model.formula.variables
-
-    def ceiling(self) -> float:
-        return math.inf
-
     def batch(self, nodes: Nodes) -> EquationBatch:
         return EquationBatch(self.model.formula, self.model.region, nodes.ends, nodes.lower)
 
     def enough(self, batch: EquationBatch) -> np.ndarray:
         return np.full(len(batch), self._narrowing.width)
 
-    def learn(self, batches: Sequence[EquationBatch]) -> None:
-        pass
+    def for_workers(self) -> Callable[[Model, Settings], Goal]:
+        return Roots
 
     def conclusion(self) -> Stop | None:
         if not len(self.state.frontier) and not self.state.aside:  # no box is left
@@ -110,9 +101,6 @@ class Roots:
         if cause := beyond_floats(system, ends, where):
             return f"{cause}, so no root there can be proved or ruled out"
         return doubt(self.model, ends, crowded)
-
-    def so_far(self) -> ResultFields:
-        return self.result(RUNNING)
 
     def result(self, stop: Stop) -> ResultFields:
         summary = self.state.summary(self.model, stop, self.lower, self.upper)

@@ -16,7 +16,7 @@ from ..goals.claim import TIGHT, UNMET
 from ..goals.messages import PROVED, REFUTED, worst_of
 from ..model import Model
 from ..results.fields import ResultFields
-from ..results.stop import RUNNING, Reason, Status, Stop, stalled
+from ..results.stop import Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import merge
 from ..store.nodes import Nodes
@@ -31,6 +31,8 @@ class PreciseClaim(PreciseGoal):
     rules = (*PreciseMinimum.rules, rules.weak_monotonicity)
     spare_bits = 1024
     cap = 0
+    verdicts = Status.PROVED, Status.REFUTED
+    keeps_best = False
 
     def __init__(
         self, model: Model, strict: bool, settings: Settings, start: Start | None = None
@@ -80,9 +82,6 @@ class PreciseClaim(PreciseGoal):
         if self.is_idle and not self.lower > -NEARLY_CLOSED:
             return f"the enclosures near {self.place(worst)} stay too wide"
         return TIGHT.format(self.place(worst))
-
-    def so_far(self) -> ResultFields:
-        return self.result(RUNNING)
 
     def result(self, stop: Stop) -> ResultFields:
         model, found = self.model, self.best.ends if stop.status is Status.REFUTED else None

@@ -5,13 +5,14 @@ The judgement affects only the time spent: the boxes handed over keep all that i
 
 import math
 import sys
-from typing import Any
+from functools import singledispatch
 
 import numpy as np
 
 from ...arithmetic.interval import precision
 from ...contractors.core.witness import Witness
 from ...contractors.precise.problem import PreciseProblem, sides_of
+from ..engine.goal import Goal
 from ..goals.claim import Claim
 from ..goals.messages import worst_of
 from ..goals.minimum import Minimum
@@ -29,21 +30,18 @@ from .roots import PreciseRoots
 _CLUSTER = 0.05
 # The most boxes that are searched again without a tolerance that asks for it.
 _FEW = 200
+# Beyond this, the square of a coordinate may overflow.
+_LARGEST_END = 1e150
 
 
-def escalate(goal: Any, stop: Stop) -> Any:
-    """The precise goal that goes on from `goal`, or None."""
-    if stop.reason is Reason.CROWDED:
-        return None
-    message = stop.message
-    if isinstance(goal, Claim):
-        return _from_claim(goal, message)
-    if isinstance(goal, Minimum):
-        return _from_minimum(goal, message)
-    return _from_roots(goal, message) if isinstance(goal, Roots) else None
+@singledispatch
+def escalate(goal: Goal, stop: Stop) -> Goal | None:
+    """The precise goal that goes on from `goal`, if its class has registered one that may help."""
+    return None
 
 
-def _from_minimum(goal: Minimum, message: str) -> PreciseMinimum | None:
+@escalate.register
+def _from_minimum(goal: Minimum, stop: Stop) -> PreciseMinimum | None:
     exact, state, upper = goal.settings.exact, goal.state, goal.upper
     # The precise search would not hold a defined variable to xtol.
     if exact.xtol == 0 or (exact.xtol is not None and goal.model.defined):
@@ -59,21 +57,25 @@ def _from_minimum(goal: Minimum, message: str) -> PreciseMinimum | None:
         )
     if not hopeful:
         return None
-    return PreciseMinimum(goal.model, goal.settings, _start(goal, ends, lower, goal.best, message))
+    return PreciseMinimum(goal.model, goal.settings, _start(goal, ends, lower, goal.best, stop))
 
 
-def _from_claim(goal: Claim, message: str) -> PreciseClaim | None:
+@escalate.register
+def _from_claim(goal: Claim, stop: Stop) -> PreciseClaim | None:
+    if stop.reason is Reason.CROWDED:
+        return None
     left = goal.left()
     ends, _ = merge_stream([left.ends])
     lower = float(left.lower.min())
     close = lower > -NEARLY_CLOSED
     if ends.shape[2] > _FEW or not (close or _is_tame(goal.model, worst_of([left]), math.inf)):
         return None
-    start = _start(goal, ends, lower, goal.best, message)
+    start = _start(goal, ends, lower, goal.best, stop)
     return PreciseClaim(goal.model, goal.strict, goal.settings, start)
 
 
-def _from_roots(goal: Roots, message: str) -> PreciseRoots | None:
+@escalate.register
+def _from_roots(goal: Roots, stop: Stop) -> PreciseRoots | None:
     xtol = goal.settings.exact.xtol
     if xtol == 0 or not goal.model.formula.is_square:
         return None
@@ -84,14 +86,12 @@ def _from_roots(goal: Roots, message: str) -> PreciseRoots | None:
     few = ends.shape[2] <= _FEW
     if not (goal.needs_finer_numbers(ends) or (few and goal.has_smooth_doubt(ends))):
         return None
-    return PreciseRoots(
-        goal.model, goal.settings, _start(goal, ends, -math.inf, Witness(), message)
-    )
+    return PreciseRoots(goal.model, goal.settings, _start(goal, ends, -math.inf, Witness(), stop))
 
 
-def _start(goal: Any, ends: np.ndarray, lower: float, best: Witness, message: str) -> Start:
+def _start(goal: Goal, ends: np.ndarray, lower: float, best: Witness, stop: Stop) -> Start:
     goal.state.hand_over(goal.upper)
-    return Start(goal.state, ends, lower, best, message)
+    return Start(goal.state, ends, lower, best, stop.message)
 
 
 def _are_clusters(ends: np.ndarray) -> bool:
@@ -110,4 +110,4 @@ def _is_tame(model: Model, worst: Nodes, largest: float = sys.float_info.max) ->
         sides = [side & outer for side, outer in zip(given, problem.outer, strict=True)]
         (value,), regularity = problem.functions.value(sides)
     tame = regularity.continuous[0] and regularity.without_poles[0]
-    return bool(tame and value.mag < largest and np.abs(worst.ends).max() < 1e150)
+    return bool(tame and value.mag < largest and np.abs(worst.ends).max() < _LARGEST_END)

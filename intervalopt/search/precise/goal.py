@@ -19,6 +19,7 @@ from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.problem import PreciseProblem, ends_of, sides_of
 from ...contractors.precise.proofs import Proof, isolate
+from ..engine.goal import Goal, Snapshot, Stage
 from ..engine.state import State
 from ..goals.answers import Answer, Review
 from ..model import Model
@@ -44,12 +45,12 @@ class Start(NamedTuple):
     message: str
 
 
-class PreciseGoal:
+class PreciseGoal(Goal):
     """Searches from `start` at rising precision, or else everywhere at `settings.precision`."""
 
     cost = 10**6  # so that rounds are as small as they come
+    state: PreciseState
     rules: Sequence[Contractor]
-    phases = None
     # The precision may rise to this, and four times the bits that the tolerances ask for.
     spare_bits: int
     cap: Any = inf
@@ -94,9 +95,6 @@ class PreciseGoal:
     def upper(self) -> Any:
         return min(self.best.upper, self.cap)
 
-    def ceiling(self) -> Any:
-        return self.upper
-
     def batch(self, nodes: Nodes) -> PreciseBatch:
         batch = PreciseBatch(self.problem, self.model.region, nodes.ends, nodes.lower, self.best)
         batch.cap = self.cap
@@ -123,10 +121,17 @@ class PreciseGoal:
         """Whether neither the gap nor the boxes have halved for a long time."""
         return self._idle > self.patience
 
-    def go_on_at(self, bits: int, patience: int) -> None:
-        """Take up the precision of a search that was saved."""
-        self.bits, self.most_bits, self.patience = bits, max(self.most_bits, bits), patience
-        self._weigh_boxes()
+    def snapshot(self) -> Snapshot:
+        stage = Stage(self.bits, self.stalled_by, self.patience)
+        return super().snapshot()._replace(best=self.best, stage=stage)
+
+    def restore(self, saved: Snapshot) -> None:
+        super().restore(saved)
+        self.best, self.lower = saved.best, min(self.state.frontier.lowest, self.state.floor)
+        if stage := saved.stage:
+            self.bits, self.patience = stage.bits, stage.patience
+            self.most_bits = max(self.most_bits, stage.bits)
+            self._weigh_boxes()
 
     def narrowing_begins(self) -> None:
         self._record, self._idle = inf, 0

@@ -44,7 +44,6 @@ class PreciseMinimum(PreciseGoal):
     def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
         super().__init__(model, settings, start)
         self._closed: int | None = None  # the round in which the gap closed
-        self._narrowing = None
         if self.xtol is not None:
             unsettled = partial(too_wide, width=self.xtol)
             self._narrowing = Narrowing(self.state, self.xtol / 2, unsettled, MAX_GROUPS)

@@ -17,7 +17,7 @@ from ..goals.narrowing import Narrowing
 from ..goals.roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
 from ..model import Model
 from ..results.fields import ResultFields, Root
-from ..results.stop import RUNNING, Stop, stalled
+from ..results.stop import Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge, too_wide
 from .goal import PreciseGoal, Start
@@ -77,9 +77,6 @@ class PreciseRoots(PreciseGoal):
             return f"{doubt(self.model, float_ends(ends), crowded)}; {bits} did not settle it"
         kinds = "a multiple root, a continuum, a near miss, or a root on a kink or a bound"
         return self.irregularity(ends) or f"near {where} there may be {kinds}, at {bits}"
-
-    def so_far(self) -> ResultFields:
-        return self.result(RUNNING)
 
     def result(self, stop: Stop) -> ResultFields:
         seconds = seconds_to_list(stop.status, self.state, self.settings)

@@ -171,7 +171,7 @@ def test_checkpoints_hold_the_lent_boxes(client, tmp_path):
 
 def test_a_late_report_is_ignored(client, monkeypatch, tmp_path):
     monkeypatch.setattr(lending, "_GRACE", 0.2)
-    home, mark, settle, late = os.getpid(), str(tmp_path / "mark"), lending.Lender._settle, []
+    home, mark, settle, late = os.getpid(), str(tmp_path / "mark"), lending.Lender._receive, []
 
     def dawdle(batch):
         if os.getpid() != home and not os.path.exists(mark):
@@ -186,7 +186,7 @@ def test_a_late_report_is_ignored(client, monkeypatch, tmp_path):
         if os.path.exists(mark) and not any(late):
             time.sleep(0.3)
 
-    monkeypatch.setattr(lending.Lender, "_settle", spy)
+    monkeypatch.setattr(lending.Lender, "_receive", spy)
     strategy = Strategy((dawdle, *Strategy().contractors))
     options = {"strategy": strategy, "callback": wait_for_it}
     check_waves(minimize(WAVES, CUBE, xtol=1e-6, workers=client, **options))
