@@ -88,7 +88,7 @@ class ConstrainedTree(Tree):
         steady: np.ndarray,
         smooth: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Which boxes are left, and how much each of their sides is to blame."""
+        """Which boxes are left, and a score for splitting each of their sides."""
         n, count, free = len(self.variables), len(ids), boxes[0] < boxes[1]
         thin, radii = np.array([centres, centres]), boxes[1] / 2 - boxes[0] / 2
         offsets, at_centres = _intervals(boxes) - centres, self._sweep(thin)[0]
@@ -98,7 +98,7 @@ class ConstrainedTree(Tree):
         )
         # Each row is below a plane, by the first or the second order, whichever is closer.
         plane, errors = slopes.mean(axis=0), (slopes[1] - slopes[0]) / 2 * radii
-        blame = errors.copy()
+        scores = errors.copy()
         if second := n <= SECOND_ORDER_VARIABLES:
             hessians = self._hessians(boxes)[:, :-1].reshape(2, -1, n, n, count)
             hessians = np.where(free & free[:, None], hessians, 0.0)
@@ -108,7 +108,7 @@ class ConstrainedTree(Tree):
             plane, errors = np.where(closer, tangents[0], plane), np.where(closer, curved, errors)
         levels = at_centres[1] + errors.sum(axis=1)
         levels[0] += self.bound
-        usable = needed & steady & np.isfinite(levels + blame.sum(axis=1))
+        usable = needed & steady & np.isfinite(levels + scores.sum(axis=1))
         weights = multipliers(levels, plane * radii, usable, self.budget.seconds)
         weights = weights / np.where(weights[0] > 0, weights[0], weights.max(axis=0))
         # Rounding recovers a multiplier such as 1, at which a claim may be tight.
@@ -138,8 +138,8 @@ class ConstrainedTree(Tree):
 
         # The rows that were combined count most; but another, once it is straighter, may do better.
         sizes = np.abs(slopes).max(axis=0) * radii
-        shares = np.nan_to_num(blame / sizes.sum(axis=1, keepdims=True)) * usable[:, None]
-        weighted = np.where(weights[:, None] > 0, (blame + sizes / 1000) * weights[:, None], 0.0)
+        shares = np.nan_to_num(scores / sizes.sum(axis=1, keepdims=True)) * usable[:, None]
+        weighted = np.where(weights[:, None] > 0, (scores + sizes / 1000) * weights[:, None], 0.0)
         merit = np.nan_to_num(weighted.sum(axis=0) / weighted.sum(axis=(0, 1)))
         merit += np.nan_to_num(shares.sum(axis=0) / shares.sum(axis=(0, 1))) / 4
         return left, np.where((usable == needed).all(axis=0) & merit.any(axis=0), merit, np.nan)

@@ -128,7 +128,7 @@ class Tree:
             given = boxes[:, :, smooth], centres[:, smooth], at_centres[:, :, smooth]
             left[smooth] = self._try_second_order(ids[smooth], *given)
 
-        blame = self._use_constraints(ids, boxes, centres, left)
+        scores = self._use_constraints(ids, boxes, centres, left)
         unconstrained = self._unconstrained(boxes)
         steady = steady & unconstrained
         rising = (slopes[0] >= 0) & np.isfinite(boxes[0]) & free & steady
@@ -147,7 +147,7 @@ class Tree:
         scale = np.maximum(np.abs(boxes).min(axis=0), 1.0)
         lengths = np.where(np.isfinite(widths), widths / scale, 4 / np.log2(1 + scale))
         usable &= unconstrained.all(axis=0)
-        merit = np.where(np.isnan(blame), np.where(usable, smear, lengths), blame)
+        merit = np.where(np.isnan(scores), np.where(usable, smear, lengths), scores)
         halves = self._split(ids[left], boxes[:, :, left], merit[:, left])
         return np.concatenate([faces[0], halves[0]]), np.concatenate([faces[1], halves[1]], axis=2)
 

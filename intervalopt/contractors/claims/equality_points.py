@@ -28,7 +28,8 @@ from ..core.region import Region
 
 # The boxes X that are tried together, by their reach as a share of the region's width.
 _REACHES = 4.0 ** -np.arange(20)
-_HIGHEST_DERIVATIVE, _MOST_STEPS = 9, 100
+_HIGHEST_DERIVATIVE = 9
+_MOST_STEPS = 100  # of one attempt at a proof
 
 
 class Point(NamedTuple):

@@ -40,6 +40,7 @@ def _drop_proved(batch: SignBatch) -> None:
     batch.discard(in_zones(batch.ends, batch.context.zones))
 
 
+# Saved runs know it by this name.
 proved_zones: Contractor = Rule("contact", _drop_proved)
 
 

@@ -7,11 +7,12 @@ from ..core.boxes import Boxes
 from ..core.rule import general
 
 _PASSES = 4
+_WORTHWHILE = 0.9  # another pass follows if a side has shrunk to this share
 
 
 @general
 def hull_consistency(batch: Boxes) -> None:
-    """Propagate the wanted values back through the formula (see `extensions.backward`).
+    """Propagate the wanted values back through the formula (see `tapes.backward`).
 
     They are those up to the upper bound, or zero for equations, and those that the constraints
     allow. Every feasible point of the domain with such a value stays, so the rule needs neither
@@ -20,7 +21,7 @@ def hull_consistency(batch: Boxes) -> None:
     ends = consistent(batch, batch.ends)
     for _ in range(_PASSES - 1 if batch.formula.constraints else 0):
         before, ends = ends, consistent(batch, ends)
-        if not (ends[1] - ends[0] < 0.9 * (before[1] - before[0])).any():
+        if not (ends[1] - ends[0] < _WORTHWHILE * (before[1] - before[0])).any():
             break
     batch.shrink_to(ends)
 

@@ -27,7 +27,8 @@ from ..upper.feasibility import restore
 from .fritz_john import is_tractable, lagrangian
 
 _WAIT = 1500  # boxes times variables, so that a short search never pays to prepare the rule
-_ITERATIONS, _ACTIVE = 200, 1e-7
+_ITERATIONS = 200  # of the local solver
+_ACTIVE = 1e-7  # the relative distance within which a bound or a constraint counts as active
 
 
 class _Tangent(NamedTuple):

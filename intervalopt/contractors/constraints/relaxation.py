@@ -7,7 +7,7 @@ from ...linear import simplex
 from ..consistency.hull import wanted
 from ..core.constrained import ConstrainedBatch
 from ..core.rule import general
-from .split_scores import blame
+from .split_scores import split_scores
 
 # A box that loses this much of a side gets a second, tighter relaxation at once.
 _PASSES, _WORTHWHILE = 2, 0.3
@@ -16,7 +16,7 @@ _PASSES, _WORTHWHILE = 2, 0.3
 @general
 def linear_relaxation(batch: ConstrainedBatch) -> None:
     """Every feasible point with a value up to the upper bound meets the rows of the relaxation (see
-    `extensions.relaxation`). So the least value of its objective bounds the box, and the least and
+    `forms.relaxation`). So the least value of its objective bounds the box, and the least and
     greatest values of a variable narrow it. `linear.simplex` proves each of these.
 
     A box that is clear of all constraints is left to the rules with derivatives.
@@ -61,6 +61,6 @@ def _solve(
     ends[:, :, live] = after = found.ends.T[:, :n]
     batch.guess[:, live] = found.points.T[:n]
     gaps = np.minimum(batch.upper - lower[live], np.abs(lower[live]) + 1)
-    batch.blame[:, live] = blame(relaxed, ranges, limits, found, gaps)
+    batch.split_scores[:, live] = split_scores(relaxed, ranges, limits, found, gaps)
     narrowed = (after[1] - after[0] < (1 - _WORTHWHILE) * before).any(axis=0)
     return live[narrowed & (lower[live] < batch.upper)]

@@ -1,6 +1,6 @@
 """Which variables to split, so that a relaxation gets tighter. This only advises.
 
-An atom is to blame by the room that its rows leave it, times their multipliers. Its blame passes
+An atom's score is the room that its rows leave it, times their multipliers. The score passes
 to its operands by their relative widths, and within a sum by the widths of the terms.
 """
 
@@ -14,18 +14,24 @@ from ...linear.simplex import Solutions
 
 # What counts beside the lower bound's multipliers: those of the narrowings, and the room alone.
 _NARROWINGS, _ROOM = 0.5, 0.1
+# Errors count for little below this share of a box's gap, or of a narrowing.
+_SLIGHT = 0.1
+# The least magnitudes by which a side's width and an atom's room are measured.
+_LEAST_SIDE, _LEAST_ATOM = 1e-2, 1e-3
 
 
-def blame(
+def split_scores(
     relaxed: Relaxation, ranges: np.ndarray, limits: np.ndarray, found: Solutions, gaps: np.ndarray
 ) -> np.ndarray:
     """Of shape (variables, boxes). `gaps` is what each box's lower bound still lacks."""
     scores = np.zeros((len(gaps), relaxed.atoms))
     forms = relaxed.form_starts, relaxed.form_columns, relaxed.form_sizes
-    _blame(ranges, limits, found.weights, found.ends, gaps, relaxed.operations, *forms, scores)
+    _fill_scores(
+        ranges, limits, found.weights, found.ends, gaps, relaxed.operations, *forms, scores
+    )
     lo, hi = found.ends.T[:, : relaxed.variables]
     # A side that is narrow for its size has been split enough.
-    spread = np.minimum((hi - lo) / (np.minimum(np.abs(lo), np.abs(hi)) + 1e-2), 1e30)
+    spread = np.minimum((hi - lo) / (np.minimum(np.abs(lo), np.abs(hi)) + _LEAST_SIDE), 1e30)
     return np.where(hi - lo < np.inf, scores.T[: relaxed.variables] * np.sqrt(spread), np.nan)
 
 
@@ -60,7 +66,7 @@ def _pass_on(score: float, columns: Any, sizes: Any, ends: Any, scores: Any) -> 
     "void(f8[:,:,::1], f8[:,:,::1], f8[:,:,::1], f8[:,:,::1], f8[::1], i8[:,::1],"
     " i8[::1], i8[::1], f8[::1], f8[:,::1])"
 )
-def _blame(
+def _fill_scores(
     all_ranges: np.ndarray,
     limits: np.ndarray,
     weights: np.ndarray,
@@ -75,8 +81,8 @@ def _blame(
     own, totals = np.empty((len(operations), 3)), np.empty(3)
     for box in range(len(scores)):
         ranges = all_ranges[:, :, box]
-        # Errors that are small beside these count for little.
-        totals[0], totals[1], totals[2] = 0.1 * gaps[box] if gaps[box] < np.inf else 0.0, 0.1, 0.0
+        totals[0] = _SLIGHT * gaps[box] if gaps[box] < np.inf else 0.0
+        totals[1], totals[2] = _SLIGHT, 0.0
         for k in range(len(operations)):
             atom, s, t = operations[k, 0], operations[k, 1], operations[k, 2]
             first, last, is_quotient = operations[k, 3], operations[k, 4], operations[k, 5]
@@ -90,7 +96,7 @@ def _blame(
                 own[k, i] = weights[box, i, limits.shape[1] + atom] * least
                 for row in range(first, last):
                     own[k, i] += weights[box, i, row] * room
-            own[k, 2] = least / max(_size(ranges, atom), 1e-3)
+            own[k, 2] = least / max(_size(ranges, atom), _LEAST_ATOM)
             for i in range(3):
                 totals[i] += own[k, i]
         for k in range(len(operations)):

@@ -24,12 +24,12 @@ class ConstrainedBatch(Batch):
         return self.remember("guess", lambda: self.centre[0].copy())
 
     @property
-    def blame(self) -> np.ndarray:
+    def split_scores(self) -> np.ndarray:
         """Each variable's share in the error of the box's relaxation; NaN where there is none."""
-        return self.remember("blame", np.full, self.ends.shape[1:], np.nan)
+        return self.remember("split_scores", np.full, self.ends.shape[1:], np.nan)
 
     def sensitivity(self) -> np.ndarray:
-        weights = self.blame / np.maximum(self.ends[1] - self.ends[0], 1e-300)
+        weights = self.split_scores / np.maximum(self.ends[1] - self.ends[0], 1e-300)
         if (plain := np.isnan(weights).any(axis=0)).any():
             weights[:, plain] = super().sensitivity()[:, plain]
         return weights

@@ -10,6 +10,7 @@ FAR = 2.0**30
 
 # Each variable's exact ends: constant nodes, or floats if infinite.
 Bounds = Sequence[tuple[int | float, int | float]]
+_SHORT = 0.01  # a range below this is its own unit
 
 
 class Region:
@@ -40,7 +41,7 @@ class Region:
         """What each side is measured against without xtol: 1, or its range if that is far less."""
         with np.errstate(over="ignore"):
             ranges = self.last - self.first
-        return np.where((ranges > 0) & (ranges < 0.01), ranges, 1.0)
+        return np.where((ranges > 0) & (ranges < _SHORT), ranges, 1.0)
 
     @cached_property
     def unit(self) -> float:

@@ -9,6 +9,11 @@ from ..upper.local_search import descended
 from .uniqueness import isolate, single_basin
 
 _GROWTH = 2.0
+# Shares of the box's width: the basin's first radius, in a box up to `_WIDE` and in a wider one,
+# and its greatest width, in a box up to 1 and in a wider one.
+_WIDE, _RADIUS, _RADIUS_IF_WIDE = 100, 0.01, 0.001
+_LIMIT_IF_NARROW, _LIMIT = 0.25, 0.05
+_REACHES = 1 / 16, 1 / 4096  # shares of that radius, within which the minimiser is sought
 
 
 @general
@@ -30,15 +35,15 @@ def cut_basin(batch: Batch, box: int, point: np.ndarray) -> None:
     width = (ends[1] - ends[0]).max()
     if width == np.inf or batch.is_tiny[box]:
         return
-    radius = width * (0.01 if width <= 100 else 0.001)
-    for reach in (radius / 16, radius / 4096):
+    radius = width * (_RADIUS if width <= _WIDE else _RADIUS_IF_WIDE)
+    for reach in radius * np.array(_REACHES):
         near = np.clip([point - reach, point + reach], *ends)[:, :, None]
         core, unique = isolate(batch.formula, batch.region, near, batch.evaluations)
         if unique[0]:
             break
     else:
         return
-    limit = width * (0.05 if width > 1 else 0.25)
+    limit = width * (_LIMIT if width > 1 else _LIMIT_IF_NARROW)
     basin = _grow(batch, ends, point, core[:, :, 0], radius, limit)
     if basin is None:  # the published first radius is too large for this basin
         basin = _grow(batch, ends, point, core[:, :, 0], radius / 8, radius / 2)

@@ -13,6 +13,7 @@ from .uniqueness import isolate
 
 _MOST_BOXES = 256
 _PENALTIES = (1.0, 1e2, 1e4, 1e7)
+_TIGHTENING_STEPS = 4
 
 
 def isolate_constrained(
@@ -59,7 +60,7 @@ def _attempt(
     roomy += (roomy[1] - roomy[0]) * np.array([-1.0, 1.0])[:, None, None]
     found.ends[:, n:] = np.where(found.rows[n:], roomy, found.ends[:, n:])
     proved &= newton_step(formula, found) | ~found.rows.any(axis=0)
-    for _ in range(4 if proved.any() else 0):
+    for _ in range(_TIGHTENING_STEPS if proved.any() else 0):
         newton_step(formula, found)
     for box in proved.nonzero()[0]:
         proved[box] = _curves_up(formula, found.take(np.array([box])))

@@ -10,6 +10,8 @@ from ..equations import gauss_seidel
 from ..upper.trials import simplest
 from .inflation import ATTEMPTS, inflated
 
+_NEWTON_STEPS = 4
+
 
 def isolate_roots(
     system: System, region: Region, ends: np.ndarray
@@ -47,7 +49,7 @@ def _attempt(
 
     every, gaps = np.ones(ends.shape[1:], dtype=bool), np.zeros((4, len(proved)))
     # The first step proves, and the others only tighten.
-    for step in range(4):
+    for step in range(_NEWTON_STEPS):
         centre = np.clip(0.5 * boxes[0] + 0.5 * boxes[1], *boxes)[None].repeat(2, axis=0)
         linear = (centre, system.value(centre)[:, :-1].copy(), system.jacobian.tape(boxes))
         proved &= gauss_seidel(system, boxes, *linear, every, gaps) | (step > 0)

@@ -174,9 +174,6 @@ def root_newton(box: PreciseBox, _: PreciseBatch) -> None:
             box.narrow(i, _solve_for(i, row, residual, centre[i], offsets, box.sides[i]))
 
 
-root_newton.__name__ = newton.__name__
-
-
 def _solve_for(
     i: int, row: Row, residual: Interval, centre: Interval, offsets: Row, side: Interval
 ) -> Interval:

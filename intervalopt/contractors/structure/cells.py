@@ -55,7 +55,7 @@ class Cells:
         self.best = self.sides.copy()
         # For each tuple, the bound through it, and its cells' shares in the error of that bound.
         self.through = np.full(len(self.order), -np.inf)
-        self.blame = np.full(self.tuples.shape, np.inf)
+        self.errors = np.full(self.tuples.shape, np.inf)
         self._only_child = (np.bincount(self.parents[trees:])[self.parents] == 1) & (
             self.parents >= trees
         )
@@ -93,7 +93,7 @@ class Cells:
             self.variable.searchsorted(counts),
             self.variable.take(self.tuples[-1]).searchsorted(counts),
         )
-        self.through, self.blame = np.empty(len(self.data)), np.empty(self.tuples.shape)
+        self.through, self.errors = np.empty(len(self.data)), np.empty(self.tuples.shape)
         (lower, upper), choice = self._min_sum(starts)
         self.lower = np.maximum(self.lower, lower)
         if (better := upper < self.upper).any():
@@ -160,7 +160,7 @@ class Cells:
         """Bounds on each tree's minimum, and the cells whose centres give the upper ones."""
         offsets = elementwise.apply("sub", self.sides, self._centre).T
         choice, count = np.zeros_like(self.parents), len(self.data)
-        results = self.through, self.blame, choice
+        results = self.through, self.errors, choice
         if self.width == 1:
             cells = np.zeros((len(self.variable), table.COLUMNS))
             cells[:, :2] = offsets
@@ -169,8 +169,8 @@ class Cells:
         bounds = np.full((2, self.trees), np.inf)
         given = self.parents, *self._slots, starts[1], self.tuples, self.data, offsets.copy()
         work = np.zeros((count, wide_min_sum.FIXED + wide_min_sum.PER_SLOT * len(self.tuples)))
-        seats, groups = np.full(2 * count, -1), np.empty(count, dtype=np.int64)
-        wide_min_sum.bag_min_sum(*given, work, seats, groups, bounds, *results)
+        buckets, groups = np.full(2 * count, -1), np.empty(count, dtype=np.int64)
+        wide_min_sum.bag_min_sum(*given, work, buckets, groups, bounds, *results)
         choice = self.tuples[-1].take(choice) if count else choice
         choice[: self.trees] = np.arange(self.trees)
         return bounds, choice
@@ -207,7 +207,7 @@ class Cells:
             live &= alive.take(self.tuples).all(axis=0)
         (kept,) = live.nonzero()
         self.data, self.through = self.data.take(kept, axis=0), self.through.take(kept)
-        self.blame = self.blame.take(kept, axis=1)
+        self.errors = self.errors.take(kept, axis=1)
         self.tuples = (alive.cumsum() - 1).take(self.tuples.take(kept, axis=1))
         self._changed = (sides != self.sides).any(axis=0)[alive]
         self.sides, self.variable = sides.compress(alive, axis=1), self.variable[alive]

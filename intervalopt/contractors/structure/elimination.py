@@ -159,11 +159,11 @@ def _cells_to_cut(cells: Cells, tolerance: float) -> Iterator[np.ndarray]:
     tree, gaps = cells.tuple_trees(), cells.upper - cells.lower
     needed = ~(cells.through >= (cells.upper - tolerance / (2 * cells.trees)).take(tree))
     average = np.nan_to_num(gaps / (len(cells.tuples) * cells.sizes), posinf=0.0)
-    coarse = needed & ~(cells.blame < average.take(tree))
+    coarse = needed & ~(cells.errors < average.take(tree))
     excess = np.nan_to_num((cells.through - cells.lower.take(tree)) / gaps.take(tree), nan=0.0)
     share = 1.0 if len(tree) < _FEWEST else 1 / math.sqrt(cells.sizes.max())
     if needed.any() and not (coarse & (excess <= share)).any():  # the best path was just dropped
-        coarse, excess = needed & (cells.blame == cells.blame.max(axis=0)), excess - excess.min()
+        coarse, excess = needed & (cells.errors == cells.errors.max(axis=0)), excess - excess.min()
     for step in range(_CHOICES):
         wanted = np.zeros(len(cells.variable), dtype=bool)
         wanted[cells.tuples[coarse & (excess <= share / _SHRINK**step)]] = True

@@ -5,9 +5,10 @@ Every tree hangs from a dummy variable with one cell. These come first, and pare
 
 Theorem: take a point whose cells form live pairs, and let m be the centre of a variable's cell.
 Subtracting λ·(x - m) from a child's term and adding it to the parent's leaves the sum unchanged,
-for any λ, which may differ from cell to cell. So the sum of lower bounds on the tilted terms bounds
-the value, and its least value over all choices with a given pair bounds every point through that
-pair. With λ near the child's slope each tilted term is nearly flat, and the error is second order.
+for any λ, which may differ from cell to cell. So the sum of lower bounds on these adjusted terms
+bounds the value, and its least value over all choices with a given pair bounds every point through
+that pair. With λ near the child's slope each adjusted term is nearly flat, and the error is second
+order.
 """
 
 import numpy as np
@@ -18,35 +19,36 @@ from ...extensions.forms.term_groups import CENTRE, LEAST, OWN_SLOPE, PARENT_SLO
 
 # The columns of the table of cells. The offset, which is the side minus its centre, is given. The
 # results are the least bound through the cell and, for the subtree below it, a lower bound and the
-# least upper bound at centres. The rest is working space.
+# least upper bound at centres. The rest is working space, in which `_ADDED` is the sum of the
+# λ of the cell's children.
 OFFSET, THROUGH, BELOW, ATTAINED = 0, 2, 3, 4
-_TILT, _MESSAGE, _BEST, _LAMBDA, COLUMNS = 5, 7, 8, 9, 10
+_ADDED, _MESSAGE, _BEST, _LAMBDA, COLUMNS = 5, 7, 8, 9, 10
 
 
 @helper
-def _tilted(
-    data: np.ndarray, pair: int, cells: np.ndarray, parent: int, own: int, blame: np.ndarray
+def _adjusted_bound(
+    data: np.ndarray, pair: int, cells: np.ndarray, parent: int, own: int, errors: np.ndarray
 ) -> float:
-    """The better of the natural and mean-value bounds on a tilted term.
+    """The better of the natural and mean-value bounds on a adjusted term.
 
-    Its distance below the centre's value is shared out between the two cells, as their blame.
+    Its distance below the centre's value is shared out between the two cells, as their `errors`.
     """
-    tilt, minus = pair_at(cells, own, _TILT), (-cells[parent, _LAMBDA], -cells[parent, _LAMBDA])
+    added, minus = pair_at(cells, own, _ADDED), (-cells[parent, _LAMBDA], -cells[parent, _LAMBDA])
     across, along = pair_at(cells, parent, OFFSET), pair_at(cells, own, OFFSET)
-    natural = sum_below(data[pair, LEAST], add(mul(minus, across), mul(tilt, along))[0])
+    natural = sum_below(data[pair, LEAST], add(mul(minus, across), mul(added, along))[0])
     by_parent = mul(add(pair_at(data, pair, PARENT_SLOPE), minus), across)
-    by_own = mul(add(pair_at(data, pair, OWN_SLOPE), tilt), along)
+    by_own = mul(add(pair_at(data, pair, OWN_SLOPE), added), along)
     bound = max(natural, sum_below(data[pair, CENTRE], add(by_parent, by_own)[0]))
     first, second = -by_parent[0], -by_own[0]
     if not 0 < first + second < np.inf:
         first, second = across[1] - across[0], along[1] - along[0]
     slack = min(data[pair, CENTRE + 1] - bound, 1e300) / (first + second)
-    blame[0, pair], blame[1, pair] = slack * first, slack * second
+    errors[0, pair], errors[1, pair] = slack * first, slack * second
     return bound
 
 
 @helper
-def _choose_tilts(
+def _choose_slopes(
     data: np.ndarray, pairs: np.ndarray, cells: np.ndarray, first: int, last: int
 ) -> None:
     """For each of the parent's cells, the least slope of its most promising pair. Only advice."""
@@ -69,11 +71,11 @@ def min_sum(
     data: np.ndarray,
     cells: np.ndarray,
     through: np.ndarray,
-    blame: np.ndarray,
+    errors: np.ndarray,
     choice: np.ndarray,
 ) -> None:
     """Fill in `cells`, which is zero but for its offsets; the bound `through` each pair, and its
-    `blame`; and the `choice` of a cell for each variable whose centres give the least upper bound.
+    `errors`; and the `choice` of a cell for each variable whose centres give the least upper bound.
     """
     for variable in range(len(parents) - 1, -1, -1):
         if parents[variable] < 0:
@@ -82,7 +84,7 @@ def min_sum(
         first, last = pair_starts[variable], pair_starts[variable + 1]
         for cell in above:
             cells[cell, _BEST], cells[cell, _LAMBDA] = np.inf, 0.0
-        _choose_tilts(data, pairs, cells, first, last)
+        _choose_slopes(data, pairs, cells, first, last)
         for cell in above:
             cells[cell, _MESSAGE] = cells[cell, _BEST] = np.inf
         for cell in range(cell_starts[variable], cell_starts[variable + 1]):
@@ -91,7 +93,7 @@ def min_sum(
         for pair in range(first, last):
             parent, own = pairs[0, pair], pairs[1, pair]
             through[pair] = sum_below(
-                _tilted(data, pair, cells, parent, own, blame), cells[own, BELOW]
+                _adjusted_bound(data, pair, cells, parent, own, errors), cells[own, BELOW]
             )
             cells[parent, _MESSAGE] = min(cells[parent, _MESSAGE], through[pair])
             attained = sum_above(data[pair, CENTRE + 1], cells[own, ATTAINED])
@@ -102,9 +104,9 @@ def min_sum(
             through[pair] = sum_below(through[pair], -message) if abs(message) < np.inf else 0.0
 
         for cell in above:
-            tilt = cells[cell, _LAMBDA]
-            cells[cell, _TILT], cells[cell, _TILT + 1] = add(
-                pair_at(cells, cell, _TILT), (tilt, tilt)
+            added = cells[cell, _LAMBDA]
+            cells[cell, _ADDED], cells[cell, _ADDED + 1] = add(
+                pair_at(cells, cell, _ADDED), (added, added)
             )
             cells[cell, BELOW] = sum_below(cells[cell, BELOW], cells[cell, _MESSAGE])
             cells[cell, ATTAINED] = sum_above(cells[cell, ATTAINED], cells[cell, _BEST])

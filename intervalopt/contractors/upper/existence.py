@@ -46,17 +46,17 @@ class Existence:
         self,
         region: Region,
         x: np.ndarray,
-        pinned: np.ndarray,
+        held: np.ndarray,
         exact: dict[int, Rational] | None = None,
     ) -> Witness | None:
-        """A proved box near the point x, in which the variables `pinned` do not move.
+        """A proved box near the point x, in which the variables `held` do not move.
 
         `exact` turns on rational arithmetic. It has values within the true bounds for variables.
         """
         ends = region.nearest(x[:, None])
         if not np.isfinite(ends).all():
             return None
-        rows, basic = self._choose(ends, pinned | (ends[0, :, 0] < ends[1, :, 0]))
+        rows, basic = self._choose(ends, held | (ends[0, :, 0] < ends[1, :, 0]))
         if exact is not None:
             exact = {i: exact[i] for i in exact.keys() - set(basic.tolist())}
             for i, number in exact.items():
@@ -99,13 +99,13 @@ class Existence:
     def _slopes(self, ends: np.ndarray, places: np.ndarray) -> np.ndarray:
         return np.append(self.slacks.jacobian.tape(ends)[0], 0.0)[places]
 
-    def _choose(self, ends: np.ndarray, pinned: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _choose(self, ends: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The constraints to solve, and the basic variables."""
         swept, size = self.slacks.value(ends), np.abs(ends[0, :, 0])
         slopes = np.nan_to_num(self._slopes(ends, self.places), posinf=0.0, neginf=0.0)
         active = swept[0, :-1, 0] <= _ACTIVE * (np.abs(slopes) @ size)
         (rows,) = (self.equal | (active & ~self.strict)).nonzero()
-        (free,) = (~pinned & self._regularity(swept).lipschitz[:, 0]).nonzero()
+        (free,) = (~held & self._regularity(swept).lipschitz[:, 0]).nonzero()
         # Relative changes count, so that a variable near zero is the last to move.
         scaled = slopes[rows[:, None], free] * np.clip(size[free], 1e-4, 1e4)
         chosen, basic = square_part(scaled, self.equal[rows])

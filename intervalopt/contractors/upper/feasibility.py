@@ -12,9 +12,9 @@ from ..core.constrained import ConstrainedBatch
 from ..core.witness import Witness
 from .existence import Existence
 
-_STARTS = 8
-_STEPS, _FIRST_STEPS = 6, 15
-_DESCENTS = 4
+_STARTS = 8  # boxes in a round
+_STEPS, _FIRST_STEPS = 6, 15  # Newton steps, with and without a known feasible point
+_DESCENTS = 4  # in a round
 # The lengths of the steps that are tried side by side, relative to the point.
 _REACHES = np.array([0.3, 0.1, 2e-2, 3e-3, 1e-4, 3e-6, 1e-8])
 # Relative distances: from the constraints, for a proof to be tried; from zero or a face, to be put
@@ -22,6 +22,13 @@ _REACHES = np.array([0.3, 0.1, 2e-2, 3e-3, 1e-4, 3e-6, 1e-8])
 _NEAR, _SNAP, _INSET = 1e-12, 1e-11, 1e-12
 _EASY = 4  # rounds in which only the usual steps are tried
 _PROOFS = 2  # points for each step
+_FIT = 1e-2  # a point is fitted to the constraints if it breaks them by less than this
+_FIRST_DROP = 0.1  # the share of the best value by which the first step may yet lower a point's
+# A proof is tried for a gain of this share of the tolerance, and is good enough if it is this near
+# the point's value.
+_WORTH_PROOF, _TIGHT_PROOF = 0.1, 1e-7
+_WIDE_MARGIN = 1e3  # times the usual one, for inequalities that need room
+_SIMPLE = 1e-6  # how far to look for a simple point
 
 
 def feasible_points(batch: ConstrainedBatch) -> None:
@@ -71,7 +78,7 @@ def restore(batch: ConstrainedBatch, x: np.ndarray, steps: int = _STEPS) -> None
             return
         swept, upper = batch.try_boxes(points), batch.best.upper
         # The first step may well lower the value.
-        ceiling = upper + (0 if step else 0.1 * abs(upper) + 1)
+        ceiling = upper + (0 if step else _FIRST_DROP * abs(upper) + 1)
         go = (swept[0, 1].view(np.int64) & hazards.UNDEFINED != 0) & ~(swept[0, 0] > ceiling)
         x, values = points[0].compress(go, axis=1), swept[1, 0, go]
         last = step == steps - 1
@@ -94,7 +101,7 @@ def _tight_step(batch: ConstrainedBatch, x: np.ndarray) -> np.ndarray:
     stepper, bounds = batch.formula.derived(LinearSteps), batch.region.inner
     violation = stepper.violation(x)
     moved = np.where(violation < _NEAR, x, stepper.restore(x, bounds, margin=0.0))
-    for i in (np.isnan(moved).any(axis=0) & (violation < 1e-2)).nonzero()[0][:_PROOFS]:
+    for i in (np.isnan(moved).any(axis=0) & (violation < _FIT)).nonzero()[0][:_PROOFS]:
         moved[:, i] = stepper.fit(x[:, i], bounds)
     return moved
 
@@ -103,12 +110,13 @@ def _prove_best(batch: ConstrainedBatch, x: np.ndarray, values: np.ndarray) -> N
     for i in values.argsort()[:_PROOFS]:
         value, upper = float(values[i]), batch.best.upper
         enough = batch.context.threshold(upper)
-        if not value < (0.9 * upper + 0.1 * enough if upper < np.inf else upper):
+        wanted = (1 - _WORTH_PROOF) * upper + _WORTH_PROOF * enough if upper < np.inf else upper
+        if not value < wanted:
             return
         for found in _attempts(batch, x[:, i]):
             if found and found.upper < batch.best.upper:
                 batch.best = found
-                if found.upper < value + 1e-7 * (abs(value) + 1):
+                if found.upper < value + _TIGHT_PROOF * (abs(value) + 1):
                     return
         batch.unproved = min(batch.unproved, value)
 
@@ -121,19 +129,19 @@ def _attempts(batch: ConstrainedBatch, x: np.ndarray) -> Iterator[Witness | None
     for face in (first, last):
         snapped = np.where(np.abs(x - face) < _SNAP * np.maximum(np.abs(x), 1), face, snapped)
     on_face = (snapped <= first) | (snapped >= last)
-    pinned = on_face | (snapped == 0)
-    yield existence.witness(region, snapped, pinned)
-    if (pinned != on_face).any():
+    held = on_face | (snapped == 0)
+    yield existence.witness(region, snapped, held)
+    if (held != on_face).any():
         yield existence.witness(region, snapped, on_face)
 
     # The rank may need variables that are on faces, and inequalities may need more room.
     inset = np.clip((last - first) / 4, 0.0, _INSET * np.maximum(np.abs(x), 1))
     inside = np.array([first + inset, last - inset])
     start = np.minimum(np.maximum(x, inside[0]), inside[1])[:, None]
-    moved = batch.formula.derived(LinearSteps).restore(start, inside, margin=1e3)[:, 0]
+    moved = batch.formula.derived(LinearSteps).restore(start, inside, margin=_WIDE_MARGIN)[:, 0]
     yield existence.witness(region, moved, first >= last)
 
     # Dependent equations, and last a simple point at which they are singular.
-    for reach, still in ((_SNAP, pinned), (1e-6, np.ones_like(pinned))):
+    for reach, still in ((_SNAP, held), (_SIMPLE, np.ones_like(held))):
         exact = existence.simple_values(region, batch.context.bounds, snapped, reach)
         yield existence.witness(region, snapped, still, exact)

@@ -17,7 +17,7 @@ from ..core.rule import general
 
 @general
 def slope(batch: Batch) -> None:
-    """Theorem (see `extensions.slopes`): the slope form encloses a formula that is defined and
+    """Theorem (see `forms.slopes`): the slope form encloses a formula that is defined and
     continuous on the box, kinks or not.
     """
     rows = IntervalArray.from_ends(np.concatenate([batch.ends, batch.centre], axis=1))

@@ -13,6 +13,8 @@ from ..core.batch import Batch
 from ..core.conditional import WhilePaying
 from ..core.rule import general
 
+_WAIT = 1000  # boxes, so that a short search never pays to rewrite the formula
+
 
 @general
 def completed_square(batch: Batch) -> None:
@@ -37,7 +39,7 @@ def _contract(batch: Batch) -> None:
     batch.shrink_to(swept[:, :-2])
 
 
-_when_due = WhilePaying(_contract, after=1000)
+_when_due = WhilePaying(_contract, after=_WAIT)
 
 
 def _tape(formula: Formula) -> Tape | None:

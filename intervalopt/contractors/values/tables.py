@@ -18,6 +18,7 @@ from ..core.rule import general
 _LEVELS = 12
 _CELLS = 2 ** (_LEVELS - 1)
 _MOST_PARTS = 64  # a table takes 400 kB
+_WAIT = 2000  # boxes, so that a short search never pays to build the tables
 
 
 @general
@@ -39,7 +40,7 @@ def _bound(batch: Batch) -> None:
     batch.bound(tape(batch.ends, ranges)[0, 0])
 
 
-_when_due = WhilePaying(_bound, after=2000)
+_when_due = WhilePaying(_bound, after=_WAIT)
 
 
 class _Table:

@@ -14,7 +14,7 @@ _TOLERANCE = 1e-12
 def tangent_point(relaxation: Compiled, box: IntervalArray) -> np.ndarray:
     """For each box, the shares of its sides at which the tangent plane was found highest.
 
-    `relaxation` computes `Relaxation.flat`. All boxes descend together, by projected gradient
+    `relaxation` computes `Underestimate.flat`. All boxes descend together, by projected gradient
     steps of the length of Barzilai and Borwein (1988).
     """
     count, widths = len(box), rows.widths(box)

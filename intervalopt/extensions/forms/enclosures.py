@@ -95,7 +95,7 @@ class Enclosures:
         return self._expansion.hessian_nodes(limit)
 
     def alpha_bb(self, point: Rows, sign: int = 1) -> Rows:
-        """The rows of `Relaxation.flat` at a point of the box. Needs `hessian_nodes`."""
+        """The rows of `Underestimate.flat` at a point of the box. Needs `hessian_nodes`."""
         routine = self._routine(self._relaxation(sign))
         return routine(rows.stack([self.box, point, rows.widths(self.box)]))[0]
 

@@ -18,7 +18,7 @@ _LEAST_WIDTH = 2.0**-500
 Entries = dict[tuple[int, int], int]
 
 
-class Relaxation(NamedTuple):
+class Underestimate(NamedTuple):
     """A convex function below the formula, at the centre."""
 
     tangent: int  # the range of its tangent plane on the box: only the lower end is a bound
@@ -82,7 +82,7 @@ class Expansion:
         value, *gradient = self._centre.values([self.root, *self._gradient_nodes])
         return second_order(self.program, value, gradient, hessian, self._offsets())
 
-    def alpha_bb(self, nodes: Entries, sign: int = 1) -> Relaxation:
+    def alpha_bb(self, nodes: Entries, sign: int = 1) -> Underestimate:
         """φ(x) = sign·f(x) + ½ Σ α[i]·(x[i] - lo[i])·(x[i] - hi[i]). Needs a smooth formula.
 
         Theorem (Adjiman, Dallwig, Floudas and Neumaier 1998): for any d > 0, let α[i] >= 0 be at
@@ -117,7 +117,7 @@ class Expansion:
             value = apply("add", value, apply("mul", weight, apply("mul", a, b)))
             gradient[i] = apply("add", gradient[i], apply("mul", weight, apply("add", a, b)))
         tangent = first_order(program, value, gradient, self._offsets())
-        return Relaxation(tangent, value, gradient, alphas)
+        return Underestimate(tangent, value, gradient, alphas)
 
     def _mixed(self, count: int) -> Lowering:
         """The first `count` variables range over the box, and the others are at the centre."""

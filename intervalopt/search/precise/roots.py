@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from mpmath import mpf
 
+from ...contractors.core.rule import Rule
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.proofs import one_root
@@ -25,7 +26,7 @@ from .state import float_ends
 
 
 class PreciseRoots(PreciseGoal):
-    rules = (rules.no_zero, rules.root_newton)
+    rules = (rules.no_zero, Rule("newton", rules.root_newton))
     spare_bits = 256
 
     def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:

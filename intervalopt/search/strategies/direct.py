@@ -6,14 +6,12 @@ from ...contractors.core.batch import Batch
 from ...contractors.core.rule import general
 from ...local.potentially_optimal import potentially_optimal as lower_right_hull
 from .selection import OpenBoxes
-from .splitting import LEAST_GAP, Bisection
+from .splitting import HUGE, LEAST_GAP, TINY, Bisection
 
 # Sizes that agree this closely are equal but for rounding.
 _DIGITS = 9
 # A box gets two parts for each side that is cut, so in many variables only some are.
 _MOST_SIDES = 32
-# Beyond these magnitudes, thirds would take hundreds of steps to reach 0 or infinity.
-_TINY, _HUGE = 2.0**-60, 2.0**40
 
 
 @general
@@ -58,7 +56,8 @@ def trisection(batch: Batch, wanted: int, finest: np.ndarray) -> tuple[np.ndarra
     lengths = np.where(open_sides, _relative(widths, batch.region.outer), 0.0)
     sides = open_sides & (lengths >= lengths.max(axis=0) * (1 - 10.0**-_DIGITS))
     sides &= sides.cumsum(axis=0) <= _MOST_SIDES
-    fit = (lo < cuts[0]) & (cuts[0] < cuts[1]) & (cuts[1] < hi) & (size > _TINY) & (size < _HUGE)
+    # Beyond these magnitudes, thirds would take hundreds of steps to reach 0 or infinity.
+    fit = (lo < cuts[0]) & (cuts[0] < cuts[1]) & (cuts[1] < hi) & (size > TINY) & (size < HUGE)
     thirds = sides.any(axis=0) & (fit | ~sides).all(axis=0) & (batch.gaps[3] < LEAST_GAP)
     sides &= thirds
 

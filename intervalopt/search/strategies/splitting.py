@@ -1,5 +1,7 @@
 """Rules that divide boxes. The parts of a box cover it, apart from a gap that a rule proved."""
 
+import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +21,13 @@ Splitter = Callable[[Any, int, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 # A narrower gap, as a share of its side, is not worth a split.
 LEAST_GAP = 0.05
+# A side is cut by its exponents if its ends are this far apart in magnitude, or if it reaches
+# towards zero from below this share of the region's side.
+HUGE, TINY = 2.0**40, 2.0**-60
+_LARGEST, _SMALLEST = sys.float_info.max, math.ulp(0.0)
+# For relative widths, the region's side counts as at most this many times the side's magnitude.
+_LONGEST_UNIT = 2.0**20
+_LAST = 2.0**-900  # a factor that puts a variable without slope behind all others
 
 
 @general
@@ -57,11 +66,11 @@ def _cut(lo: float, hi: float, ratio: float, unit: float) -> float:
     if -lo > hi:
         lo, hi, sign = -hi, -lo, -1.0
     base = max(lo, 1.0)
-    if hi > base * 2.0**40:
-        point = min(4 * base * base, 1.7976931348623157e308)
+    if hi > base * HUGE:
+        point = min(4 * base * base, _LARGEST)
         return sign * min(point, np.sqrt(base) * np.sqrt(hi))
-    if hi < min(unit, 1.0) * 2.0**-60 and lo < hi / 16:
-        return 0.0 if lo < 0 else sign * np.sqrt(max(lo, 5e-324)) * np.sqrt(hi)
+    if hi < min(unit, 1.0) * TINY and lo < hi / 16:
+        return 0.0 if lo < 0 else sign * np.sqrt(max(lo, _SMALLEST)) * np.sqrt(hi)
     point = lo + ratio * (hi - lo)
     return sign * (point if lo < point < hi else 0.5 * lo + 0.5 * hi)
 
@@ -78,8 +87,8 @@ def _choose(
             score = weights[i] * (hi - lo) if weights[i] != 0 else 0.0
             if not score <= best_score:
                 best, best_score = i, score if score == score else np.inf
-            share = (hi - lo) / min(unit, max(lo, -hi, 1.0) * 2.0**20)
-            share = share if weights[i] != 0 else min(share, 1.0) * 2.0**-900
+            share = (hi - lo) / min(unit, max(lo, -hi, 1.0) * _LONGEST_UNIT)
+            share = share if weights[i] != 0 else min(share, 1.0) * _LAST
             if not share <= widest_score:
                 widest, widest_score = i, share
     return best if 0 < best_score < np.inf else widest

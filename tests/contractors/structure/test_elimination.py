@@ -297,7 +297,7 @@ def test_bags_against_brute_force(seed):
     least = centre - radius * abs(slopes).sum(axis=0)
     cells.data = np.array([least, centre, centre, *slopes.repeat(2, axis=0)]).T.copy()
     cells.sides = cells._centre + np.outer([-radius, radius], cells.variable > 0)
-    cells.through, cells.blame = np.empty(len(centre)), np.empty(tuples.shape)
+    cells.through, cells.errors = np.empty(len(centre)), np.empty(tuples.shape)
     starts = cells.variable[tuples[-1]].searchsorted(np.arange(count + 2))
     with np.errstate(all="ignore"):
         (lower, upper), choice = cells._min_sum((None, starts))
