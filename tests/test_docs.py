@@ -1,14 +1,18 @@
 """The examples in the README, the manual and `--help` run, and the reference matches the code.
 
 The Python blocks of a page share one namespace, and its commands one folder. A command must end
-with status 0, unless its line ends in a comment such as `# exit status 3`.
+with status 0, unless its line ends in a comment such as `# exit status 3`. A Python block must
+print what the `text` block right after it shows, and a `console` block is one command and its
+output.
 """
 
 import inspect
+import os
 import re
 import shlex
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -17,21 +21,34 @@ import intervalopt
 from intervalopt.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")))]
+MANUAL = [f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md"))]
+BENCHMARKS = [f"benchmarks/{page.name}" for page in sorted(ROOT.glob("benchmarks/*.md"))]
+PAGES = ["README.md", *MANUAL, *BENCHMARKS]
 SUBCOMMANDS = ["minimize", "maximize", "enclose", "roots", "report", "prove", "check", "resume"]
 SEARCHES = ["minimize", "maximize", "roots", "prove", "enclose_range", "resume"]
 SUBMODULES = ["problems", "underestimators", "plot", "local", "search", "contractors"]
 
 # `scripts/run` is the same command, after an installation that is not repeated here.
 COMMAND = re.compile(r"(?:\$ )?((?:.*\| *)?)(?:intervalopt|scripts/run) (.*)")
+BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$(?:\n\n```text\n(.*?)^```$)?")
+NUMBER = re.compile(r"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?")
+COST = re.compile(r"[\d,]+ box(es)? searched in .*")
 
 
 def blocks(page, languages):
-    """Each fenced block in one of the languages, after the number of lines before it."""
+    """Each fenced block in one of the languages: the lines before it, its text and its output."""
     text = (ROOT / page).read_text(encoding="utf-8")
-    for match in re.finditer(r"^```(\w*)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL):
+    for match in BLOCK.finditer(text):
         if match[1] in languages:
-            yield text.count("\n", 0, match.start(2)), match[2]
+            yield text.count("\n", 0, match.start(2)), match[2], match[3] or ""
+
+
+def check_output(printed, shown):
+    """The words must agree, and the numbers to six digits. The cost of a search may vary."""
+    printed, shown = COST.sub("", printed), COST.sub("", shown)
+    assert NUMBER.sub(" # ", printed).split() == NUMBER.sub(" # ", shown).split()
+    numbers = [[float(each) for each in NUMBER.findall(text)] for text in (printed, shown)]
+    assert numbers[0] == pytest.approx(numbers[1], rel=1e-6)
 
 
 def commands(text):
@@ -51,26 +68,35 @@ def check_command(command, folder):
     )
     stated = re.search(r"# exit status (\d+)$", command)
     assert done.returncode == (int(stated[1]) if stated else 0), f"{command}\n{done.stderr}"
+    return done.stdout
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(blocks(page, ["python"]))])
-def test_python_blocks_run(page, tmp_path, monkeypatch):
+def test_python_blocks_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    # Pyomo looks for the command as in an active environment.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     namespace = {"__name__": "__main__"}
-    for lines_before, source in blocks(page, ["python"]):
+    for lines_before, source, shown in blocks(page, ["python"]):
         # The padding makes a traceback point at the right line of the page.
         exec(compile("\n" * lines_before + source, ROOT / page, "exec"), namespace)
+        check_output(capsys.readouterr().out, shown)
 
 
 def commands_of(page):
-    found = blocks(page, ["sh", "bash", "shell", "console"])
-    return [command for _, block in found for command in commands(block)]
+    """Each command, with its output if the page shows it."""
+    for _, block, _ in blocks(page, ["sh", "console"]):
+        shown = block.partition("\n")[2] if block.startswith("$ ") else None
+        for command in commands(block):
+            yield command, shown
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)])
-def test_commands_run(page, tmp_path):
-    for command in commands_of(page):
-        check_command(command, tmp_path)
+@pytest.mark.parametrize("page", [page for page in PAGES if any(commands_of(page))])
+def test_commands_run_and_print_what_is_shown(page, tmp_path):
+    for command, shown in commands_of(page):
+        printed = check_command(command, tmp_path)
+        if shown is not None:
+            check_output(printed, shown)
 
 
 @pytest.mark.parametrize("words", [[], *([name] for name in SUBCOMMANDS)], ids=str)
@@ -109,7 +135,13 @@ def test_links_resolve(page):
 
 
 def test_the_readme_lists_every_page():
-    assert set(PAGES[1:]) - set(links("README.md")) == set()
+    assert set(MANUAL) - set(links("README.md")) == set()
+
+
+def test_pages_named_in_the_source_exist():
+    folders = [ROOT / name for name in ("intervalopt", "symbolic", "examples", "benchmarks")]
+    texts = [path.read_text("utf-8") for folder in folders for path in folder.rglob("*.py")]
+    assert {name for text in texts for name in re.findall(r"docs/[\w-]+\.md", text)} <= set(MANUAL)
 
 
 def reference(module):
@@ -141,6 +173,13 @@ def test_the_reference_has_every_public_name_and_true_signatures(name):
         called, bracket, _ = span.partition("(")
         if bracket and called in public:
             assert span == signature(getattr(module, called), called)
+
+
+@pytest.mark.parametrize("name", intervalopt.local.__all__)
+def test_the_reference_has_the_options_of_each_local_solver(name):
+    parameters = inspect.signature(getattr(intervalopt.local, name)).parameters.values()
+    options = {each.name for each in parameters if each.kind is not each.VAR_KEYWORD}
+    assert options - set(re.findall(r"\w+", " ".join(reference("local")))) == set()
 
 
 @pytest.mark.parametrize("search", SEARCHES)
