@@ -14,7 +14,7 @@ from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategies.recipes import read_strategy
 from ..search.strategies.strategy import Strategy
 from .certificates import certified, read_destination
-from .running import keeper_for, minimum_goal, run
+from .running import minimum_goal, run, saver_for
 
 
 def minimize(
@@ -156,5 +156,5 @@ def _optimize(
         with at_most(goal.state.seconds_left(settings)):
             goal.offer(point)
     kind, given = "minimize" if sign > 0 else "maximize", unpack(objective, bounds)[0]
-    keeper = keeper_for(checkpoint, path, settings, kind, goal.model, given, recipe)
-    return certified(run(goal, progress, keeper), path, given, settings)
+    saver = saver_for(checkpoint, path, settings, kind, goal.model, given, recipe)
+    return certified(run(goal, progress, saver), path, given, settings)

@@ -31,10 +31,10 @@ from ..search.model import Model
 from ..search.results.stop import Status
 from ..search.settings import Settings, Tolerance, Workers
 from .certificates import certified, read_destination
-from .running import keeper_for, run, with_lasting_stop
+from .running import run, saver_for, with_lasting_stop
 
 if TYPE_CHECKING:
-    from ..checkpoint.saver import Keeper
+    from ..checkpoint.saver import Saver
 
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
@@ -97,13 +97,13 @@ def prove(
         for k, task in enumerate(tasks):
             tasks[k] = _simplified(reader, task)
     settings = settings.less(clock() - start, 0)
-    title, keeper = title_of(claim), None
+    title, saver = title_of(claim), None
     if checkpoint is not None:
         first = reader.model(tasks[0].relation.slack, title)
-        keeper = keeper_for(
+        saver = saver_for(
             checkpoint, path, settings, "prove", first, claim, claim=relations, tasks=tasks
         )
-    result = settle(reader, title, tasks, settings, progress, keeper)
+    result = settle(reader, title, tasks, settings, progress, saver)
     return certified(result, path, claim, settings, relations)
 
 
@@ -113,14 +113,14 @@ def settle(
     tasks: Sequence[Task],
     settings: Settings,
     progress: bool,
-    keeper: "Keeper | None",
+    saver: "Saver | None",
 ) -> ProofResult:
-    """Search for each task in turn. The keeper may have the first few searches, half done."""
+    """Search for each task in turn. The saver may have the first few searches, half done."""
     results: list[ProofResult] = []
     settings, start, boxes = with_lasting_stop(settings), clock(), 0
 
     def left() -> Settings:
-        return settings.less(clock() - start, boxes - (keeper.before[1] if keeper else 0))
+        return settings.less(clock() - start, boxes - (saver.before[1] if saver else 0))
 
     def covering(found: ProofResult, searches: list[ProofResult]) -> ProofResult:
         """With the boxes that any search has left. One that has not begun leaves every point."""
@@ -134,10 +134,10 @@ def settle(
         return _without_placeholder(whole)
 
     for task in tasks:
-        if not (goal := keeper.next_saved(left()) if keeper else None):
+        if not (goal := saver.next_saved(left()) if saver else None):
             slack, symbol = task.relation
             goal = _goal(reader.model(slack, title), symbol == ">", left())
-        found = run(goal, progress, keeper, lambda running: covering(running, [*results, running]))
+        found = run(goal, progress, saver, lambda running: covering(running, [*results, running]))
         results.append(_explained(found, task))
         boxes += found.nit
         is_late = not found.success and not left().time_limit

@@ -11,7 +11,7 @@ from ..checkpoint import file as checkpoint_file
 from ..checkpoint import search as checkpoint_search
 from ..checkpoint.file import count, field, read_rational
 from ..checkpoint.problem import Stated, rebuild
-from ..checkpoint.saver import Keeper, read_target
+from ..checkpoint.saver import Saver, read_target
 from ..local.advice import read_local
 from ..modelling.reading import Reader
 from ..report.archive import read_json
@@ -82,15 +82,15 @@ def go_on(options: dict[str, Any]) -> Any:
     if checkpoint is not False:
         target = read_target(source if checkpoint is True else checkpoint, proof, source)
     is_saved = target is not None and is_same(target, source)
-    keeper = Keeper(target, settings, problem, recipe, searches, is_saved)
+    saver = Saver(target, settings, problem, recipe, searches, is_saved)
     if problem.kind == "prove":
         tasks = [Task(*task) for task in problem.tasks]
-        result = settle(reader, problem.model.title, tasks, settings, progress, keeper)
+        result = settle(reader, problem.model.title, tasks, settings, progress, saver)
     else:
-        result = run(keeper.next_saved(settings), progress, keeper)
+        result = run(saver.next_saved(settings), progress, saver)
     if proof and problem.model.defined:  # a certificate is for the problem as stated
         result = replace(result, _model=problem.model.stated)
-    return certified(result, proof, problem.text, settings.after(*keeper.before), problem.claim)
+    return certified(result, proof, problem.text, settings.after(*saver.before), problem.claim)
 
 
 def _settings(header: Any, asked: Settings, options: dict[str, Any]) -> tuple[Settings, bool]:

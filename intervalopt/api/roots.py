@@ -14,7 +14,7 @@ from ..problem import Problem
 from ..report.results import RootResult
 from ..search.goals.roots import Roots
 from ..search.settings import Settings, Tolerance, Workers
-from .running import keeper_for, run
+from .running import run, saver_for
 
 
 def roots(
@@ -66,10 +66,10 @@ def roots(
             stated.add(relation.slack)
     system = System(reader.constants, nodes, len(names), conditions, reader.tolerance)
     model = reader.model_of(system, title_of(equations))
-    keeper = keeper_for(checkpoint, None, settings, "roots", model, None)
+    saver = saver_for(checkpoint, None, settings, "roots", model, None)
     if settings.precision is None:
-        return run(Roots(model, settings), progress, keeper)
+        return run(Roots(model, settings), progress, saver)
     from ..search.precise.roots import PreciseRoots
 
     goal: Any = PreciseRoots(model, settings)
-    return run(goal, progress, keeper)
+    return run(goal, progress, saver)

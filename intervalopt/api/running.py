@@ -23,7 +23,7 @@ from .results import public
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from ..checkpoint.saver import Keeper
+    from ..checkpoint.saver import Saver
 
 
 def minimum_goal(
@@ -48,7 +48,7 @@ def minimum_goal(
     return goal
 
 
-def keeper_for(
+def saver_for(
     checkpoint: Any,
     certificate: "Path | None",
     settings: Settings,
@@ -57,15 +57,15 @@ def keeper_for(
     given: Any,
     recipe: tuple[Any, Any] = ("auto", "auto"),
     **of_claim: Any,
-) -> "Keeper | None":
+) -> "Saver | None":
     """What saves a new run, if that is asked for. `given` is the user's formula or claim."""
     if checkpoint is None or checkpoint is False:
         return None
     from ..checkpoint.problem import Stated
-    from ..checkpoint.saver import Keeper, read_target
+    from ..checkpoint.saver import Saver, read_target
 
     problem = Stated(kind, model, given if isinstance(given, str) else None, **of_claim)
-    return Keeper(read_target(checkpoint, certificate), settings, problem, recipe)
+    return Saver(read_target(checkpoint, certificate), settings, problem, recipe)
 
 
 def with_lasting_stop(settings: Settings) -> Settings:
@@ -92,7 +92,7 @@ def with_lasting_stop(settings: Settings) -> Settings:
 def run(
     goal: Goal,
     progress: bool,
-    keeper: "Keeper | None" = None,
+    saver: "Saver | None" = None,
     completed: Callable[[Any], Any] = lambda running: running,
 ) -> Any:
     """`completed` makes a running result speak for a whole job, of which this search is a part."""
@@ -100,9 +100,9 @@ def run(
     watchers = [goal.settings.callback] if goal.settings.callback else []
     limit = goal.settings.time_limit
     with ExitStack() as stack:
-        if keeper and keeper.path:
+        if saver and saver.path:
             stack.enter_context(deferred_termination())
-        if keeper and (stop := keeper.begin(goal)):
+        if saver and (stop := saver.begin(goal)):
             return public(goal.result(stop), limit)
         if progress:
             from ..report.progress import live_line
@@ -114,28 +114,29 @@ def run(
 
             one_round = stack.enter_context(closing(Lender(goal.settings.client, goal))).run_round
 
-        with runtime_for(goal) as runtime:
-            while True:
-                shown = goal.state.rounds
-                for stop in rounds(goal, runtime, one_round):
-                    if stop and goal.state.rounds == shown:
-                        break
-                    shown = goal.state.rounds
-                    if keeper:
-                        keeper.keep(goal, None)
-                    if watchers:
-                        runtime.asked = _show(watchers, completed(public(goal.so_far(), limit)))
-                assert stop
-                if stop.status is not Status.STALLED:
+        def until_stop(goal: Goal, runtime: Runtime) -> Stop:
+            steps, stop = rounds(goal, runtime, one_round), None
+            while not stop:
+                before, stop = goal.state.rounds, next(steps)
+                if stop and goal.state.rounds == before:  # there is nothing new to save or show
                     break
-                if finer := runtime.in_time(partial(_escalate, goal, stop)):
-                    goal = finer
-                    continue
-                if runtime.alarm[0]:  # a stall is final only if more precision was ruled out
-                    stop = limit_reached(goal, Runtime(runtime.alarm)) or stop
-                break
-            if keeper:
-                keeper.keep(goal, stop)
+                if saver:
+                    saver.update(goal, None)
+                if watchers:
+                    runtime.asked = _show(watchers, completed(public(goal.so_far(), limit)))
+            return stop
+
+        with runtime_for(goal) as runtime:
+            while (stop := until_stop(goal, runtime)).status is Status.STALLED:
+                from ..search.precise.escalation import escalate  # which few searches need
+
+                if not (precise := runtime.in_time(partial(escalate, goal, stop))):
+                    if runtime.alarm[0]:  # a stall is final only if more precision was ruled out
+                        stop = limit_reached(goal, Runtime(runtime.alarm)) or stop
+                    break
+                goal = precise
+            if saver:
+                saver.update(goal, stop)
         return public(goal.result(stop), limit)
 
 
@@ -149,9 +150,3 @@ def _show(watchers: list[Callable[[Any], object]], result: Any) -> Stop | None:
     except KeyboardInterrupt:
         return INTERRUPTED
     return None
-
-
-def _escalate(goal: Goal, stop: Stop) -> Any:
-    from ..search.precise.escalation import escalate  # which few searches need
-
-    return escalate(goal, stop)

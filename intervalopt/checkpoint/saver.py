@@ -39,7 +39,7 @@ def read_target(given: Any, certificate: Path | None, own: Path | None = None) -
     return path.absolute()
 
 
-class Keeper:
+class Saver:
     """Holds the searches of a run, which take turns, and saves them all if it has a `path`.
 
     `recipe` has the `strategy` and the `local` that a search for a minimum was given.
@@ -100,7 +100,7 @@ class Keeper:
                 raise InputError(f"checkpoint: {error}") from None
         return saved.stop
 
-    def keep(self, goal: Any, stop: Stop | None) -> None:
+    def update(self, goal: Any, stop: Stop | None) -> None:
         """Between rounds, and at the end. A failure to save does not stop the search."""
         self._searches[self._turn] = Saved(goal, goal.state.seconds, stop)
         if stop is None and monotonic() < self._due:

@@ -136,4 +136,4 @@ def take_in(goal: Goal, key: int, report: Report) -> None:
     state.evaluations.update(report.evaluations)
     state.statistics.include(report.statistics)
     goal.merge(report.learnt, report.open)
-    state.history.add(state.rounds, state.snapshot(goal.lower, goal.upper))
+    state.history.add(state.rounds, state.history_row(goal.lower, goal.upper))

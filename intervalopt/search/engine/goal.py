@@ -15,6 +15,7 @@ from ..results.stop import RUNNING, Status, Stop
 from ..settings import Settings
 from ..store.nodes import Nodes
 from ..strategies.strategy import Strategy
+from .narrowing import Narrowing
 from .state import State
 from .step import Phases
 
@@ -52,7 +53,7 @@ class Goal(ABC):
     verdicts = Status.CERTIFIED, Status.INFEASIBLE
     # Whether the rules must leave a box that is as low as `upper`.
     keeps_best = True
-    _narrowing: Any = None  # a `Narrowing`, if it narrows its boxes
+    _narrowing: Narrowing | None = None
 
     @property
     def cost(self) -> int:

@@ -141,7 +141,7 @@ def run_round(goal: Goal, runtime: Runtime) -> None:
         state.prepare(size, goal.ceiling())
     state.absorb(outcomes, on_creation if strategy.on_creation else None)
     runtime.in_time(lambda: goal.learn(batches))
-    state.history.add(state.rounds, state.snapshot(goal.lower, goal.upper))
+    state.history.add(state.rounds, state.history_row(goal.lower, goal.upper))
 
 
 def _batch(goal: Goal, nodes: Nodes) -> Boxes:

@@ -10,6 +10,11 @@ _ASIDE, _WORKSPACE = 0.05, 0.1
 _LEVELS = 32
 # The fewest boxes set aside that are worth merging, and the most that are then left.
 _FEWEST, _MERGED = 16, 1024
+# At the limit, the search goes on only if dropping boxes brings it below this share.
+_GO_ON = 0.9
+# Roughly the bytes that a box takes in a round: its own, for each variable, and for each entry of
+# its Hessian, which is dense up to so many variables.
+_PER_BOX, _PER_VARIABLE, _PER_ENTRY, _DENSE = 400, 240, 8, 100
 
 
 def make_room(state: State, limit: int, upper: float) -> bool:
@@ -33,14 +38,14 @@ def make_room(state: State, limit: int, upper: float) -> bool:
     if state.nbytes <= limit:
         return True
     state.release_memory(upper)
-    return state.nbytes <= 0.9 * limit
+    return state.nbytes <= _GO_ON * limit
 
 
 def largest_batch(state: State, limit: int) -> int:
     frontier = state.frontier
     n = frontier.variables
-    # Roughly: some copies of a box and its gradient, and its Hessian if that is dense.
-    most = state.workspace * _WORKSPACE * limit / (400 + 240 * n + 8 * min(n, 100) ** 2)
+    per_box = _PER_BOX + _PER_VARIABLE * n + _PER_ENTRY * min(n, _DENSE) ** 2
+    most = state.workspace * _WORKSPACE * limit / per_box
     if state.is_diving:
         most = min(most, (limit - state.nbytes) / (_LEVELS * frontier.bytes_per_box))
     return max(int(most), 2)

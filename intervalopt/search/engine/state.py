@@ -118,13 +118,12 @@ class State:
         self._count_outdone(waiting, upper, statistics)
         return statistics
 
-    def snapshot(self, lower: float, upper: float) -> tuple[float, ...]:
-        """A row of the history."""
+    def history_row(self, lower: float, upper: float) -> tuple[float, ...]:
         return self.seconds, self.processed, len(self.frontier), min(lower, upper), upper
 
     def summary(self, model: Model, stop: Stop, lower: float, upper: float) -> dict[str, Any]:
         """The fields of `ResultBase`, all but the answer's boxes."""
-        last = self.snapshot(lower, upper)
+        last = self.history_row(lower, upper)
 
         def gather() -> Record:
             with self._moving:
@@ -189,7 +188,7 @@ class State:
     def lend(
         self, keys: list[int], groups: int, size: int, ceiling: float, least: int
     ) -> list[Nodes]:
-        """Divide the best boxes into `groups` of up to `size`, and lend one to each task's key.
+        """Divide the best boxes into `groups` of up to `size`, and lend one to each task.
 
         They stay part of the frontier. None is lent if there are fewer than `least` in all.
         """

@@ -9,11 +9,11 @@ from ...arithmetic.interval import Interval, precision
 from ...contractors.core.batch import Batch
 from ...contractors.core.witness import Witness
 from ...extensions.tapes.formula import Functions
+from ..engine.narrowing import Ending
 from ..model import Model
 from ..results.stop import Reason, Status, Stop, stalled
 from ..store.merging import MAX_GROUPS, too_wide
 from ..store.nodes import Nodes, joined
-from .narrowing import Ending
 
 UNPROVED = "no feasible point could be proved"
 # Under a finer `equality_tolerance` than this, a point may be hard to prove feasible.

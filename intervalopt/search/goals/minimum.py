@@ -12,6 +12,7 @@ from ...contractors.core.batch import SMALL, Batch
 from ...contractors.upper.local_search import tried
 from ...local.advice import Adviser
 from ..engine.goal import Goal
+from ..engine.narrowing import Narrowing
 from ..model import Model
 from ..results.stop import RUNNING, Status, Stop, stalled
 from ..settings import Settings
@@ -20,7 +21,6 @@ from ..strategies.strategy import Strategy
 from . import messages
 from .bounding import Bounding
 from .decomposition import Decomposition
-from .narrowing import Narrowing
 from .optimum import result_fields
 from .scale import relaxed
 

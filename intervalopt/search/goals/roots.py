@@ -12,6 +12,7 @@ from ...contractors.equations import EquationBatch, mean_value, newton, no_zero
 from ...contractors.isolation.root_proof import isolate_roots
 from ...extensions.tapes.formula import System
 from ..engine.goal import Goal
+from ..engine.narrowing import Narrowing
 from ..engine.state import State
 from ..model import Model
 from ..results.fields import ResultFields, Root
@@ -22,7 +23,6 @@ from ..store.nodes import Nodes
 from ..strategies.strategy import Strategy
 from .answers import Review
 from .messages import ROOTS_ISOLATED, beyond_floats
-from .narrowing import Narrowing
 
 # Without xtol, the width at which a box is first put to the proof.
 FIRST_WIDTH = 1e-7
@@ -41,6 +41,8 @@ def seconds_to_list(status: Status, state: State, settings: Settings) -> float:
 
 class Roots(Goal):
     """Every box has the lower bound -inf, so the search only narrows."""
+
+    _narrowing: Narrowing
 
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model

@@ -14,8 +14,8 @@ from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.fritz_john import fritz_john
 from ...contractors.precise.problem import sides_of
 from ...contractors.precise.proofs import one_minimiser
+from ..engine.narrowing import Narrowing
 from ..goals.messages import TOLERANCE_MET, TOLERANCES_MET, feasibility_note, nothing_left, worst_of
-from ..goals.narrowing import Narrowing
 from ..goals.optimum import nearest_floats, optimum_fields
 from ..model import Model
 from ..results.fields import Optimizer, ResultFields

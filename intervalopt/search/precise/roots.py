@@ -12,9 +12,9 @@ from ...contractors.core.rule import Rule
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.proofs import one_root
+from ..engine.narrowing import Narrowing
 from ..goals.answers import Answer
 from ..goals.messages import ROOTS_ISOLATED
-from ..goals.narrowing import Narrowing
 from ..goals.roots import FIRST_WIDTH, MAX_ROOTS, doubt, no_root, seconds_to_list
 from ..model import Model
 from ..results.fields import ResultFields, Root
@@ -28,6 +28,7 @@ from .state import float_ends
 class PreciseRoots(PreciseGoal):
     rules = (rules.no_zero, Rule("newton", rules.root_newton))
     spare_bits = 256
+    _narrowing: Narrowing
 
     def __init__(self, model: Model, settings: Settings, start: Start | None = None) -> None:
         only_xtol = settings.exact._replace(atol=Fraction(0), rtol=Fraction(0))

@@ -134,8 +134,8 @@ class PreciseState(State):
             self.processed, self.rounds = earlier.processed, earlier.rounds
         self.frontier.push(tree.add(boxes))
 
-    def snapshot(self, lower: float, upper: float) -> tuple[float, ...]:
-        return super().snapshot(as_float(lower, 0), as_float(upper, 1))
+    def history_row(self, lower: float, upper: float) -> tuple[float, ...]:
+        return super().history_row(as_float(lower, 0), as_float(upper, 1))
 
     def retry(self, upper: Any) -> None:
         """Return to the frontier the boxes that a lower precision could not divide."""

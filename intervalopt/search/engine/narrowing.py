@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.state import State
 from ..store.merging import merge
+from .state import State
 
 # Groups that stay unsettled with this many narrow boxes in them are taken for a continuum.
 _CONTINUUM = 20_000
