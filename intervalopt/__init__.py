@@ -14,6 +14,7 @@ if getattr(symbolic, "PROJECT", None) != "intervalopt":
     )
 
 from symbolic import InputError
+from symbolic.operations import TEXT_NAMES
 
 if TYPE_CHECKING:
     from . import contractors, local, problems, search, underestimators
@@ -48,8 +49,7 @@ _HOMES = {
     "arithmetic.array": "IntervalArray",
     "arithmetic.box": "Box",
     "arithmetic.interval": "Interval precision",
-    "functions": "sqrt exp log log2 log10 expm1 log1p sin cos tan asin acos atan atan2 sinh cosh "
-    "tanh asinh acosh atanh erf abs min max sign floor ceil where",
+    "functions": " ".join({*TEXT_NAMES.values(), "where"} - {"pow"}),
     "problem": "Problem",
     "search.results.stop": "Status",
     "search.strategies.strategy": "Strategy",

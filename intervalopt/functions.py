@@ -17,36 +17,12 @@ from .arithmetic import array, branches, interval
 from .arithmetic.array import IntervalArray
 from .arithmetic.interval import Interval
 
-__all__ = [
-    "abs",
-    "acos",
-    "acosh",
-    "asin",
-    "asinh",
-    "atan",
-    "atan2",
-    "atanh",
-    "ceil",
-    "cos",
-    "cosh",
-    "erf",
-    "exp",
-    "expm1",
-    "floor",
-    "log",
-    "log1p",
-    "log2",
-    "log10",
-    "max",
-    "min",
-    "sign",
-    "sin",
-    "sinh",
-    "sqrt",
-    "tan",
-    "tanh",
-    "where",
-]
+__all__ = [  # noqa: RUF022
+    "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf",
+    "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
+    "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
+    "abs", "min", "max", "sign", "floor", "ceil", "where",
+]  # fmt: skip
 
 
 def _are_traced(operands: Sequence[Any]) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from symbolic.conditions import where
 from symbolic.graph import Graph
+from symbolic.operations import OPERATIONS
 from symbolic.relations import Relation, relations_of
 
 
@@ -42,24 +43,6 @@ def requirements(graph: Graph, root: int, is_integer: Callable[[int], bool]) -> 
 
 def _own(graph: Graph, node: int, is_integer: Callable[[int], bool]) -> list[Relation]:
     """What one operation needs of its operands."""
-    op, a, b, apply = graph.ops[node], graph.left[node], graph.right[node], graph.apply
-    one = graph.constant(1)
-    if op == "sqrt":
-        return [Relation(a, ">=")]
-    if op in ("log", "log2", "log10", "log1p"):
-        return [Relation(apply("add", a, one) if op == "log1p" else a, ">")]
-    if op == "acosh":
-        return [Relation(apply("sub", a, one), ">=")]
-    if op in ("asin", "acos", "atanh"):
-        symbol = ">" if op == "atanh" else ">="
-        return [Relation(apply("add", a, one), symbol), Relation(apply("sub", one, a), symbol)]
-    if op in ("div", "tan"):
-        return [Relation(apply("abs", b if op == "div" else apply("cos", a)), ">")]
-    if op == "atan2":
-        return [Relation(apply("max", apply("abs", a), apply("abs", b)), ">")]
-    if op == "pown" or (op == "pow" and is_integer(node)):
-        # The base is not zero, or the exponent is not negative.
-        return [Relation(apply("max", apply("abs", a), apply("add", b, one)), ">")]
-    if op == "pow":
-        return [Relation(a, ">="), Relation(apply("max", a, b), ">")]
-    return []
+    op = "pown" if graph.ops[node] == "pow" and is_integer(node) else graph.ops[node]
+    operands = (operand for operand in (graph.left[node], graph.right[node]) if operand >= 0)
+    return [Relation(*pair) for pair in OPERATIONS[op].domain.conditions(graph, *operands)]

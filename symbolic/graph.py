@@ -6,39 +6,24 @@ from typing import Any
 from symbolic.deadline import heed
 from symbolic.errors import InputError
 from symbolic.exact import TOO_LONG, Rational
-from symbolic.folding import fold_binary, fold_unary
-from symbolic.limits import EXPONENT_LIMIT, NUMBER_BITS
+from symbolic.limits import EXPONENT_LIMIT, FOLD_BITS, NUMBER_BITS
+from symbolic.operations import EVERYWHERE, OPERATIONS
 
-BINARY = frozenset(
-    {"add", "sub", "mul", "div", "pown", "pow", "atan2", "min", "max"}
-    | {"lt", "le", "when", "join"}
-)
-UNARY = frozenset(
-    {"neg", "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf"}
-    | {"sin", "cos", "tan", "asin", "acos", "atan"}
-    | {"sinh", "cosh", "tanh", "asinh", "acosh", "atanh"}
-    | {"abs", "sign", "floor", "ceil", "step"}
-)
+UNARY = frozenset(name for name, op in OPERATIONS.items() if len(op.partials) == 1)
+BINARY = frozenset(OPERATIONS) - UNARY
 _COMMUTATIVE = frozenset({"add", "mul", "min", "max"})
-_PARTIAL = frozenset(
-    {"div", "pown", "pow", "atan2", "sqrt", "log", "log2", "log10", "log1p"}
-    | {"tan", "asin", "acos", "acosh", "atanh"}
-)
+_TOTAL = frozenset(name for name, op in OPERATIONS.items() if op.domain is EVERYWHERE)
 
 
 class Graph:
     """Formulas as one directed acyclic graph, in which equal subexpressions are one node.
 
     A node is an index into the parallel lists, and its children have smaller indices.
-    The leaves are `const`, `var` and `pi`; the other operations are in `UNARY` and `BINARY`.
+    The leaves are `const`, `var` and `pi`; the other operations are in `OPERATIONS`.
 
-    - `pown` has an integer constant on the right and takes any base; 0^0 is 1.
-    - `atan2` has y on the left and x on the right.
-    - `step` occurs only in derivatives: 0 below zero, 1 above, and the set [0, 1] at zero.
-    - `lt` and `le` are 1 where left < right or left <= right, and 0 elsewhere.
-    - `when` is its right operand where the condition on its left is 1, and has no value elsewhere.
-      It occurs only under `join`, which is whichever of two `when`s with opposite conditions has
-      a value. So a node under a `when` may be undefined where the formula is not.
+    `when` is its right operand where the condition on its left is 1, and has no value elsewhere.
+    It occurs only under `join`, which is whichever of two `when`s with opposite conditions has
+    a value. So a node under a `when` may be undefined where the formula is not.
 
     `apply` simplifies only where the value and the domain stay exactly the same, and never
     reassociates. It may swap the operands of a commutative operation; a constant goes left.
@@ -93,7 +78,7 @@ class Graph:
                     return node
         elif b < 0 <= a and op in UNARY:
             if ops[a] == "const":
-                value = fold_unary(op, self.data[a])
+                value = OPERATIONS[op].exact(self.data[a])
                 if value is not None:
                     return self.constant(value)
             elif (op == "neg" and ops[a] == "neg") or (op == "log" and ops[a] == "exp"):
@@ -111,7 +96,7 @@ class Graph:
             total = total and self._total[b]
             if self.last_variable[b] > last:
                 last = self.last_variable[b]
-        if total and op in _PARTIAL:
+        if total and op not in _TOTAL:
             total = op in ("div", "pown") and ops[b] == "const" and self.data[b].numerator > 0
         return self._append(key, a, b, None, last, total)
 
@@ -173,8 +158,10 @@ class Graph:
         p = self.data[a] if self.ops[a] == "const" else None
         q = self.data[b] if self.ops[b] == "const" else None
         if p is not None and q is not None:
-            value = fold_binary(op, p, q)
-            return None if value is None else self.constant(value)
+            value = OPERATIONS[op].exact(p, q)
+            if value is None or value.denominator.bit_length() > FOLD_BITS:
+                return None
+            return self.constant(value)
         if a == b:
             if op == "mul":
                 return self.apply("pown", a, self.constant(2))

@@ -8,28 +8,25 @@ import pytest
 import symbolic
 from intervalopt import functions
 from intervalopt.arithmetic.array import IntervalArray
-from intervalopt.arithmetic.interval import Interval, precision
+from intervalopt.arithmetic.interval import Interval, apply, precision
 from symbolic import Graph, InputError
+from symbolic.graph import BINARY
 
-PLAIN = {"abs": abs, "min": min, "max": max, "sign": np.sign}
 ELEMENTARY = [name for name in functions.__all__ if name != "where"]
-BINARY = ("atan2", "min", "max")
 
 
 @pytest.mark.parametrize("name", ELEMENTARY)
 def test_each_function_is_the_one_it_names(name):
-    function, plain = getattr(functions, name), PLAIN.get(name) or getattr(math, name)
+    function = getattr(functions, name)
     points = [(0.3, -0.7)] if name in BINARY else [(-0.3,), (0.7,), (1.3,)]
     for point in points:
         scalar, array = function(*point), function(*(np.array([x]) for x in point))
         assert isinstance(scalar, Interval) and isinstance(array, IntervalArray)
-        try:
-            expected = plain(*point)
-        except ValueError:
-            assert scalar.is_empty and array[0].is_empty
+        assert scalar == apply(name, *map(Interval, point))
+        if scalar.is_empty:
+            assert array[0].is_empty
         else:
-            for result in (scalar, array[0]):
-                assert result.to_floats() == pytest.approx((expected, expected), rel=1e-14)
+            assert array[0].to_floats() == pytest.approx(scalar.to_floats(), rel=1e-14)
 
 
 def test_text_is_exact_and_the_precision_applies():

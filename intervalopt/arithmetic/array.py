@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
+from symbolic.operations import NUMPY_NAMES
 
-from . import branches, composed, interval, ufuncs
+from . import branches, composed, interval
 from .array_functions import through_formula
 from .binary64.environment import check_environment
 from .interval import OPERAND_TYPES, Interval
@@ -559,7 +560,7 @@ _ARRAY_OPERAND_TYPES = (IntervalArray, np.ndarray, *OPERAND_TYPES, list, tuple)
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: partial(_composed, name) for name in composed.UFUNCS},
-    **{ufunc: partial(_elementwise, name) for ufunc, name in ufuncs.OPERATIONS.items()},
+    **{ufunc: partial(_elementwise, name) for ufunc, name in NUMPY_NAMES.items()},
     **dict.fromkeys(("power", "float_power"), _power),
     "square": partial(apply, "square"),
     "reciprocal": partial(_elementwise, "div", 1.0),

@@ -2,12 +2,14 @@
 
 A rule sees two intervals: the operands, or the operand and the result of a unary operation. It
 only compares their ends, so the compiled kernels and `Interval` share it. A condition that is
-false proves its opposite, and an operation without a rule is smooth everywhere.
+false proves its opposite. Every operation has a rule, if only `SMOOTH`.
 """
 
 from collections.abc import Callable
 from math import inf
 from typing import Any, NamedTuple
+
+from symbolic.operations import OPERATIONS
 
 # A sweep reports hazards in two words. In both, variable i has bit i % VARIABLE_BITS, which says
 # "rough" in the first word and "kinked" in the second. The first also has the three below.
@@ -73,10 +75,15 @@ def _less(x: Any, y: Any) -> Hazards:
     return Hazards(discontinuous=(x.lo < y.hi) & (x.hi >= y.lo), rough=_meet(x, y))
 
 
+SMOOTH = Rule(lambda *_: Hazards(), ())  # defined and twice differentiable everywhere
 _LOGARITHM = Rule(lambda x, _: _pole(x.lo <= 0))
+_JUMP_AT_ZERO = Rule(lambda x, result: _jump(_holds_zero(x), result))
 _TIE = Rule(lambda x, y: Hazards(kinked=_meet(x, y)), (0, 1))
 
 RULES: dict[str, Rule] = {
+    **dict.fromkeys(("neg", "add", "sub", "mul", "exp", "expm1", "erf"), SMOOTH),
+    **dict.fromkeys(("sin", "cos", "atan", "sinh", "cosh", "tanh", "asinh"), SMOOTH),
+    **dict.fromkeys(("when", "join"), SMOOTH),  # the jump between branches is their condition's
     "div": Rule(lambda _, y: _pole(_holds_zero(y), jumps=True), (1,)),
     "pown": Rule(lambda x, n: _pole(_holds_zero(x) & (n.lo < 0), jumps=True)),
     "pow": Rule(_real_power, (0, 1)),
@@ -96,7 +103,10 @@ RULES: dict[str, Rule] = {
     "max": _TIE,
     "lt": Rule(_less, (0, 1)),
     "le": Rule(lambda x, y: _less(y, x), (0, 1)),
-    "sign": Rule(lambda x, result: _jump(_holds_zero(x), result)),
+    "sign": _JUMP_AT_ZERO,
+    "step": _JUMP_AT_ZERO,
     "floor": Rule(lambda x, result: _jump(result.hi >= x.lo, result)),
     "ceil": Rule(lambda x, result: _jump(result.lo <= x.hi, result)),
 }
+if unmatched := RULES.keys() ^ OPERATIONS.keys():
+    raise ImportError(f"{unmatched} must be in both hazards.RULES and symbolic.operations")

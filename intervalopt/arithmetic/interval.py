@@ -27,8 +27,9 @@ from mpmath.libmp import (
 
 from symbolic.errors import InputError
 from symbolic.exact import unrounded_base
+from symbolic.operations import NUMPY_NAMES
 
-from . import composed, ufuncs
+from . import composed
 from .array_functions import through_formula
 from .multiprecision import basic, conversion, endpoints, printing
 from .multiprecision.context import current_precision, precision
@@ -366,7 +367,7 @@ def _comparison(relation: Callable[[Any, Any], bool], mirror: Callable[[Any, Any
 _THROUGH_FORMULA = frozenset({np.clip, np.interp, np.sinc, np.round, np.around})
 _FUNCTIONS = {
     **{name: _composed_method(name) for name in composed.UFUNCS},
-    **{ufunc: _on_intervals(partial(apply, name)) for ufunc, name in ufuncs.OPERATIONS.items()},
+    **{ufunc: _on_intervals(partial(apply, name)) for ufunc, name in NUMPY_NAMES.items()},
     **dict.fromkeys(("power", "float_power"), _on_intervals(_power)),
     "square": _on_intervals(lambda x: x**2),
     "reciprocal": _on_intervals(lambda x: 1 / x),

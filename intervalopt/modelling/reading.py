@@ -11,6 +11,7 @@ from symbolic import InputError
 from symbolic.conditions import compare
 from symbolic.errors import shorten
 from symbolic.exact import Rational
+from symbolic.operations import JUMPS, OPERATIONS, STEPS
 from symbolic.readers.assumptions import check_signs
 from symbolic.readers.constraints import caption, listed, numbered
 from symbolic.readers.expression import Expression
@@ -33,7 +34,7 @@ from .loading import opened
 T = TypeVar("T")
 
 _CAPTIONS = 20
-_JUMPS = frozenset({"sign", "floor", "ceil", "atan2", "lt", "le"})
+_JUMPS = frozenset(name for name, op in OPERATIONS.items() if op.smoothness in (JUMPS, STEPS))
 
 
 class Reader:

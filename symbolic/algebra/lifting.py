@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 from symbolic.exact import Rational, bits
 from symbolic.graph import UNARY, Graph
+from symbolic.operations import OPERATIONS, SMOOTH
 from symbolic.structure.tree_decomposition import combination, summands
 
 Form = dict[int, Rational]
 _Monomial = tuple[Rational, dict[int, int]]
 
-# The functions of one operand that are convex, or twice differentiable inside their domain.
-_CURVES = UNARY - {"neg", "sign", "floor", "ceil", "step"}
+# The functions of one operand that are twice differentiable inside an interval. Also abs, which is
+# convex, and tan, whose second derivative is unbounded both ways at a pole.
+_CURVES = {"abs", "tan"} | {
+    op for op in UNARY if OPERATIONS[op].smoothness is SMOOTH and OPERATIONS[op].domain.is_interval
+}
 _BITS, _POWER = 512, 64  # a longer coefficient or a higher power is not multiplied out
 
 

@@ -11,17 +11,13 @@ from symbolic.conditions import both, compare, either, negate, where
 from symbolic.errors import InputError, shorten
 from symbolic.exact import finite_number
 from symbolic.graph import UNARY, Graph
+from symbolic.operations import EVERYWHERE, OPERATIONS, SYMPY_NAMES
 from symbolic.readers import sympy_complex
 from symbolic.readers.assumptions import assume
 from symbolic.readers.sympy_complex import Complex
 from symbolic.text.names import index_names, without_bounds
 from symbolic.text.tokens import normalise
 
-_OPS = {
-    **{op: op for op in UNARY - {"neg", "step", "abs", "ceil", "sqrt"}},
-    **{"Abs": "abs", "ceiling": "ceil", "Sqrt": "sqrt", "atan2": "atan2"},
-    **{"Add": "add", "Mul": "mul", "Pow": "pow", "Min": "min", "Max": "max"},
-}
 # Functions that are a quotient of ours. None stands for 1.
 _QUOTIENTS = {
     "cot": ("cos", "sin"),
@@ -40,9 +36,9 @@ _OF_RECIPROCAL = {
 _PARTS = frozenset({"re", "im", "arg", "conjugate"})
 # Functions that SymPy continues to complex values where ours are undefined.
 _CONTINUED = frozenset(
-    {"Pow", "Sqrt", "log", "log2", "log10", "log1p", "asin", "acos", "acosh", "atanh"}
+    {kind for kind, op in SYMPY_NAMES.items() if OPERATIONS[op].domain is not EVERYWHERE}
     | {"asec", "acsc", "asech", "acoth"}
-)
+) - {"tan", "atan2"}
 _INFINITIES = {"Infinity": 1, "NegativeInfinity": -1}
 _RELATIONS = {
     **{"StrictLessThan": "<", "LessThan": "<=", "StrictGreaterThan": ">", "GreaterThan": ">="},
@@ -51,8 +47,9 @@ _RELATIONS = {
 _CONNECTIVES = frozenset({"And", "Or", "Not", "ITE", "Xor", "Implies", "Equivalent"})
 _CONDITIONS = frozenset({*_RELATIONS, *_CONNECTIVES, "BooleanTrue", "BooleanFalse", "Contains"})
 _BRANCHES = frozenset(
-    {*_OPS, *_QUOTIENTS, *_OF_RECIPROCAL, *_PARTS, *_CONDITIONS, "erfc", "sinc", "acot", "Mod"}
-    | {"frac", "UnevaluatedExpr", "Piecewise", "Heaviside", "KroneckerDelta", "SingularityFunction"}
+    {*SYMPY_NAMES, *_QUOTIENTS, *_OF_RECIPROCAL, *_PARTS, *_CONDITIONS}
+    | {"erfc", "sinc", "acot", "Mod", "frac", "UnevaluatedExpr", "Piecewise", "Heaviside"}
+    | {"KroneckerDelta", "SingularityFunction"}
 )
 _FIXES = {
     **dict.fromkeys(("Sum", "Product", "Derivative", "Limit", "Subs"), "call .doit() first"),
@@ -308,7 +305,7 @@ def _combine(graph: Graph, kind: str, children: list[int]) -> int:
     if kind in _QUOTIENTS:
         above, below = _QUOTIENTS[kind]
         return apply("div", apply(above, first) if above else one, apply(below, first))
-    op = _OPS[kind]
+    op = SYMPY_NAMES[kind]
     if op == "log" and len(children) == 2:
         return apply("div", apply("log", first), apply("log", children[1]))
     if op == "pow" and children[1] == graph.constant(Fraction(1, 2)):

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from symbolic.errors import InputError
 from symbolic.graph import Graph
+from symbolic.operations import EVERYWHERE, OPERATIONS
 from symbolic.structure.tree_decomposition import WIDTH, combination, decompose, summands, supports
 
-_RISING = frozenset({"exp", "expm1", "erf", "atan", "sinh", "tanh", "asinh"})
-_RISING_WHERE_DEFINED = frozenset({"sqrt", "log", "log2", "log10", "log1p"})
+_RISING_WHERE_DEFINED = frozenset(name for name, op in OPERATIONS.items() if op.rising)
+_RISING = frozenset(op for op in _RISING_WHERE_DEFINED if OPERATIONS[op].domain is EVERYWHERE)
 
 
 class Part(NamedTuple):

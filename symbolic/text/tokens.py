@@ -4,7 +4,7 @@ import re
 import unicodedata
 from itertools import islice
 
-from symbolic.graph import UNARY
+from symbolic.operations import TEXT_NAMES
 
 # Each replacement is one character, so columns stay where they were.
 _PLAIN = str.maketrans(
@@ -34,12 +34,7 @@ _TOKEN = re.compile(
 _NAME = re.compile(NAME)
 
 # The operation behind each name of a function.
-FUNCTIONS = {
-    **{op: op for op in sorted(UNARY - {"neg", "step"})},
-    **{op: op for op in ("atan2", "min", "max", "pow", "where")},
-    **{"arc" + op[1:]: op for op in ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")},
-    **{"ln": "log", "√": "sqrt", "minimum": "min", "maximum": "max"},
-}
+FUNCTIONS = {**TEXT_NAMES, "where": "where"}
 INFINITIES = frozenset({"inf", "infinity", "∞", "oo"})
 
 

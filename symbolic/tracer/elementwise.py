@@ -7,6 +7,7 @@ from typing import Any
 
 from symbolic.conditions import both, either, negate
 from symbolic.graph import UNARY
+from symbolic.operations import NUMPY_NAMES, TEXT_NAMES
 from symbolic.tracer.recording import refuse
 from symbolic.tracer.values import (
     Complex,
@@ -19,13 +20,8 @@ from symbolic.tracer.values import (
     refuse_caret,
 )
 
-_RENAMED = {
-    **{op: op for op in UNARY - {"neg", "step"}},
-    **{"arc" + op[1:]: op for op in ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")},
-    **{"add": "add", "subtract": "sub", "multiply": "mul", "divide": "div", "negative": "neg"},
-    **{"power": "pow", "float_power": "pow", "absolute": "abs", "fabs": "abs"},
-    **{"minimum": "min", "maximum": "max"},
-}
+# The functions of one operand also go by their own names, as in `math`.
+_RENAMED = {op: op for op in TEXT_NAMES.values() if op in UNARY} | NUMPY_NAMES
 _RELATIONS = {
     **{"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="},
     **{"equal": "==", "not_equal": "!="},

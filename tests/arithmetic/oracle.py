@@ -21,6 +21,14 @@ DOMAINS = {
     "log1p": (-1.0, INF),
     "acosh": (1.0, INF),
 }
+# By how many floats an end of an `IntervalArray` may miss the tightest one, if by any.
+EXCESS = {
+    **dict.fromkeys(("log", "log2", "log10"), 1),
+    **dict.fromkeys(("exp", "sin", "cos", "pown"), 2),
+    **dict.fromkeys(("log1p", "pow", "tan", "atan", "atan2", "cosh"), 3),
+    **dict.fromkeys(("expm1", "erf"), 4),
+    **dict.fromkeys(("asin", "acos", "sinh", "asinh", "acosh", "atanh", "tanh"), 8),
+}
 FUNCTIONS = {
     "neg": lambda context, x: context.minus(x),
     "min": lambda context, x, y: min(x, y),

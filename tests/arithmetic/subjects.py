@@ -11,6 +11,7 @@ import numpy as np
 from intervalopt.arithmetic import array, interval
 from intervalopt.arithmetic.array import IntervalArray
 from intervalopt.arithmetic.interval import Interval
+from tests.arithmetic.oracle import EXCESS
 
 TIGHTEST = ("add", "sub", "mul", "div", "sqrt", "neg", "abs", "min", "max", "sign", "floor", "ceil")
 
@@ -48,9 +49,7 @@ class Arrays:
         return [None if math.isnan(lo) and math.isnan(hi) else (lo, hi) for lo, hi in pairs]
 
     def excess(self, operation):
-        from intervalopt.arithmetic.binary64.operations import EXCESS
-
-        return EXCESS[operation]
+        return EXCESS.get(operation, 0)
 
 
 def _rank(x):

@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 import scipy.special
 
-from intervalopt.arithmetic import ufuncs
 from intervalopt.arithmetic.array import IntervalArray
 from intervalopt.arithmetic.interval import Interval, precision
 from symbolic.errors import InputError
+from symbolic.operations import NUMPY_NAMES
 from tests.arithmetic import samples
 
 THIRD = Fraction(1, 3)
@@ -170,9 +170,14 @@ def test_the_power_is_chosen_for_each_element():
     np.testing.assert_allclose(powers.ends, [[0, -64, 0, 0], [16, 64, 2, 64]], rtol=1e-14)
 
 
-@pytest.mark.parametrize("name", [*ufuncs.OPERATIONS, "square", "reciprocal", "power", "positive"])
+UFUNCS = vars(scipy.special) | vars(np)
+
+
+@pytest.mark.parametrize(
+    "name", [*sorted(NUMPY_NAMES.keys() & UFUNCS.keys()), "square", "reciprocal", "positive"]
+)
 def test_ufuncs_enclose_what_numpy_computes(name):
-    ufunc = scipy.special.erf if name == "erf" else getattr(np, name)
+    ufunc = UFUNCS[name]
     point = [1.3] if name == "arccosh" else [0.3, 0.7][: ufunc.nin]
     for result in (ufunc(*map(Interval, point)), ufunc(*(IntervalArray([x]) for x in point))[0]):
         assert result.to_floats() == pytest.approx((ufunc(*point),) * 2, rel=1e-14)

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from intervalopt import Interval, IntervalArray, precision
 from intervalopt.arithmetic.composed import UFUNCS
-from intervalopt.arithmetic.ufuncs import OPERATIONS
+from symbolic.operations import NUMPY_NAMES
 
-COMPOSED = sorted(UFUNCS - OPERATIONS.keys() - {"clip", "power", "float_power"})
+COMPOSED = sorted(UFUNCS - NUMPY_NAMES.keys() - {"clip"})
 A = np.array([[2.0, 1.0, 0.5], [0.0, 3.0, 1.0], [1.0, 1.0, 4.0]])
 eighths = st.integers(-40, 40).map(lambda k: k / 8)
 ranges = st.tuples(eighths, eighths, eighths).map(sorted)

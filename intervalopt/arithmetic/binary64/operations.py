@@ -75,28 +75,19 @@ INSTRUCTIONS: dict[str, Instruction] = {
         for name in ("square", "sqrt", "sign", "step", "floor", "ceil")
     },
     **{
-        name: _unary(getattr(elementary, name))
-        for group in (
-            ("exp", "expm1", "log", "log2", "log10", "log1p", "erf"),
-            ("sin", "cos", "tan", "asin", "acos", "atan"),
-            ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-        )
-        for name in group
+        f"check_{name}": _check(rule)
+        for name, rule in hazards.RULES.items()
+        if rule is not hazards.SMOOTH
     },
-    **{f"check_{name}": _check(rule) for name, rule in hazards.RULES.items()},
     "either": _plain(_either),
     "gate": _plain(_gate),
+}
+# Every other operation is the function of its name in `elementary`. The names are taken from the
+# hazards, because the key of the kernels' cache covers that file.
+INSTRUCTIONS |= {
+    name: _unary(getattr(elementary, name)) for name in hazards.RULES if name not in INSTRUCTIONS
 }
 
 # Two more instructions move data: they have no entry above.
 LOAD, STORE = -1, -2
 CODES = {"load": LOAD, "store": STORE} | {name: code for code, name in enumerate(INSTRUCTIONS)}
-
-# By how many floats an end may miss the tightest one. For operations not listed, none.
-EXCESS: dict[str, int] = dict.fromkeys(INSTRUCTIONS, 0) | {
-    **dict.fromkeys(("log", "log2", "log10"), 1),
-    **dict.fromkeys(("exp", "sin", "cos", "pown"), 2),
-    **dict.fromkeys(("log1p", "pow", "tan", "atan", "atan2", "cosh"), 3),
-    **dict.fromkeys(("expm1", "erf"), 4),
-    **dict.fromkeys(("asin", "acos", "sinh", "asinh", "acosh", "atanh", "tanh"), 8),
-}

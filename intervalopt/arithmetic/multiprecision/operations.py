@@ -5,6 +5,8 @@ Only `join` takes empty operands too.
 
 from collections.abc import Callable
 
+from symbolic.operations import OPERATIONS as RECORDS
+
 from . import basic, monotone, powers, trigonometric
 from .endpoints import Bounds
 
@@ -32,28 +34,14 @@ OPERATIONS: dict[str, Operation] = {
     "join": _exact(basic.join),
     "neg": _exact(basic.neg),
     "sqrt": basic.sqrt,
-    "exp": monotone.exp,
-    "log": monotone.log,
-    "log2": monotone.log2,
-    "log10": monotone.log10,
-    "expm1": monotone.expm1,
-    "log1p": monotone.log1p,
     "sin": trigonometric.sin,
     "cos": trigonometric.cos,
     "tan": trigonometric.tan,
-    "asin": monotone.asin,
-    "acos": monotone.acos,
-    "atan": monotone.atan,
-    "sinh": monotone.sinh,
-    "cosh": monotone.cosh,
-    "tanh": monotone.tanh,
-    "asinh": monotone.asinh,
-    "acosh": monotone.acosh,
-    "atanh": monotone.atanh,
-    "erf": monotone.erf,
     "abs": _exact(basic.absolute),
     "sign": _exact(basic.sign),
     "floor": _exact(basic.floor),
     "ceil": _exact(basic.ceil),
     "step": _exact(basic.step),
 }
+# Every other operation is the function of its name in `monotone`.
+OPERATIONS |= {name: getattr(monotone, name) for name in RECORDS if name not in OPERATIONS}

@@ -18,6 +18,7 @@ import numpy as np
 
 from symbolic import InputError
 from symbolic.algebra.substitution import simplest_rational, substituted
+from symbolic.operations import WITH_EDGE
 from symbolic.relations import Relation, guards
 
 from ...arithmetic.interval import Interval
@@ -176,7 +177,7 @@ class _Signs:
         """
         graph, few = self.graph, np.ones(boxes.shape[2], dtype=bool)
         for node in graph.reachable([formula.root]):
-            if graph.ops[node] in ("sqrt", "asin", "acos", "acosh", "pow"):
+            if graph.ops[node] in WITH_EDGE:
                 operand = self._formula(graph.left[node])
                 lo, hi = operand.gradient(boxes)[:, i]
                 monotone = _regularity(operand, boxes).smooth[i] & ((lo > 0) | (hi < 0))

@@ -13,20 +13,10 @@ from heapq import heappop, heappush
 from math import inf
 
 import symbolic
+from symbolic.operations import CHANGES_AT_ROOTS, CHANGES_AT_ZERO, OPERATIONS, STEPS, WITH_EDGE
 
 from ..tapes.lowering import Lowering
 from ..tapes.staging import StagedProgram
-
-_FLAT = frozenset({"sign", "floor", "ceil", "lt", "le"})  # constant wherever they are continuous
-# Convex or concave on any interval where they are defined and continuous.
-_ONE_BEND = frozenset(
-    {"exp", "expm1", "log", "log2", "log10", "log1p", "cosh", "acosh", "abs", "pow", "max"}
-)
-# The second derivative changes sign only with the operand, or only with the result.
-_BENDS_AT_ZERO = frozenset({"asin", "acos", "atan", "sinh", "tanh", "asinh", "atanh", "erf"})
-_BENDS_AT_ROOTS = frozenset({"sin", "cos", "tan"})
-# Without a derivative at an end of the domain.
-_STEEP = frozenset({"asin", "acos", "acosh", "pow"})
 
 
 class Slopes:
@@ -85,7 +75,7 @@ class Slopes:
         """Each operand of a node, with the node's slope along it."""
         graph, apply, one = self._graph, self._apply, self._one
         name, a, b = self._box.operation(node), graph.left[node], graph.right[node]
-        if name in _FLAT:
+        if OPERATIONS[name].smoothness is STEPS:  # constant wherever it is continuous
             return []
         if name == "join":
             return [(graph.variable(i), slope) for i, slope in self._pieces[node].items()]
@@ -114,11 +104,12 @@ class Slopes:
             partials = symbolic.gradient(graph, shape, 2)
             slopes = Lowering(self._box.constants, self._program, u.__getitem__).values(partials)
             return list(zip(operands, slopes, strict=True))
-        if name not in _ONE_BEND | _BENDS_AT_ZERO | _BENDS_AT_ROOTS:
+        curvature = OPERATIONS[name].curvature
+        if curvature is None or (b >= 0 and graph.varies[a] and graph.varies[b]):
             return [(operand, self._entire) for operand in operands]
         side = 0 if graph.varies[a] else 1
         shape = graph.apply(name, *(graph.variable(0) if graph.varies[v] else v for v in operands))
-        bend = u[0] if name in _BENDS_AT_ZERO else w if name in _BENDS_AT_ROOTS else None
+        bend = {CHANGES_AT_ZERO: u[side], CHANGES_AT_ROOTS: w}.get(curvature)
         return [(operands[side], self._secants(shape, u[side], c[side], bend))]
 
     def _power(self, exponent: int, u: int, c: int) -> int:
@@ -152,7 +143,7 @@ class Slopes:
         for end in self._ends(u):
             rise, run = apply("sub", self._at(shape, end), self._at(shape, c)), apply("sub", end, c)
             secant = apply("hull", apply("solve_below", rise, run), apply("solve_above", rise, run))
-            if self._graph.ops[shape] not in _STEEP:
+            if self._graph.ops[shape] not in WITH_EDGE:
                 # What is left when the centre is at this end, or so near that the rise cancels.
                 secant = apply("intersect", secant, self._at(derivative, apply("hull", end, c)))
             secants.append(secant)

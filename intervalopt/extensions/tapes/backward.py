@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import inf
 
+from symbolic.operations import OPERATIONS
+
 from ...arithmetic.multiprecision.conversion import rational_to_floats
 from .lowering import Lowering
 
@@ -131,15 +133,12 @@ _INVERSES: dict[str, Callable[[_Projections, int, int], int]] = {
     "max": _shift(-inf, 0.0),
     "floor": lambda p, z, _: p.apply("add", p.whole(z), p.number(0.0, 1.0)),
     "ceil": lambda p, z, _: p.apply("add", p.whole(z), p.number(-1.0, 0.0)),
-    "neg": _undo("neg"),
     "sqrt": _undo("square"),
-    **{"a" + name: _undo(name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{name: _undo("a" + name) for name in ("sinh", "tanh")},
-    **{"exp": _undo("log"), "log": _undo("exp"), "expm1": _undo("log1p"), "log1p": _undo("expm1")},
+    **{name: _undo(op.inverse) for name, op in OPERATIONS.items() if op.inverse},
 }
-# These have no projection, but need their operands defined. Other operations may not: a branch
-# that is not taken says nothing.
-_STRICT = {"pown", "pow", "atan2", "erf", "sign"}
+# Nothing passes through these to their operands: a branch that is not taken says nothing. Any other
+# operation needs its operands defined, even if it has no projection.
+_BRANCHING = {"when", "join", "lt", "le", "step"}
 
 
 def propagate(
@@ -176,7 +175,7 @@ def propagate(
                 value = projection(node, z, current(a), current(a if b < 0 else b))
                 if value is None:
                     witnesses.append(z)
-                    value = current(operand) if graph.ops[node] in _STRICT else None
+                    value = None if graph.ops[node] in _BRANCHING else current(operand)
                 if value is not None:
                     narrowed[operand] = value
     return [*sides, *map(current, others), program.total(witnesses)]

@@ -85,8 +85,7 @@ class Constants:
         result = interval.apply(name, *operands)
         if not self._doubtful.isdisjoint(children):
             return result, False
-        rule = hazards.RULES.get(name)
-        return result, not (rule and rule.find(*[*operands, result][:2]).undefined)
+        return result, not hazards.RULES[name].find(*[*operands, result][:2]).undefined
 
 
 def _needs_integer(base: Interval, exponent: Interval) -> bool:

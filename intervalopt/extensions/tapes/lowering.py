@@ -119,7 +119,7 @@ class Lowering:
     def _is_hazardous(self, node: int) -> bool:
         graph = self.graph
         name, b = graph.ops[node], graph.right[node]
-        if name not in hazards.RULES:
+        if graph.left[node] < 0 or hazards.RULES[name] is hazards.SMOOTH:
             return False
         if b >= 0 and graph.ops[b] == "const":
             return not (name in ("div", "pown") and graph.data[b].numerator > 0)
