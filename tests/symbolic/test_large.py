@@ -58,6 +58,6 @@ def test_an_endless_function_is_stopped(monkeypatch):
         while True:
             x = x + 1
 
-    monkeypatch.setattr("symbolic.tracer.values.TRACE_LIMIT", 1000)
+    monkeypatch.setattr("symbolic.tracer.recording.TRACE_LIMIT", 1000)
     with pytest.raises(InputError, match="operations"):
         trace(Graph(), endless, ["x"], vector=False)
