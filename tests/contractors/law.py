@@ -1,8 +1,11 @@
 """Run one rule on a tiling of a random problem, and check by the oracle what it took away."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
+from flint import arb
+from mpmath import inf, libmp, mpf
 
 from intervalopt.contractors.core.batch import Batch
 from intervalopt.contractors.core.witness import Witness
@@ -23,18 +26,35 @@ def boxes_around(case, model, size):
     return points, np.stack(columns, axis=-1)
 
 
+def exact(end):
+    """A float or an `mpf`, in a form that compares exactly with a `Fraction`."""
+    if isinstance(end, mpf) and abs(end) < inf:
+        return Fraction(*map(int, libmp.to_rational(end._mpf_)))
+    return float(end)
+
+
+def ball(end):
+    """The same for the oracle's values."""
+    return arb(end) if isinstance(end, mpf) and abs(end) < inf else arb(float(end))
+
+
 def holds(ends, point):
-    return all(lo <= x <= hi for x, lo, hi in zip(point, *ends.tolist(), strict=True))
+    sides = zip(point, *ends.tolist(), strict=True)
+    return all(exact(lo) <= x <= exact(hi) for x, lo, hi in sides)
 
 
-def check(rule, case, size):
+def float_batch(model, ends, best):
+    return Batch(model.formula, model.region, ends, np.full(ends.shape[2], -np.inf), best)
+
+
+def check(rule, case, size, batch_of=float_batch):
     """Returns how many sample points the rule removed."""
     model = read_model(case.text, case.bounds)
     points, ends = boxes_around(case, model, size)
     values = {point: oracle.value_or_none(case.tree, point) for point in set(points)}
     attained = [float(value.upper()) for value in values.values() if value is not None]
     best = Witness(math.nextafter(min(attained, default=math.inf), math.inf))
-    batch = Batch(model.formula, model.region, ends, np.full(len(points), -np.inf), best)
+    batch = batch_of(model, ends, best)
     with np.errstate(all="ignore"):
         rule(batch)
     batch.compress()
@@ -46,12 +66,12 @@ def check(rule, case, size):
         if holds(batch.ends[:, :, column], point) and not in_gap:
             removed.remove(origin)
             value = values[point]
-            assert value is None or not value < float(batch.lower[column]), point
+            assert value is None or not value < ball(batch.lower[column]), point
     for origin, _, parts in batch.replaced:
         if any(holds(part, points[origin]) for part in parts.transpose(2, 0, 1)):
             removed.remove(origin)
     for point in {points[i] for i in removed}:
-        assert not case.may_be_minimiser(point, batch.upper), point
+        assert not case.may_be_minimiser(point, ball(batch.upper)), point
     return len(removed)
 
 
@@ -59,7 +79,7 @@ def contracted(rule, text, bounds, box, upper=math.inf):
     """The box, as pairs of floats, that the rule makes of `box`; None if it is discarded."""
     model = read_model(text, bounds)
     ends = np.array(box, dtype=float).T[:, :, None].copy()
-    batch = Batch(model.formula, model.region, ends, np.array([-np.inf]), Witness(upper))
+    batch = float_batch(model, ends, Witness(upper))
     with np.errstate(all="ignore"):
         rule(batch)
     batch.compress()
