@@ -36,6 +36,9 @@ from .running import run, saver_for, with_lasting_stop
 if TYPE_CHECKING:
     from ..checkpoint.saver import Saver
 
+# The most boxes spent on finding out whether any point meets the hypotheses.
+_VACUITY_BOXES = 500
+# The phrases that a message about constants does without.
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
 
@@ -169,9 +172,6 @@ def _simplified(reader: Reader, task: Task) -> Task:
     if not follows(reader.constants, task.relation, *given):
         return task
     return task._replace(relation=task.relation._replace(slack=reader.graph.constant(1)))
-
-
-_VACUITY_BOXES = 500
 
 
 def _under_hypotheses(proved: ProofResult, reader: Reader, left: Settings) -> ProofResult:

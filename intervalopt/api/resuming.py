@@ -7,11 +7,10 @@ from typing import Any
 
 from symbolic import InputError
 
-from ..checkpoint import file as checkpoint_file
-from ..checkpoint import search as checkpoint_search
-from ..checkpoint.file import count, field, read_rational
+from ..checkpoint.file import count, field, opened, read_rational
 from ..checkpoint.problem import Stated, rebuild
 from ..checkpoint.saver import Saver, read_target
+from ..checkpoint.search import read_search
 from ..local.advice import read_local
 from ..modelling.reading import Reader
 from ..report.archive import read_json
@@ -55,7 +54,7 @@ def go_on(options: dict[str, Any]) -> Any:
         raise InputError("certificate: that is the checkpoint's file")
 
     memory = None if options["memory_limit"] is None else asked.memory_limit
-    with checkpoint_file.opened(source, memory) as (archive, header):
+    with opened(source, memory) as (archive, header):
         problem, reader = rebuild(read_json(archive, "problem.json"))
         settings, alike = _settings(header, asked, options)
         recipe = _saved(header, "strategy", strategy), _saved(header, "local", local)
@@ -65,9 +64,7 @@ def go_on(options: dict[str, Any]) -> Any:
         for k, fields in enumerate(saved):
             model = _model(problem, reader, k)
             make = partial(_goal, problem, k, model, parts)
-            searches.append(
-                checkpoint_search.read(archive, str(k), fields, model, settings, make, alike)
-            )
+            searches.append(read_search(archive, str(k), fields, model, settings, make, alike))
     for key in _NOT_FOR.get(problem.kind, ()):
         if key in given:
             raise InputError(f"{key} does not apply to a checkpoint of {problem.kind}")

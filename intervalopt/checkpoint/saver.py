@@ -12,11 +12,9 @@ from symbolic import InputError
 from ..report import files
 from ..search.results.stop import Stop
 from ..search.settings import Settings
-from . import file as checkpoint_file
-from . import search as checkpoint_search
-from .file import as_json, rational_text
+from .file import as_json, is_checkpoint, rational_text, writing
 from .problem import Stated, describe
-from .search import Saved
+from .search import Saved, write_search
 
 DEFAULT_PERIOD = 60.0
 
@@ -30,7 +28,7 @@ def read_target(given: Any, certificate: Path | None, own: Path | None = None) -
         if certificate and files.is_same(certificate, path):
             raise InputError(f"{name} is the certificate's file too")
         if path.exists() and path.stat().st_size and not (own and files.is_same(own, path)):
-            if checkpoint_file.is_checkpoint(path):
+            if is_checkpoint(path):
                 raise InputError(f"{name} holds an earlier run; resume it, or delete it")
             raise InputError(f"{name} exists and is not a checkpoint; it is left as it is")
     except InputError as error:
@@ -118,12 +116,11 @@ class Saver:
 
     def _write(self) -> None:
         if self.path:
-            with checkpoint_file.writing(self.path) as (archive, header):
+            with writing(self.path) as (archive, header):
                 archive.writestr("problem.json", self._problem)
                 header |= self._options
                 header["searches"] = [
-                    checkpoint_search.write(archive, str(k), saved)
-                    for k, saved in enumerate(self._searches)
+                    write_search(archive, str(k), saved) for k, saved in enumerate(self._searches)
                 ]
         self._is_saved, self._is_failing = True, False
         self._due = monotonic() + self._period

@@ -45,7 +45,7 @@ class Saved:
     stop: Stop | None = None
 
 
-def write(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
+def write_search(archive: ZipFile, folder: str, saved: Saved) -> dict[str, Any]:
     goal, state = saved.goal, saved.goal.state
     learnt, upper = goal.snapshot(), goal.upper
     best, found, precise = learnt.best, learnt.counterexample, learnt.stage is not None
@@ -89,7 +89,7 @@ def _box_text(ends: np.ndarray) -> list[str]:
     return [binary_text(end) for end in ends.flat]
 
 
-def read(
+def read_search(
     archive: ZipFile,
     folder: str,
     fields: Any,

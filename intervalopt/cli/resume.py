@@ -49,10 +49,10 @@ def _run(arguments: argparse.Namespace) -> Exit:
             raise InputError("--checkpoint and --no-checkpoint contradict each other")
         options["checkpoint"] = False
 
-    from intervalopt.checkpoint import file as checkpoint_file
+    from intervalopt.checkpoint.file import kind_of
     from intervalopt.report import files, proofs, roots, strict_json, text
 
-    if paths and checkpoint_file.kind_of(files.read_path(arguments.resumed)) == "prove":
+    if paths and kind_of(files.read_path(arguments.resumed)) == "prove":
         raise InputError(f"--{next(iter(paths))} does not apply to a checkpoint of prove")
     result = solve(intervalopt.resume, arguments, arguments.resumed, **options)
     if isinstance(result, intervalopt.ProofResult):

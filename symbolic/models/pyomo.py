@@ -6,7 +6,7 @@ from typing import Any
 
 from symbolic.errors import InputError, shorten
 from symbolic.models.model_file import ModelFile
-from symbolic.models.nl import reader as nl
+from symbolic.models.nl import reader
 
 
 def read(model: Any) -> tuple[ModelFile, list[str]]:
@@ -38,7 +38,7 @@ def read(model: Any) -> tuple[ModelFile, list[str]]:
         if not written.variables:
             raise InputError("the Pyomo model uses no variable that is free")
         try:
-            found = nl.read(path)
+            found = reader.read(path)
         except InputError as error:
             # A line of a file that the user never sees is of no help.
             cause = str(error).partition(os.path.basename(folder))[2].partition(": ")[2]

@@ -32,7 +32,7 @@ class PreciseBatch(Boxes):
         super().__init__(problem.formula, region, ends, lower)
         self.problem, self.best = problem, best
         self.cap: Any = inf  # an upper bound that needs no witness
-        self.blurred = False  # whether a box has asked for more precision
+        self.needs_precision = False  # set when a box is lost in rounding errors
         boxes = (
             PreciseBox(problem, sides_of(column), least, self.evaluations)
             for column, least in zip(ends.transpose(2, 0, 1), lower, strict=True)

@@ -14,6 +14,9 @@ from ...extensions.tapes.precise import PreciseConstants, PreciseFunctions
 
 Sides = list[Interval]
 
+# A number with this many bits counts as short.
+_SHORT_BITS = 24
+
 
 def sides_of(ends: np.ndarray) -> Sides:
     return [Interval(lo, hi) for lo, hi in ends.T]
@@ -77,7 +80,7 @@ class PreciseProblem:
 
     def centre(self, i: int, side: Interval) -> Interval:
         """A point of the side, within the bounds if possible. It is thin if they hold no point."""
-        return self._nearest(i, side, side.mid if is_bounded(side) else _outpost(side))
+        return self._nearest(i, side, side.mid if is_bounded(side) else _point_in_unbounded(side))
 
     def simplest(self, i: int, side: Interval) -> Interval:
         """Like `centre`, but where an exact answer is likeliest: zero, a face or a short number."""
@@ -87,7 +90,7 @@ class PreciseProblem:
             if end in side:
                 return self._nearest(i, side, end)
         centre = self.centre(i, side)
-        with precision(24):
+        with precision(_SHORT_BITS):
             around = centre + 0
         short = [end for end in (around.lo, around.hi) if end in side]
         return self._nearest(i, side, short[0]) if short else centre
@@ -101,14 +104,14 @@ class PreciseProblem:
     def cut(self, i: int, side: Interval) -> mpf | None:
         """Where to divide a side; None if this precision cannot resolve it."""
         if not is_bounded(side):
-            return _outpost(side) if side.mig < ldexp(1, min(self.bits, 1024)) else None
+            return _point_in_unbounded(side) if side.mig < ldexp(1, min(self.bits, 1024)) else None
         # Near zero the numbers never run out, so there is a least scale.
         scale = max(side.mag, ldexp(min(self.outer[i].width, 1), -self.bits))
         fine = side.width <= ldexp(scale, 1 - self.bits)
         return None if fine or not side.lo < side.mid < side.hi else side.mid
 
 
-def _outpost(side: Interval) -> mpf:
+def _point_in_unbounded(side: Interval) -> mpf:
     """A point inside an unbounded side, which repeated cuts move ever faster."""
     if side.lo < 0 < side.hi:
         return mpf(0)

@@ -11,11 +11,7 @@ from symbolic.structure.tree_decomposition import Forest
 from ...arithmetic.binary64 import elementwise
 from ...extensions.forms.term_groups import CENTRE, LEAST, Terms
 from ..core.region import Region
-from . import min_sum as table
-from . import stationary_pairs as stationary
-from . import wide_min_sum
-from .min_sum import min_sum
-from .stationary_pairs import stationary_pairs
+from . import min_sum, stationary_pairs, wide_min_sum
 
 
 class Cells:
@@ -162,10 +158,10 @@ class Cells:
         choice, count = np.zeros_like(self.parents), len(self.data)
         results = self.through, self.errors, choice
         if self.width == 1:
-            cells = np.zeros((len(self.variable), table.COLUMNS))
+            cells = np.zeros((len(self.variable), min_sum.COLUMNS))
             cells[:, :2] = offsets
-            min_sum(self.parents, *starts, self.tuples, self.data, cells, *results)
-            return cells[: self.trees, [table.BELOW, table.ATTAINED]].T, choice
+            min_sum.min_sum(self.parents, *starts, self.tuples, self.data, cells, *results)
+            return cells[: self.trees, [min_sum.BELOW, min_sum.ATTAINED]].T, choice
         bounds = np.full((2, self.trees), np.inf)
         given = self.parents, *self._slots, starts[1], self.tuples, self.data, offsets.copy()
         work = np.zeros((count, wide_min_sum.FIXED + wide_min_sum.PER_SLOT * len(self.tuples)))
@@ -180,10 +176,13 @@ class Cells:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Clear entries of `live`. Returns the cells on which the sum rises, and where it falls."""
         if self.width == 1:
-            slopes = np.zeros((len(self.variable), stationary.COLUMNS))
+            slopes = np.zeros((len(self.variable), stationary_pairs.COLUMNS))
             forest = self.parents, *starts, self.tuples, self.data
-            stationary_pairs(*forest, self._only_child, faces, live, slopes)
-            own, children = slopes[:, stationary.OWN :], slopes[:, stationary.CHILDREN :]
+            stationary_pairs.stationary_pairs(*forest, self._only_child, faces, live, slopes)
+            own, children = (
+                slopes[:, stationary_pairs.OWN :],
+                slopes[:, stationary_pairs.CHILDREN :],
+            )
             return own[:, 0] > -children[:, 0], own[:, 1] < -children[:, 1]
         totals, hulls = np.zeros((2, len(self.variable), 2))
         wide_min_sum.stationary_rows(starts[1], self.tuples, self.data, faces, live, totals, hulls)

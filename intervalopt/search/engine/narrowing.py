@@ -10,6 +10,8 @@ from .state import State
 
 # Groups that stay unsettled with this many narrow boxes in them are taken for a continuum.
 _CONTINUUM = 20_000
+# The width is first divided by this, and then by twice as much each time.
+_FIRST_FACTOR = 4.0
 
 
 class Ending(NamedTuple):
@@ -32,7 +34,7 @@ class Narrowing:
         self.width = width
         self._unsettled = unsettled
         self._most = most
-        self._factor = 4.0
+        self._factor = _FIRST_FACTOR
         self._next_review = _CONTINUUM
 
     def ending(self, upper: float) -> Ending | None:

@@ -73,7 +73,7 @@ def _in_chunks(prove: Prover, merged: np.ndarray) -> tuple[np.ndarray, np.ndarra
 def _united(
     merged: np.ndarray, prove: Prover, xtol: float | None, units: np.ndarray, answer: Answer
 ) -> Answer:
-    """Rounding errors can leave specks around one point. Neighbours that are not proved apart
+    """Rounding errors can leave tiny boxes around one point. Neighbours that are not proved apart
     become one box, if that is narrow enough and loses no proof.
     """
     count, width = len(answer.unique), _NEAR * units if xtol is None else np.full(units.shape, xtol)

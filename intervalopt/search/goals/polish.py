@@ -17,6 +17,8 @@ from ..model import Model
 from ..settings import Settings
 
 _SWEEPS_PER_ROUND = 4
+# The local solver's tolerance is this many times finer than the search's.
+_FINER = 100
 
 
 class Polisher:
@@ -33,8 +35,8 @@ class Polisher:
     def local_solver(self, batch: Batch) -> None:
         """A rule for the first box, whose own bounds a good point may already meet."""
         if not self.state.rounds:
-            is_lost = batch.best.ends is None and self.formula.formula.constraints
-            batch.best = self._descend(batch.best, batch.centre[0, :, 0] if is_lost else None)
+            lacks_point = batch.best.ends is None and self.formula.formula.constraints
+            batch.best = self._descend(batch.best, batch.centre[0, :, 0] if lacks_point else None)
 
     def between_rounds(self, best: Witness) -> Witness:
         start = clock()
@@ -44,7 +46,7 @@ class Polisher:
         return best
 
     def _descend(self, best: Witness, start: np.ndarray | None = None) -> Witness:
-        """`start` stands in while no feasible point is known."""
+        """`start` is used while no feasible point is known."""
         state, threshold = self.state, self.settings.threshold
         if best.ends is not None and best.upper < threshold(self._polished):
             start = best.ends[0]
@@ -52,7 +54,7 @@ class Polisher:
             return best
         if state.evaluations["local_sweeps"] > state.rounds * _SWEEPS_PER_ROUND:
             return best
-        tolerance = (best.upper - threshold(best.upper)) / 100 if best.upper < np.inf else 0.0
+        tolerance = (best.upper - threshold(best.upper)) / _FINER if best.upper < np.inf else 0.0
         bounds = np.sort(self.region.inner, axis=0)
         request = Request(self.formula, start, bounds, tolerance, hurry=self._is_late)
         best = polish(self.adviser, request, self.region, best)

@@ -22,6 +22,8 @@ _TAIL = 1e-4
 _POINTS, _CUTS = 32, 6
 # How far an unbounded side is sampled.
 _REACH = 10.0
+# The tolerance stays this many times above the rounding errors.
+_ABOVE_NOISE = 1e3
 # The boxes that a search may spend on a fitted tolerance.
 _BOXES = 300_000
 
@@ -77,7 +79,11 @@ def _fitting_atol(model: Model, enclose: Callable[[np.ndarray], IntervalArray]) 
     else:
         return math.inf
     noise = np.sort(values.width)[len(sizes) // 2]
-    return float(max(DEFAULT_TOLERANCE * typical, 1e3 * noise)) if typical < _ORDINARY else math.inf
+    return (
+        float(max(DEFAULT_TOLERANCE * typical, _ABOVE_NOISE * noise))
+        if typical < _ORDINARY
+        else math.inf
+    )
 
 
 def _may_have_peak(bounds: np.ndarray) -> bool:

@@ -1,4 +1,4 @@
-"""The precise goal of settling the sign of a formula. Its law is that of `contractors.sign`."""
+"""The precise goal of settling the sign of a formula. Its law is that of `claims.sign`."""
 
 import sys
 from typing import Any
@@ -10,7 +10,6 @@ from ...arithmetic.box import Box
 from ...arithmetic.interval import precision
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
-from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.problem import sides_of
 from ..goals.claim import TIGHT, UNMET
 from ..goals.messages import PROVED, REFUTED, worst_of
@@ -46,9 +45,6 @@ class PreciseClaim(PreciseGoal):
 
     def enough(self, batch: PreciseBatch) -> np.ndarray:
         return np.where(self._holds(batch.lower), inf, -1)
-
-    def is_lost_in_noise(self, box: PreciseBox) -> bool:
-        return box.noise * (16 if self.bits < self.most_bits else 1.25) > box.spread
 
     def gap(self) -> Any:
         """Values beyond the floats can halve almost for ever, so that is no progress."""

@@ -32,7 +32,16 @@ from .state import PreciseState, float_ends
 FIRST_BITS = 128
 # A search gives up after this many boxes without progress, and so many more for each first box.
 _PATIENCE, _PATIENCE_PER_BOX = 1000, 30
-_TINY = 2.0**-26
+# In a whole search, a box counts against that only if it is this narrow for its size: while the gap
+# is open, and once it is closed.
+_NARROW, _NARROW_LATER = 2.0**-26, 2.0**-10
+# A box is lost in rounding errors if its enclosure is within this factor of a point's: while the
+# precision can rise, and once it cannot.
+_NOISY, _NOISY_AT_LAST = 16, 1.25
+# The bits that a proof gets beyond those of the search.
+_GUARD_BITS = 64
+# Estimates of the memory for a box and for each of its sides, without the digits.
+_BOX_BYTES, _SIDE_BYTES = 1000, 400
 
 
 class Start(NamedTuple):
@@ -77,7 +86,7 @@ class PreciseGoal(Goal):
         lower, zeros = np.full(count, self.lower, dtype=object), np.zeros(count, dtype=np.int64)
         boxes = Nodes(ends, lower, zeros, zeros - 1)
         self.state = PreciseState(model.region.outer, settings, boxes, start and start.state)
-        self._weigh_boxes()
+        self._estimate_memory()
         # What was left to do at the last progress, and the boxes that have counted since.
         self._record: Any = inf
         self._idle, self.patience = 0, _PATIENCE + _PATIENCE_PER_BOX * count
@@ -103,9 +112,9 @@ class PreciseGoal(Goal):
     def learn(self, batches: Sequence[PreciseBatch]) -> None:
         (batch,), state = batches, self.state
         self.best = batch.best
-        if batch.blurred and self.bits < self.most_bits:
+        if batch.needs_precision and self.bits < self.most_bits:
             self.bits = min(2 * self.bits, self.most_bits)
-            self._weigh_boxes()
+            self._estimate_memory()
             state.retry(self.upper)
         self.lower = min(state.frontier.lowest, state.floor)
         left = state.frontier.widest if state.frontier.deepest_first else self.gap()
@@ -131,7 +140,7 @@ class PreciseGoal(Goal):
         if stage := saved.stage:
             self.bits, self.patience = stage.bits, stage.patience
             self.most_bits = max(self.most_bits, stage.bits)
-            self._weigh_boxes()
+            self._estimate_memory()
 
     def narrowing_begins(self) -> None:
         self._record, self._idle = inf, 0
@@ -142,18 +151,17 @@ class PreciseGoal(Goal):
         if self.stalled_by is not None:
             return lo.shape[1]
         size = np.maximum(np.minimum(abs(lo), abs(hi)), 1)
-        narrow = _TINY * (2**16 if self.state.frontier.deepest_first else 1)
+        narrow = _NARROW_LATER if self.state.frontier.deepest_first else _NARROW
         far = ((lo > FAR) | (hi < -FAR)).any(axis=0)
         return int((far | (hi - lo < narrow * size).all(axis=0)).sum())
 
-    def _weigh_boxes(self) -> None:
-        self.state.frontier.bytes_per_box = 1000 + len(self.model.positions) * (
-            400 + self.bits // 4
-        )
+    def _estimate_memory(self) -> None:
+        side = _SIDE_BYTES + self.bits // 4
+        self.state.frontier.bytes_per_box = _BOX_BYTES + len(self.model.positions) * side
 
     def is_lost_in_noise(self, box: PreciseBox) -> bool:
         """Whether parts of a box would tell no more than it does, at this precision."""
-        return self.bits < self.most_bits and box.noise * 16 > box.spread
+        return box.noise * (_NOISY if self.bits < self.most_bits else _NOISY_AT_LAST) > box.spread
 
     def _split(self, batch: Any, *_: Any) -> tuple[np.ndarray, np.ndarray]:
         """Bisect, but for a box that the rules are narrowing well, or that needs more precision."""
@@ -165,7 +173,7 @@ class PreciseGoal(Goal):
                 cuts = [self.problem.cut(i, side) for i, side in enumerate(sides)]
                 widths = {i: x.width for i, x in enumerate(sides) if cuts[i] is not None}
                 if not widths or self.is_lost_in_noise(box):
-                    batch.blurred = True
+                    batch.needs_precision = True
                 elif 2 * max(widths.values()) >= max(side.width for side in box.given):
                     # Of several infinite sides, the one that has been cut least.
                     i = max(widths, key=lambda j: (widths[j], -sides[j].mig))
@@ -184,7 +192,7 @@ class PreciseGoal(Goal):
         """The boxes left, merged and put to the proof. Guard bits keep its boxes within xtol."""
         if merged is None:
             merged = merge(self.left().ends, MAX_GROUPS).ends
-        problem = self._problem_at(min(self.bits + 64, self.most_bits))
+        problem = self._problem_at(min(self.bits + _GUARD_BITS, self.most_bits))
         review = self._reviews[problem.bits]
         return review(merged, partial(isolate, proof, problem), self.xtol, seconds)
 

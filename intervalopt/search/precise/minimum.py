@@ -27,6 +27,8 @@ from .state import as_float
 
 # Once the gap is closed, a cover of up to this many boxes still gets a few rounds.
 _TIDY_BOXES, _TIDY_ROUNDS = 64, 32
+# Printing an enclosure in decimals may widen it by this factor.
+_DECIMAL_ROOM = 1.0625
 
 
 class PreciseMinimum(PreciseGoal):
@@ -62,7 +64,7 @@ class PreciseMinimum(PreciseGoal):
         exact, both = self.settings.exact, Interval(lower, upper)
         with precision(64):
             allowed = max(Interval(exact.atol).lo, (Interval(exact.rtol) * both.mig).lo)
-            return (Interval(both.width) * 1.0625).hi <= allowed
+            return (Interval(both.width) * _DECIMAL_ROOM).hi <= allowed
 
     def enough(self, batch: PreciseBatch) -> np.ndarray:
         width = self._narrowing.width if self._narrowing else SMALL * self.model.region.unit
@@ -72,10 +74,9 @@ class PreciseMinimum(PreciseGoal):
         return np.array([width if is_near else -1 for is_near in near], dtype=object)
 
     def is_lost_in_noise(self, box: PreciseBox) -> bool:
-        if self.bits < self.most_bits:
-            return super().is_lost_in_noise(box)
-        # Derivatives can still narrow a box whose values are all alike.
-        return self._closed is None and box.noise * 1.25 > box.spread and box.lower > -inf
+        # At the last precision, derivatives can still narrow a box whose values are all alike.
+        needs_values = self._closed is None and box.lower > -inf
+        return (self.bits < self.most_bits or needs_values) and super().is_lost_in_noise(box)
 
     def conclusion(self) -> Stop | None:
         state = self.state
@@ -119,9 +120,8 @@ class PreciseMinimum(PreciseGoal):
         return f"rounding errors near {where} are larger than the tolerance, at {self.bits} bits"
 
     def so_far(self) -> ResultFields:
-        return self.result(
-            RUNNING._replace(status=Status.INFEASIBLE) if self.lower == inf else RUNNING
-        )
+        status = Status.INFEASIBLE if self.lower == inf else Status.LIMIT
+        return self.result(RUNNING._replace(status=status))
 
     def result(self, stop: Stop) -> ResultFields:
         model, best = self.model, self.best

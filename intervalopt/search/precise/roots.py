@@ -41,9 +41,6 @@ class PreciseRoots(PreciseGoal):
     def enough(self, batch: PreciseBatch) -> np.ndarray:
         return np.full(len(batch), self._narrowing.width, dtype=object)
 
-    def is_lost_in_noise(self, box: Any) -> bool:
-        return box.noise * (16 if self.bits < self.most_bits else 1.25) > box.spread
-
     def conclusion(self) -> Stop | None:
         state = self.state
         if not len(state.frontier) and not state.aside:  # no box is left
