@@ -57,6 +57,6 @@ class RangeResult:
         return f"RangeResult(status={self.status!r}, range={self.range})"
 
     def __str__(self) -> str:
-        from ..report.ranges import describe
+        from ..report.text import describe_range
 
-        return describe(self)
+        return describe_range(self)

@@ -107,8 +107,7 @@ def _message(result: Result, has_objective: bool) -> list[str]:
     if result.optimum.is_empty:
         proved = "no point satisfies the constraints"
     elif has_objective:
-        enclosure = text.bracket(result.optimum, text.optimum_digits(result))
-        proved = f"{text.goal(result)} in {enclosure}"
+        proved = text.answer(result)
     else:
         proved = f"{'no' if result.x is None else 'a'} feasible point was found"
     lines = [f"intervalopt {result.status}, {proved}", " ".join(result.message.split())]

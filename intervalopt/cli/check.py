@@ -9,7 +9,7 @@ from typing import Any
 from symbolic.errors import InputError
 
 from .exits import Exit
-from .parser import Parser
+from .parser import Parser, add_command
 
 _SUMMARY = "verify a certificate, and print what it proves"
 _EPILOG = """\
@@ -26,13 +26,7 @@ exit status:
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "check",
-        help=_SUMMARY,
-        usage="%(prog)s FILE",
-        description=_SUMMARY.capitalize() + ".",
-        epilog=_EPILOG,
-    )
+    parser = add_command(commands, "check", _SUMMARY, "FILE", _EPILOG)
     parser.add_argument("file", metavar="FILE", help="a file written by --certificate")
     parser.set_defaults(run=_run)
 
@@ -79,9 +73,3 @@ def solve(
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     if sys.stderr is not None:
         print(f"intervalopt: {message}", file=sys.stderr)
-
-
-def exit_status(status: Exit, result: Any, arguments: argparse.Namespace) -> Exit:
-    """Success needs the certificate that was asked for."""
-    lacking = arguments.certificate is not None and result.certificate is None
-    return Exit.NO_CONCLUSION if lacking and status is Exit.PROVED else status

@@ -10,8 +10,9 @@ from symbolic.errors import InputError
 from .check import solve
 from .exits import Exit
 from .operands import Bounds, add_operands, read_operands
-from .optimize import add_recipe_options, recipe_options
-from .options import add_search_options, search_options
+from .options import add_recipe_options, add_search_options, search_options
+from .outputs import deliver
+from .parser import add_command
 
 _EPILOG = """\
 examples:
@@ -31,13 +32,7 @@ exit status:
 
 def register(commands: argparse._SubParsersAction) -> None:
     summary = "enclose the values that a formula takes on a box"
-    parser = commands.add_parser(
-        "enclose",
-        help=summary,
-        usage="%(prog)s FORMULA NAME=LO:HI ... [options]",
-        description=summary.capitalize() + ".",
-        epilog=_EPILOG,
-    )
+    parser = add_command(commands, "enclose", summary, "FORMULA NAME=LO:HI ... [options]", _EPILOG)
     add_operands(parser)
     parser.add_argument(
         "--form", help="natural, mean_value, slope, taylor, alpha_bb, or best (the default)"
@@ -65,18 +60,15 @@ def _search(formula: str, bounds: Bounds, arguments: argparse.Namespace) -> Exit
     for name in ("form", "mixed"):
         if getattr(arguments, name) is not None:
             raise InputError(f"--{name} is for one evaluation, but a tolerance starts a search")
-    from intervalopt.report import ranges
-
-    options = search_options(arguments) | recipe_options(arguments)
+    options = search_options(arguments)
     result = solve(intervalopt.enclose_range, arguments, formula, bounds, tree_limit=0, **options)
-    print(ranges.dumps(result) if arguments.json else ranges.describe(result))
-    return Exit.NO_CONCLUSION if result.status in ("limit", "stalled") else Exit.PROVED
+    return deliver(result, {}, arguments)
 
 
 def _evaluate(formula: str, bounds: Bounds, arguments: argparse.Namespace) -> Exit:
     if arguments.scheduler is not None:
         raise InputError("--scheduler is for a search, which needs --atol or --rtol")
-    options = search_options(arguments) | recipe_options(arguments)
+    options = search_options(arguments)
     if unused := sorted(options.keys() - {"progress", "precision"}):
         flag = "--" + unused[0].replace("constraints", "subject_to").replace("_", "-")
         raise InputError(f"{flag} is for a search, which needs --atol or --rtol")

@@ -2,15 +2,15 @@
 
 import argparse
 from functools import partial
-from typing import Any
 
 import intervalopt
 
-from .check import add_certificate_option, exit_status, solve
+from .check import add_certificate_option, solve
 from .exits import Exit
 from .operands import add_operands, read_operands
-from .options import add_search_options, number, search_options
+from .options import add_recipe_options, add_search_options, number, search_options
 from .outputs import add_output_options, checked_paths, deliver
+from .parser import add_command
 
 _EPILOG = """\
 examples:
@@ -31,12 +31,12 @@ exit status:
 def register(commands: argparse._SubParsersAction) -> None:
     for sense, goal in (("minimize", "minimum"), ("maximize", "maximum")):
         summary = f"enclose the global {goal} of a formula, and every point that attains it"
-        parser = commands.add_parser(
+        parser = add_command(
+            commands,
             sense,
-            help=summary,
-            usage="%(prog)s FORMULA NAME=LO:HI ... [options]",
-            description=summary.capitalize() + ".",
-            epilog=_EPILOG.format(sense=sense),
+            summary,
+            "FORMULA NAME=LO:HI ... [options]",
+            _EPILOG.format(sense=sense),
         )
         add_operands(parser)
         add_search_options(parser)
@@ -52,39 +52,10 @@ def register(commands: argparse._SubParsersAction) -> None:
         parser.set_defaults(run=partial(_run, sense))
 
 
-def add_recipe_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--strategy",
-        metavar="NAME",
-        help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
-    )
-    parser.add_argument(
-        "--local",
-        metavar="NAME",
-        help="the solver for upper bounds: auto (the default), none, one such as bfgs or "
-        "nelder_mead, or scipy:METHOD",
-    )
-
-
-def recipe_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    options: dict[str, Any] = {}
-    if arguments.strategy is not None:
-        options["strategy"] = arguments.strategy
-    if arguments.local is not None:
-        options["local"] = None if arguments.local.lower() == "none" else arguments.local
-    return options
-
-
 def _run(sense: str, arguments: argparse.Namespace) -> Exit:
     formula, bounds = read_operands(arguments)
     paths = checked_paths(arguments)
 
-    # Imported late, so that --help and a mistyped option do not wait for the solver to load.
-    from intervalopt.report import strict_json, text
-
-    options = search_options(arguments) | recipe_options(arguments)
-    if arguments.x0 is not None:
-        options["x0"] = arguments.x0
+    options = search_options(arguments)
     result = solve(getattr(intervalopt, sense), arguments, formula, bounds, **options)
-    answer = strict_json.dumps(result) if arguments.json else text.describe(result)
-    return exit_status(deliver(result, answer, paths, arguments), result, arguments)
+    return deliver(result, paths, arguments)

@@ -88,11 +88,27 @@ def add_search_options(parser: Parser, without: Container[str] = ()) -> None:
     )
 
 
+def add_recipe_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--strategy",
+        metavar="NAME",
+        help="auto (the default), or a published variant: bbia1, bbia2, diria1, diria2",
+    )
+    parser.add_argument(
+        "--local",
+        metavar="NAME",
+        help="the solver for upper bounds: auto (the default), none, one such as bfgs or "
+        "nelder_mead, or scipy:METHOD",
+    )
+
+
 def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The solver's keywords. An option that was not given keeps the solver's default."""
     values = vars(arguments)
-    keywords = [*_SEARCH_OPTIONS, "constraints"]
+    keywords = [*_SEARCH_OPTIONS, "constraints", "strategy", "local", "x0"]
     given = {keyword: values[keyword] for keyword in keywords if values.get(keyword) is not None}
+    if given.get("local", "").lower() == "none":
+        given["local"] = None
     if arguments.scheduler is not None:
         if "workers" in given:
             raise InputError("give --scheduler or --workers, not both")

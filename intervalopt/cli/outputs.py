@@ -57,17 +57,24 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
     return paths
 
 
-def deliver(
-    result: Any, answer: str, paths: dict[str, Path], arguments: argparse.Namespace
-) -> Exit:
+def deliver(result: Any, paths: dict[str, Path], arguments: argparse.Namespace) -> Exit:
     """Print the answer, then write the files. A failure of one does not stop the others."""
+    # Imported late, so that --help and a mistyped option do not wait for the solver to load.
+    from intervalopt.report.strict_json import dumps
+
+    answer = dumps(result) if arguments.json else str(result)
     try:
         print(answer, flush=True)
-        if arguments.statistics:
+        if vars(arguments).get("statistics"):
             _print_statistics(result, arguments.json)
     finally:
         _write_files(result, paths)
-    return Exit.PROVED if result.status in ("certified", "infeasible") else Exit.NO_CONCLUSION
+    if result.status == "refuted":
+        return Exit.REFUTED
+    # Success needs the certificate that was asked for.
+    lacking = vars(arguments).get("certificate") is not None and result.certificate is None
+    is_proved = result.status in ("certified", "infeasible", "proved") and not lacking
+    return Exit.PROVED if is_proved else Exit.NO_CONCLUSION
 
 
 def _print_statistics(result: Any, beside_json: bool) -> None:

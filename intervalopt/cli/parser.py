@@ -53,6 +53,13 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 
+def add_command(commands: Any, name: str, summary: str, operands: str, epilog: str) -> Parser:
+    usage, description = f"%(prog)s {operands}", summary.capitalize() + "."
+    return commands.add_parser(
+        name, help=summary, usage=usage, description=description, epilog=epilog
+    )
+
+
 class CommandParser(Parser):
     """Takes options anywhere, and as an operand whatever is not one: -x, -h*x, --x."""
 

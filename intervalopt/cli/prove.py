@@ -4,11 +4,12 @@ import argparse
 
 import intervalopt
 
-from .check import add_certificate_option, exit_status, solve
+from .check import add_certificate_option, solve
 from .exits import Exit
 from .operands import add_operands, read_operands
 from .options import add_search_options, search_options
 from .outputs import deliver
+from .parser import add_command
 
 _SUMMARY = "prove an inequality on a box, or find a counterexample"
 _EPILOG = """\
@@ -25,17 +26,10 @@ exit status:
   3  unknown
   4  internal error
 """
-EXITS = {"proved": Exit.PROVED, "refuted": Exit.REFUTED, "unknown": Exit.NO_CONCLUSION}
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "prove",
-        help=_SUMMARY,
-        usage="%(prog)s CLAIM NAME=LO:HI ... [options]",
-        description=_SUMMARY.capitalize() + ".",
-        epilog=_EPILOG,
-    )
+    parser = add_command(commands, "prove", _SUMMARY, "CLAIM NAME=LO:HI ... [options]", _EPILOG)
     add_operands(parser, "claim")
     add_search_options(parser, without=("atol", "rtol", "xtol", "tree_limit"))
     parser.add_argument("--statistics", action="store_true", help="print what each rule did")
@@ -46,10 +40,6 @@ def register(commands: argparse._SubParsersAction) -> None:
 def _run(arguments: argparse.Namespace) -> Exit:
     claim, bounds = read_operands(arguments)
 
-    from intervalopt.report import proofs
-
     options = search_options(arguments)
     result = solve(intervalopt.prove, arguments, claim, bounds, tree_limit=0, **options)
-    answer = proofs.dumps(result) if arguments.json else proofs.describe(result)
-    deliver(result, answer, {}, arguments)
-    return exit_status(EXITS[result.status], result, arguments)
+    return deliver(result, {}, arguments)

@@ -5,6 +5,7 @@ import argparse
 from symbolic.errors import InputError
 
 from .exits import Exit
+from .parser import add_command
 
 _SUMMARY = "make the interactive page of a saved run"
 _EPILOG = """\
@@ -20,13 +21,7 @@ exit status:
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "report",
-        help=_SUMMARY,
-        usage="%(prog)s FILE [-o OUT.html]",
-        description=_SUMMARY.capitalize() + ".",
-        epilog=_EPILOG,
-    )
+    parser = add_command(commands, "report", _SUMMARY, "FILE [-o OUT.html]", _EPILOG)
     parser.add_argument("file", metavar="FILE", help="a file written by --save or result.save")
     parser.add_argument(
         "-o", "--output", metavar="OUT.html", help="default: FILE with the extension .html"

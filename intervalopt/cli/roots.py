@@ -12,6 +12,7 @@ from .exits import Exit
 from .operands import read_bounds, read_formula
 from .options import add_search_options, search_options
 from .outputs import add_output_options, checked_paths, deliver
+from .parser import add_command
 
 _SUMMARY = "cover every root of a system of equations, and prove each one"
 _EPILOG = """\
@@ -31,12 +32,8 @@ exit status:
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser(
-        "roots",
-        help=_SUMMARY,
-        usage="%(prog)s EQUATION ... NAME=LO:HI ... [options]",
-        description=_SUMMARY.capitalize() + ".",
-        epilog=_EPILOG,
+    parser = add_command(
+        commands, "roots", _SUMMARY, "EQUATION ... NAME=LO:HI ... [options]", _EPILOG
     )
     parser.add_argument(
         "words",
@@ -83,12 +80,10 @@ def _run(arguments: argparse.Namespace) -> Exit:
     paths = checked_paths(arguments)
 
     from intervalopt.modelling.loading import is_path
-    from intervalopt.report import roots
 
     options = search_options(arguments)
     if len(equations) > 1 and any(map(is_path, equations)):
         raise InputError("a model file must come alone; add equations with --subject-to")
     system = equations[0] if len(equations) == 1 else equations
     result = solve(intervalopt.roots, arguments, system, bounds, **options)
-    answer = roots.dumps(result) if arguments.json else roots.describe(result)
-    return deliver(result, answer, paths, arguments)
+    return deliver(result, paths, arguments)

@@ -1,7 +1,5 @@
 """A run as one web page, which holds its own data, style and scripts."""
 
-from __future__ import annotations
-
 import json
 import zlib
 from base64 import b64encode
@@ -9,14 +7,12 @@ from dataclasses import asdict
 from hashlib import sha256
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .palette import colours
-
-if TYPE_CHECKING:
-    from .saved import SavedRun
+from .saved import SavedRun
 
 # The files of page/, in the order in which they are joined.
 _SCRIPTS = (

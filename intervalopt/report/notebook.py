@@ -15,10 +15,7 @@ def render(result: Result | RootResult) -> str:
     if isinstance(result, RootResult):
         answer, boxes = "roots", _boxes(result.roots, result.names, "root", "root")
     else:
-        goal, kind = text.goal(result), f"{result.sense[:3]}imiser"
-        optimum = result.optimum
-        shown = text.bracket(optimum, text.optimum_digits(result))
-        answer = f"no {goal}" if optimum.is_empty else f"{goal} in {shown}"
+        answer, kind = text.answer(result), f"{result.sense[:3]}imiser"
         boxes = _boxes(result.optimizers, result.names, f"global {kind}", f"local {kind}")
     rules = _table(rule_table.HEADINGS, rule_table.rows(result.statistics))
     # The classes keep MathJax from reading $ and \( in the user's text.

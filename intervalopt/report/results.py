@@ -112,9 +112,9 @@ class RootResult(_Writable, ResultBase):
         return f"RootResult(status={self.status!r}, roots=<{len(self.roots)}>, nit={self.nit})"
 
     def __str__(self) -> str:
-        from .roots import describe
+        from .text import describe_roots
 
-        return describe(self)
+        return describe_roots(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,6 +141,6 @@ class ProofResult(ResultBase):
         return f"ProofResult(status={self.status!r}, counterexample={self.counterexample})"
 
     def __str__(self) -> str:
-        from .proofs import describe
+        from .text import describe_proof
 
-        return describe(self)
+        return describe_proof(self)

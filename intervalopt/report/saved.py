@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from . import roots, strict_json
-from .results import RootResult
-
-if TYPE_CHECKING:
-    from typing import Any
-
-    from ..search.record.statistics import History, RuleStatistics
-    from ..search.record.tree_columns import Trace
-    from .results import Result
+from ..search.record.statistics import History, RuleStatistics
+from ..search.record.tree_columns import Trace
+from . import strict_json
+from .results import Result, RootResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,8 +25,8 @@ class SavedRun:
 
     @classmethod
     def of(cls, result: Result | RootResult) -> SavedRun:
-        text = roots.dumps(result) if isinstance(result, RootResult) else strict_json.dumps(result)
+        answer = json.loads(strict_json.dumps(result))
         trace, statistics, history = result._record
         model = result._model
         bounds = np.array(model.region.outer, dtype=float)
-        return cls(model.title, json.loads(text), trace, dict(statistics), history, bounds)
+        return cls(model.title, answer, trace, dict(statistics), history, bounds)

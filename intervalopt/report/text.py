@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
 
-    from .results import Result
+    from .results import ProofResult, Result, RootResult
 
 T = TypeVar("T")
 
@@ -20,17 +20,49 @@ _MAX_DIGITS = 80_000
 
 def describe(result: Result) -> str:
     """The enclosure of the optimum, why the search stopped, where the optimisers are, the cost."""
-    if result.optimum.is_empty:
-        answer = f"no {goal(result)}"
-    else:
-        answer = f"{goal(result)} in {bracket(result.optimum, optimum_digits(result))}"
     kind = "minimiser" if result.sense == "minimize" else "maximiser"
-    listing = boxes(f"global {kind}", result.optimizers, f"local {kind}")
-    verdict = [answer, f"{result.status}: {result.message}"]
-    return paragraphs(verdict, listing, _witness(result), cost(result))
+    listing = _boxes(f"global {kind}", result.optimizers, f"local {kind}")
+    return _paragraphs([answer(result), _verdict(result)], listing, _witness(result), cost(result))
 
 
-def paragraphs(*sections: Sequence[str]) -> str:
+def describe_roots(result: RootResult) -> str:
+    return _paragraphs([_verdict(result)], _boxes("root", result.roots, "root"), cost(result))
+
+
+def describe_proof(result: ProofResult) -> str:
+    listing: list[str] = []
+    if result.counterexample:
+        listing = ["Counterexample:", *_sides(result.counterexample, "  ")]
+    elif result.names and result.boxes:
+        listing = ["If it fails, it fails in one of these boxes:"]
+        for number, box in enumerate(result.boxes[:MAX_BOXES], 1):
+            listing += [f"  box {number}", *_sides(box, "    ")]
+        listing += _omitted(len(result.boxes) - MAX_BOXES, "  ")
+    return _paragraphs([_verdict(result)], listing, cost(result))
+
+
+def describe_range(result: Any) -> str:
+    ends = range_ends(result)
+    found = f"range in [{ends[0]}, {ends[1]}]" if ends else "no values"
+    return _paragraphs([found, _verdict(result)], cost(result))
+
+
+def range_ends(result: Any) -> tuple[str, str] | None:
+    digits = map(optimum_digits, (result.lowest, result.highest))
+    return None if result.range.is_empty else result.range.to_decimals(max(digits))
+
+
+def answer(result: Result) -> str:
+    if result.optimum.is_empty:
+        return f"no {goal(result)}"
+    return f"{goal(result)} in {bracket(result.optimum, optimum_digits(result))}"
+
+
+def _verdict(result: Any) -> str:
+    return f"{result.status}: {result.message}"
+
+
+def _paragraphs(*sections: Sequence[str]) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
@@ -70,18 +102,18 @@ def bracket(interval: Interval, digits: int | None = None) -> str:
     return f"[{lo}, {hi}]"
 
 
-def boxes(covered: str, found: Sequence[Any], proved: str) -> list[str]:
+def _boxes(covered: str, found: Sequence[Any], proved: str) -> list[str]:
     """List boxes that cover every `covered`, of which the unique ones hold one `proved`."""
     if not found:
         return []
     lines = [f"Every {covered} lies in {_count(len(found))}:"]
     for number, entry in enumerate(found[:MAX_BOXES], 1):
         lines.append(f"  box {number}" + (f" (holds exactly one {proved})" if entry.unique else ""))
-        lines += sides(entry.box, "    ")
-    return lines + omitted(len(found) - MAX_BOXES, "  ")
+        lines += _sides(entry.box, "    ")
+    return lines + _omitted(len(found) - MAX_BOXES, "  ")
 
 
-def sides(box: Mapping[str, Interval], indent: str) -> list[str]:
+def _sides(box: Mapping[str, Interval], indent: str) -> list[str]:
     return _variables(list(box), list(box.values()), lambda side: f"in {bracket(side)}", indent)
 
 
@@ -90,7 +122,7 @@ def _witness(result: Result) -> list[str]:
         return []
     rows = _variables(result.names, result.x.tolist(), lambda value: f"= {value!r}", "  ")
     if result.precision != 53 and result.witness is not None:
-        rows = sides(result.witness, "  ")
+        rows = _sides(result.witness, "  ")
     side = "upper" if result.sense == "minimize" else "lower"
     return [f"The {side} bound was proved at:", *rows]
 
@@ -101,10 +133,10 @@ def _variables(
     shown = list(zip(names[:MAX_VARIABLES], values, strict=False))
     width = max((len(name) for name, _ in shown), default=0)
     rows = [f"{indent}{name:<{width}} {show(value)}" for name, value in shown]
-    return rows + omitted(len(names) - MAX_VARIABLES, indent)
+    return rows + _omitted(len(names) - MAX_VARIABLES, indent)
 
 
-def omitted(count: int, indent: str) -> list[str]:
+def _omitted(count: int, indent: str) -> list[str]:
     return [f"{indent}... and {count:,} more (--json lists all)"] if count > 0 else []
 
 
