@@ -173,9 +173,9 @@ def _pairs(lower: Any, upper: Any, x0: Any) -> list[tuple[Any, Any]]:
 
 
 def _inward(constants: Constants, end: Any, side: int) -> float:
-    node = (
-        (-math.inf, math.inf)[side] if end is None else symbolic.parse_bound(constants.graph, end)
-    )
+    if end is None:
+        return (-math.inf, math.inf)[side]
+    node = symbolic.parse_bound(constants.graph, end)
     if isinstance(node, float):
         return node
     if not (around := constants.floats(node)):

@@ -252,10 +252,8 @@ class Tree:
                 raise self._stuck(boxes[:, :, k])
         self._close(ids, ~divisible, "natural")
         ids, boxes = ids[divisible], boxes[:, :, divisible]
-        along, each = (
-            np.where(inside, merit, -1.0)[:, divisible].argmax(axis=0),
-            np.arange(len(ids)),
-        )
+        along = np.where(inside, merit, -1.0)[:, divisible].argmax(axis=0)
+        each = np.arange(len(ids))
         cuts = cuts[:, divisible][along, each]
         halves = np.repeat(boxes, 2, axis=2)
         halves[1, along, 2 * each] = halves[0, along, 2 * each + 1] = cuts

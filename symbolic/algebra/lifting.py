@@ -47,9 +47,8 @@ def lift(graph: Graph, roots: Sequence[int], variables: int) -> Lifted:
             continue
         form: Form = {}
         for term, weight in summands(graph, node).items():
-            term, weight = (
-                (one, weight * graph.data[term]) if ops[term] == "const" else (term, weight)
-            )
+            if ops[term] == "const":
+                term, weight = one, weight * graph.data[term]
             form[term] = form.get(term, 0) + weight
         if form != {node: 1}:
             forms[node] = form

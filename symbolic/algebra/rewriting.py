@@ -46,8 +46,9 @@ def completed_squares(graph: Graph, root: int) -> int:
     for node in graph.reachable([root]):
         if graph.varies[node]:
             power = _as_power(graph, node, powers)
-            fits = power and _is_short(power.scale) and _is_short(power.exponent)
-            powers[node] = power if power and fits else _plain(node)
+            if not (power and _is_short(power.scale) and _is_short(power.exponent)):
+                power = _Power(Fraction(1), node, False, Fraction(1))
+            powers[node] = power
 
     found: dict[int, tuple[dict[int, Fraction], dict[int, Fraction]]] = {}
     pending, seen, sums = [root], {-1}, 0
@@ -129,10 +130,6 @@ def _as_power(graph: Graph, node: int, powers: dict[int, _Power]) -> _Power | No
     else:
         return None
     return inner._replace(scale=factor * inner.scale**n, exponent=inner.exponent * n)
-
-
-def _plain(node: int) -> _Power:
-    return _Power(Fraction(1), node, False, Fraction(1))
 
 
 def _is_short(number: Fraction) -> bool:

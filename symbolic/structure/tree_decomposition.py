@@ -172,12 +172,9 @@ def patterns(graph: Graph, structure: Forest) -> list[Pattern]:
         for op, a, b in shape:
             if op == "constant":
                 column = next(columns)
-                same = len(set(column)) == 1
-                node = (
-                    column[0]
-                    if same
-                    else graph.variable(rows.setdefault(column, slots + len(rows)))
-                )
+                node = column[0]
+                if len(set(column)) > 1:
+                    node = graph.variable(rows.setdefault(column, slots + len(rows)))
             elif op in ("var", "fixed"):
                 node = graph.variable(a) if op == "var" else a
             else:

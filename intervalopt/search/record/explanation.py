@@ -209,11 +209,8 @@ def _reason(trace: Trace, model: Model, ending: _Ending, numbers: dict[str, Inte
     side, bound = (0, trace.lower[ending.node]) if model.sign > 0 else (1, trace.upper[ending.node])
     best = Interval(ending.best).to_decimals(9)[1 - side] if np.isfinite(ending.best) else None
     if best is None:
-        return (
-            "since the formula is undefined there"
-            if rule == "hull_consistency"
-            else "by its own test"
-        )
+        is_hull = rule == "hull_consistency"
+        return "since the formula is undefined there" if is_hull else "by its own test"
     if ending.left is None and not ending.in_gap and model.sign * (bound - ending.best) > 0:
         limit = Interval(bound).to_decimals(9)[side]
         return f"since f {'≥≤'[side]} {limit} on it, and the best value so far was {best}"
