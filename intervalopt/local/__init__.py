@@ -5,14 +5,8 @@ from typing import Any
 
 # Each solver has the module of its name, which is imported on first use.
 SOLVERS = (
-    *(
-        "cyclic_coordinates",
-        "hooke_jeeves",
-        "rosenbrock",
-        "nelder_mead",
-        "pattern_search",
-        "moncas",
-    ),
+    *("cyclic_coordinates", "hooke_jeeves", "rosenbrock"),
+    *("nelder_mead", "pattern_search", "moncas"),
     *("steepest_descent", "newton", "dfp", "bfgs", "conjugate_gradient"),
     *("direct", "shubert", "q_gradient", "simulated_annealing", "genetic"),
 )

@@ -44,10 +44,7 @@ Adviser = Callable[[Request], np.ndarray]
 
 
 def automatic(request: Request) -> np.ndarray:
-    evaluate, (start, bounds) = (
-        request.formula.values_and_gradients,
-        (request.start, request.bounds),
-    )
+    evaluate, start, bounds = request.formula.values_and_gradients, request.start, request.bounds
     with np.errstate(all="ignore"):
         point = descend(evaluate, start, bounds, _ITERATIONS, request.tolerance, request.thrifty)
     return point[:, None]

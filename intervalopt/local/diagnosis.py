@@ -16,7 +16,7 @@ from ..arithmetic.box import Box
 from ..extensions.tapes.constants import Constants
 from ..extensions.tapes.formula import Formula
 from ..extensions.tapes.regularity import Regularity
-from .interface import number, start
+from .interface import finite_array, number, start
 from .line_searches import positive
 from .objective import FloatFormula
 
@@ -169,11 +169,8 @@ def _kind(signs: np.ndarray) -> str:
 
 
 def _finite(given: Any, dimensions: int, complaint: str) -> np.ndarray:
-    try:
-        array = np.array(given, dtype=float, ndmin=dimensions)
-    except (TypeError, ValueError, OverflowError):
-        array = np.empty(0)
-    if array.ndim != dimensions or not array.size or not np.isfinite(array).all():
+    array = finite_array(given, dimensions)
+    if array.ndim != dimensions or not array.size:
         raise InputError(f"{complaint}, not {given!r:.60}")
     return array
 

@@ -127,6 +127,15 @@ def choice(name: str, value: Any, choices: Mapping[str, Any]) -> Any:
     return choices[value]
 
 
+def finite_array(given: Any, ndmin: int = 0) -> np.ndarray:
+    """As floats. It is empty unless all that is given are finite numbers."""
+    try:
+        array = np.array(given, dtype=float, ndmin=ndmin)
+    except (TypeError, ValueError, OverflowError):
+        return np.empty(0)
+    return array if np.isfinite(array).all() else np.empty(0)
+
+
 def _generator(seed: Any) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)
@@ -146,11 +155,8 @@ def _point_and_bounds(x0: Any, bounds: Any) -> tuple[np.ndarray, np.ndarray]:
     ends = np.array([[_inward(constants, pair[side], side) for pair in pairs] for side in (0, 1)])
     with np.errstate(invalid="ignore"):
         middle = np.nan_to_num(ends[0] / 2 + ends[1] / 2, posinf=0, neginf=0)
-    try:
-        point = np.array(middle if x0 is None else x0, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        point = np.empty(0)
-    if point.ndim != 1 or not len(point) or not np.isfinite(point).all():
+    point = finite_array(middle if x0 is None else x0, ndmin=1)
+    if point.ndim != 1 or not len(point):
         raise InputError(f"x0 must be a list of finite numbers, not {x0!r:.60}")
     if not pairs:
         ends = np.repeat([[-np.inf], [np.inf]], len(point), axis=1)

@@ -92,16 +92,11 @@ class LinearSteps:
         columns, count = costs.shape
         entries = np.empty((count, len(self.columns), 2))
         entries[:, :columns] = costs.T[:, :, None]
-        entries[:, columns::2], entries[:, columns + 1 :: 2] = (
-            slopes.T[..., None],
-            -slopes.T[..., None],
-        )
+        entries[:, columns::2] = slopes.T[..., None]
+        entries[:, columns + 1 :: 2] = -slopes.T[..., None]
         limits = np.empty((count, len(lo) + 1, 2))
-        limits[:, 0], limits[:, 1:, 0], limits[:, 1:, 1] = (
-            (-np.inf, np.inf),
-            (lo / unit).T,
-            (hi / unit).T,
-        )
+        limits[:, 0] = -np.inf, np.inf
+        limits[:, 1:, 0], limits[:, 1:, 1] = (lo / unit).T, (hi / unit).T
         ends = np.zeros((count, columns, 2))
         ends[:, :, 1] = (room / unit).T
         moves = simplex.solve(self.starts, self.columns, entries, limits, ends, _NONE).points.T

@@ -53,12 +53,9 @@ def paving(
     thin = surviving(trace, fates) & (shares < _POINT / 4)
     widths = np.where(thin, 1.2, np.minimum(0.5, 40 * shares))
     edges = np.where(thin[:, None], palette[fates], 1.0)
-    style: dict[str, Any] = {
-        "facecolors": palette[fates],
-        "edgecolors": edges,
-        "linewidths": widths,
-    }
-    canvas.rectangles(ax, sides, gid="paving", **style)
+    canvas.rectangles(
+        ax, sides, gid="paving", facecolors=palette[fates], edgecolors=edges, linewidths=widths
+    )
     keys = canvas.fate_keys(trace, fates, palette)
 
     grid = cut.grid(_GRID)
@@ -68,7 +65,7 @@ def paving(
     else:
         for i, value in enumerate(cut.unbroken(model.formula.value, grid)):
             if (value < 0).any() and (value > 0).any():
-                style = {"colors": INK, "linewidths": 1, "linestyles": [_dashes(i)]}
+                style: dict[str, Any] = {"colors": INK, "linewidths": 1, "linestyles": [_dashes(i)]}
                 ax.contour(*grid, value, levels=[0], **style).set_gid("zeros")
                 keys[f"equation {i + 1}"] = ax.plot([], [], c=INK, lw=1, ls=_dashes(i))[0]
 

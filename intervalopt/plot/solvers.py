@@ -8,7 +8,7 @@ import numpy as np
 
 from symbolic import InputError
 
-from ..local.interface import start
+from ..local.interface import finite_array, start
 from ..local.objective import FloatFormula
 from ..local.potentially_optimal import potentially_optimal
 from . import canvas
@@ -122,10 +122,7 @@ def path(
 
 
 def _rows(points: Any) -> np.ndarray:
-    try:
-        rows = np.array(points, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        rows = np.empty(0)
-    if rows.ndim != 2 or not rows.size or not np.isfinite(rows).all():
+    rows = finite_array(points)
+    if rows.ndim != 2 or not rows.size:
         raise InputError("points must be a list of finite points, as callback=points.append makes")
     return rows

@@ -23,18 +23,7 @@ _CLUSTER = 1e-4
 _DEEPEST = 34
 # The share of the budget after which a local solver takes over, cluster or not.
 _GLOBAL_SHARE = 0.8
-
-
-class _Variant(NamedTuple):
-    one_side: bool = False
-    median: bool = False
-
-
-_VARIANTS = {
-    "jones": _Variant(),
-    "one_side": _Variant(one_side=True),
-    "median": _Variant(median=True),
-}
+_VARIANTS = {name: name for name in ("jones", "one_side", "median")}
 
 
 @solver
@@ -58,13 +47,13 @@ def direct(
     be divided next, as promising a value below `target`.
     """
     run.require_bounds()
-    rules, eps = choice("variant", variant, _VARIANTS), number("eps", eps, least=0, most=1)
+    variant, eps = choice("variant", variant, _VARIANTS), number("eps", eps, least=0, most=1)
     goal = _goal(number("f_min", f_min), number("f_min_rtol", f_min_rtol, least=0, most=1))
     if tol is None:
         tol = _CLUSTER if goal == -math.inf else 0
     finish = None if local is None else _local_solver(local)
 
-    boxes = _Partition(run, rules)
+    boxes = _Partition(run, variant)
     if not boxes.n:
         return "every variable is fixed"
     try:
@@ -105,8 +94,8 @@ class _Partition:
     Only longest sides are cut, so a box's depth, its number of cuts, fixes its size.
     """
 
-    def __init__(self, run: Run, rules: _Variant) -> None:
-        self.run, self.rules = run, rules
+    def __init__(self, run: Run, variant: str) -> None:
+        self.run, self.variant = run, variant
         self.free = np.flatnonzero(run.lo < run.hi)
         self.n = len(self.free)
         self.middle, self.width = run.lo / 2 + run.hi / 2, (run.hi - run.lo)[self.free]
@@ -150,7 +139,7 @@ class _Partition:
     def _target(self, eps: float) -> float:
         best, median = (self.seen[0], self.seen[len(self.seen) // 2]) if self.seen else (0.0, 0.0)
         # Finkel and Kelley (2006): measured from the median, eps ignores a constant added to f.
-        return best - eps * abs(best - median if self.rules.median else best)
+        return best - eps * abs(best - median if self.variant == "median" else best)
 
     def _take_promising(self, eps: float) -> list[_Box]:
         depths = [depth for depth in self.heaps if depth < _DEEPEST * self.n]
@@ -161,7 +150,7 @@ class _Partition:
         for j in potentially_optimal(sizes, ranks, target, epsilon=0):
             heap = self.heaps[depths[j]]
             taken.append(heappop(heap))
-            while heap and heap[0].rank == taken[-1].rank and not self.rules.one_side:
+            while heap and heap[0].rank == taken[-1].rank and self.variant != "one_side":
                 taken.append(heappop(heap))
             if not heap:
                 del self.heaps[depths[j]]
@@ -171,7 +160,7 @@ class _Partition:
         """Cut the longest sides in three, so that the best new values get the largest boxes."""
         level = int(box.levels.min())
         sides = np.flatnonzero(box.levels == level)
-        if self.rules.one_side:
+        if self.variant == "one_side":
             sides = sides[[self.cuts[sides].argmin()]]
             self.cuts[sides] += 1
         samples = []

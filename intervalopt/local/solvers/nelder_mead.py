@@ -7,7 +7,7 @@ import numpy as np
 
 from symbolic import InputError
 
-from ..interface import choice, number, solver
+from ..interface import choice, finite_array, number, solver
 from ..mesh import Mesh
 from ..run import FAILED, Run, Stopped
 
@@ -104,10 +104,7 @@ def _simplex_at(
 
 
 def _read_simplex(run: Run, given: Any) -> np.ndarray:
-    try:
-        points = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        points = np.empty(0)
-    if points.shape != (run.n + 1, run.n) or not np.isfinite(points).all():
+    points = finite_array(given)
+    if points.shape != (run.n + 1, run.n):
         raise InputError(f"initial_simplex must be {run.n + 1} points of {run.n} finite numbers")
     return run.clip(points)

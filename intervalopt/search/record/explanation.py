@@ -104,10 +104,8 @@ def _numbers(model: Model, ending: _Ending) -> dict[str, Interval]:
     if not isinstance(formula, Formula):
         rows = {f"equation {i}": value for i, value in enumerate(values.T, 1)}
     else:
-        batch, rows = (
-            Batch(formula, model.region, ends, np.zeros(1), Witness()),
-            {"f": values[:, 0]},
-        )
+        batch = Batch(formula, model.region, ends, np.zeros(1), Witness())
+        rows = {"f": values[:, 0]}
         if ending.fate in ("monotonicity", "newton", "gradient_consistency"):
             slopes = batch.gradient.ends[:, :, 0].T
             rows |= {f"∂f/∂{name}": slope for name, slope in zip(names, slopes, strict=True)}
