@@ -59,6 +59,7 @@ class Boxes(ABC):
         # What rules keep between rounds: for the whole run, and for each column of `given`.
         self.memory: dict[Hashable, Any] = {}
         self.notes: dict[Hashable, np.ndarray] = {}
+        self.phases: Any = None  # the goal's, while this is its first box
         # The boxes that rules have divided: each one's origin, lower bound and parts.
         self.replaced: list[tuple[int, float, np.ndarray]] = []
 

@@ -41,6 +41,10 @@ class Rule:
         """So that every rule shows its name as a function does."""
         return self.name
 
+    @__name__.setter
+    def __name__(self, name: str) -> None:
+        self.name = name
+
     def __call__(self, batch: Any) -> None:
         for rule in self.rules:
             run_rule(rule, batch)

@@ -6,7 +6,8 @@ a rule does, and obeys the same law.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from pkgutil import resolve_name
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -66,7 +67,7 @@ class Phase(Protocol):
 
 @general
 class Marker(Rule):
-    """Asks for a phase at this place among a strategy's contractors. Called, it does nothing.
+    """A contractor that asks the goal for a step of a phase. Past the first box it does nothing.
 
     `start` gives the phase for the whole region, or None if the formula does not suit it. In a
     plain search it gets no means to start others.
@@ -75,3 +76,11 @@ class Marker(Rule):
     def __init__(self, name: str, start: Callable[[Batch, NewSearch | None], Phase | None]) -> None:
         super().__init__(name)
         self.start = start
+
+    def __call__(self, batch: Batch) -> None:
+        if batch.phases:
+            batch.phases.advance(self, batch)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy of a strategy holds the same marker, as it would hold the same function."""
+        return resolve_name, (f"intervalopt.contractors:{self.name}",)

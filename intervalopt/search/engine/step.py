@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,7 +11,7 @@ from symbolic.deadline import OutOfTime
 from ...arithmetic.binary64.environment import check_environment
 from ...contractors.core.batch import SMALL
 from ...contractors.core.boxes import Boxes
-from ...contractors.core.rule import Contractor, Rule
+from ...contractors.core.rule import Contractor
 from ...contractors.structure.phase import Marker
 from ..store.nodes import Nodes, joined
 from ..strategies.strategy import Strategy
@@ -24,14 +23,12 @@ class Phases(Protocol):
 
     running: dict[str, Any]  # by their markers' names
     has_run: bool
+    waits: bool  # whether a step in this round has asked for another
 
     def are_due(self, nodes: Nodes) -> bool:
         """Whether the boxes of this round are just the first. If not, the phases are over."""
 
     def advance(self, marker: Marker, batch: Any) -> None: ...
-
-    def is_running(self, marker: Marker) -> bool:
-        """Whether the box must wait for another step."""
 
 
 @dataclass
@@ -67,19 +64,16 @@ def step(
     The tree records the nodes numbered below `recorded`. `phases` is given if they are due.
     """
     check_environment()
+    batch.phases = phases
     outcome = Outcome(batch, ledger(batch, nodes, recorded))
     with np.errstate(all="ignore"):
         for rule in strategy.contractors:
-            before, waits = batch.ends, False
-            if not isinstance(rule, Marker):
-                in_time = _apply(rule, outcome)
-            elif phases:
-                in_time = _apply(Rule(rule.name, partial(phases.advance, rule)), outcome)
-                waits = phases.is_running(rule)
-            else:
+            before = batch.ends
+            if isinstance(rule, Marker) and not phases:
                 continue
-            if not in_time:
+            if not _apply(rule, outcome):
                 return outcome
+            waits = phases is not None and phases.waits
             if strategy.enough_progress and len(batch) and batch.ends is not before:
                 progress = batch.progress_from(nodes.ends.take(batch.origin, axis=2))
                 narrowed = (progress >= strategy.enough_progress) & (_widths(batch) > enough(batch))

@@ -18,19 +18,18 @@ class Decomposition:
         self._new_search = partial(PartSearch, self._whole, new_goal)
         self._tried: set[str] = set()
         self.running: dict[str, Phase] = {}
-        self.has_run = False
+        self.has_run = self.waits = False
 
     def are_due(self, nodes: Nodes) -> bool:
-        is_first = nodes.size == 1 and not nodes.depth[0]
+        is_first, self.waits = nodes.size == 1 and not nodes.depth[0], False
         if not is_first:
             self.running.clear()
         return is_first
 
-    def is_running(self, marker: Marker) -> bool:
-        return marker.name in self.running
-
     def advance(self, marker: Marker, batch: Batch) -> None:
         """Take a step of the marker's phase, which begins on first sight if it applies."""
+        if self.waits or not batch.alive.all():  # a user's rule may call several markers
+            return
         whole, name = self._whole, marker.name
         may_begin = name not in self._tried and _is_open_region(batch)
         if may_begin and (begun := marker.start(batch, self._new_search if whole.levels else None)):
@@ -40,7 +39,8 @@ class Decomposition:
             settings, state = whole.settings, whole.state
             budget = Budget(settings.box_limit - state.processed - 1, settings.memory_limit)
             try:
-                if not phase.advance(batch, budget):
+                self.waits = phase.advance(batch, budget)
+                if not self.waits:
                     del self.running[name]
             finally:  # also if time runs out
                 state.processed += budget.spent

@@ -59,6 +59,7 @@ class PartSearch:
         whole = self._whole
         seconds = whole.settings.time_limit - whole.state.seconds
         settings = replace(whole.settings, atol=atol, rtol=rtol, time_limit=seconds, tree_limit=0)
+        settings = replace(settings, has_default_tolerance=False)  # a share is never relaxed
         self._goal = self._new_goal(self._model, self._recipe, settings, whole.local)
         self._goal.levels = self._levels
         self._rounds = rounds(self._goal)

@@ -1,12 +1,8 @@
 """The rules that a search for a minimum runs on each batch: its own, and then the strategy's."""
 
-from collections.abc import Iterator
-from inspect import unwrap
-
 from ...contractors.core.batch import Batch
 from ...contractors.core.constrained import infeasible
 from ...contractors.core.rule import Contractor, Rule
-from ...contractors.structure.phase import Marker
 from ...contractors.upper.feasibility import feasible_points
 from ...contractors.upper.local_search import local_search
 from ...contractors.upper.trials import trials
@@ -37,19 +33,4 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
         own = [infeasible, cutoff, trials, *strategy.for_constraints, *descent, feasible_points]
     else:
         own = [cutoff, trials, *descent, cutoff]
-    chosen = (each for rule in strategy.contractors for each in _with_markers(rule))
-    return (*first, undefined, *own, *chosen)
-
-
-def _with_markers(rule: Contractor) -> Iterator[Contractor]:
-    """The rule, after any markers that it wraps, which would go unseen there."""
-    if not isinstance(rule, Marker):
-        yield from _markers(rule)
-    yield rule
-
-
-def _markers(rule: Contractor) -> Iterator[Marker]:
-    if isinstance(rule := unwrap(rule), Marker):
-        yield rule
-    for inner in rule.rules if isinstance(rule, Rule) else ():
-        yield from _markers(inner)
+    return (*first, undefined, *own, *strategy.contractors)

@@ -103,9 +103,9 @@ def test_a_new_goal_is_saved_and_read():
         return Curve(goal.model, settings)
 
     with ZipFile(io.BytesIO(), "w") as archive:
-        text = json.dumps(saved_search.write(archive, "0", saved_search.Saved(goal, 0.0)))
+        text = json.dumps(saved_search.write_search(archive, "0", saved_search.Saved(goal, 0.0)))
         given = json.loads(text), goal.model, circle().settings, make, True
-        again = saved_search.read(archive, "0", *given).goal
+        again = saved_search.read_search(archive, "0", *given).goal
     assert again.state.processed == 300 and len(again.state.frontier) == len(goal.state.frontier)
     check_finishes(again)
 

@@ -103,3 +103,10 @@ def test_double_roots_are_told_apart_in_a_short_range():
 def test_a_fitted_tolerance_that_costs_too_much_is_given_up():
     result = minimize("max(x, y) - (x + y)/2", {"x": (0, 1e-4), "y": (0, 1e-4)}, box_limit=10**6)
     assert result.status == "certified" and 0 in result.minimum and result.minimum.width <= 1e-8
+
+
+def test_a_part_keeps_its_share_of_the_tolerance_however_long_it_takes(monkeypatch):
+    monkeypatch.setattr("intervalopt.search.goals.scale._BOXES", 0)
+    ring = "(x^4 + 2*x^2*y^2 + y^4 - 2*x^2 - 2*y^2 + 2)"
+    product = f"{ring} * {ring.replace('x', 'u').replace('y', 'v')}"
+    assert minimize(product, dict.fromkeys("xyuv", (-2, 2)), box_limit=2 * 10**6).success
