@@ -56,8 +56,9 @@ def report(chosen: Sequence[Problem], time_limit: float) -> None:
     strategies = variants(any(problem.constraints for problem in chosen))
     ratios: dict[str, list[float]] = {name: [] for name in strategies}
     for problem in chosen:
-        if (base := cost(problem, Strategy(), time_limit)) is None:
+        if cost(problem, Strategy(), time_limit) is None:  # this run warms the caches too
             continue
+        base = cost(problem, Strategy(), time_limit) or time_limit
         for name, strategy in strategies.items():
             taken = cost(problem, strategy, max(_MOST * base, _LEAST_SECONDS))
             ratios[name].append(_MOST if taken is None else min(taken / base, _MOST))
