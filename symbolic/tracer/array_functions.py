@@ -50,7 +50,7 @@ def _piecewise(x: Any, condlist: Any, funclist: Any, *args: Any, **options: Any)
 def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
     if holds_traced(xp):
         refuse("np.interp needs plain numbers as its second argument")
-    knots, values = np.asarray(xp, dtype=float).tolist(), list(map(exact, as_objects(fp)))
+    knots, values = as_objects(xp).tolist(), list(map(exact, as_objects(fp)))
     if len(knots) != len(values) or not all(a < b for a, b in pairwise(knots)):
         refuse("np.interp needs one value for each point, and points that strictly increase")
     pieces = [

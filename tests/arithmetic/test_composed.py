@@ -84,6 +84,13 @@ def test_plain_floats_are_not_rounded_on_the_way():
     assert exact in np.average(IntervalArray([1, 0]), weights=weights)
 
 
+@pytest.mark.parametrize("end", [Fraction(10, 3), 2**53 + 1])
+def test_the_points_of_an_interpolation_are_not_rounded(end):
+    x = math.floor(end - 1)
+    with precision(200):
+        assert Fraction(x) / end in np.interp(Interval(x), [0, end], [0, 1])
+
+
 @pytest.mark.parametrize("function", [np.cov, np.argsort, lambda x: np.cumsum(x, out=x)])
 def test_other_functions_are_refused(function):
     with pytest.raises(TypeError):
