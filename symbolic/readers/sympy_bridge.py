@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
-from symbolic.conditions import both, compare, either, negate, where
+from symbolic.conditions import both, compare, either, negate, undefined, where
 from symbolic.errors import InputError, shorten
 from symbolic.exact import finite_number
 from symbolic.graph import UNARY, Graph
@@ -293,7 +293,7 @@ def _combine(graph: Graph, kind: str, children: list[int]) -> int:
     if kind in _OF_RECIPROCAL:
         return apply(_OF_RECIPROCAL[kind], apply("div", one, first))
     if kind == "Piecewise":
-        node = apply("sqrt", graph.constant(-1))  # undefined where no condition holds
+        node = undefined(graph)  # where no condition holds
         for position in reversed(range(0, len(children), 2)):
             node = where(graph, children[position + 1], children[position], node)
         return node

@@ -142,12 +142,12 @@ def _with_required(path: Path, outcome: Outcome, conditions: bool) -> Outcome:
 
 
 def _join(graph: Graph, test: int, first: Outcome, second: Outcome, conditions: bool) -> Outcome:
-    size = len(first or second or ())
-    if first is None and second is None:
-        return None
-    first, second = (
-        [undefined(graph)] * size if side is None else side for side in (first, second)
-    )
+    if first is None:
+        if second is None:
+            return None
+        first = [undefined(graph)] * len(second)
+    elif second is None:
+        second = [undefined(graph)] * len(first)
     if len(first) != len(second):
         refuse("the function returns more values on one branch than on another")
     choose = _choose_condition if conditions else _choose_number

@@ -2,8 +2,9 @@
 
 from symbolic.conditions import compare, where
 from symbolic.graph import Graph
+from symbolic.operations import OPERATIONS, STEPS
 
-_STEPS = frozenset({"floor", "ceil", "sign", "join"})
+_STEPS = frozenset(name for name, op in OPERATIONS.items() if op.smoothness is STEPS) | {"join"}
 
 
 def power(graph: Graph, base: int, exponent: int) -> int:
