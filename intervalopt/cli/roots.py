@@ -67,6 +67,23 @@ def _separate(words: list[str]) -> tuple[list[str], list[str]]:
     return equations, bounds
 
 
+def _lines(text: str) -> list[str]:
+    """An equation a line, but its definitions may follow on lines of their own."""
+    equations: list[list[str]] = []
+    for line in filter(str.strip, text.splitlines()):
+        if equations and _goes_on(equations[-1][-1], line):
+            equations[-1].append(line)
+        else:
+            equations.append([line])
+    return ["\n".join(lines) for lines in equations]
+
+
+def _goes_on(before: str, line: str) -> bool:
+    if re.match(r"\s*where\s+[^\W\d]", line) or line.strip() == "where":
+        return True
+    return bool(re.search(r"(,|^\s*where|[\w)]\s+where)$", before.rstrip()))
+
+
 def _run(arguments: argparse.Namespace) -> Exit:
     given, words = _separate(arguments.words)
     for word in given if len(given) > 1 else ():
@@ -75,7 +92,7 @@ def _run(arguments: argparse.Namespace) -> Exit:
     equations: list[str] = []
     for word in given:
         text = read_formula(word)
-        equations += filter(str.strip, text.splitlines()) if word == "-" else [text]
+        equations += _lines(text) if word == "-" else [text]
     bounds = read_bounds(words, [*equations, *(arguments.constraints or ())])
     paths = checked_paths(arguments)
 

@@ -14,6 +14,7 @@ from symbolic.readers.comparisons import read_relations
 from symbolic.readers.expression import Expression
 from symbolic.readers.sympy_bridge import is_sympy
 from symbolic.relations import Relation
+from symbolic.text.definitions import without_definitions
 from symbolic.text.names import list_names
 from symbolic.text.tokens import normalise
 from symbolic.tracer.arguments import MismatchError, first_parameter
@@ -59,7 +60,8 @@ def caption(given: Any) -> str:
 
 def _read(graph: Graph, given: Any, names: Sequence[str], vector: bool) -> list[Relation]:
     if isinstance(given, str):
-        given = _LONE_EQUALS.sub("==", given)
+        comparison = without_definitions(given)
+        given = _LONE_EQUALS.sub("==", comparison) + given[len(comparison) :]
     elif type(given).__name__ == "bool":  # NumPy's too
         given = bool(given)
     if isinstance(given, Mapping):

@@ -8,7 +8,8 @@ from symbolic.errors import InputError
 from symbolic.graph import Graph
 from symbolic.readers.formula import read_formula
 from symbolic.readers.sympy_bridge import from_sympy, is_sympy, is_truth_value
-from symbolic.text.parser import parse
+from symbolic.text.definitions import without_definitions
+from symbolic.text.parser import parse_sides
 from symbolic.tracer.calls import trace_all
 
 _EQUALS = re.compile(r"(?<![<>!=])==?(?!=)")
@@ -57,18 +58,16 @@ def _read(
         if len(signs) > 1:
             raise InputError(f"column {signs[1].start() + 1}: an equation has only one '='")
         start, end = signs[0].span()
-        if not equation[:start].strip() or not equation[end:].strip():
+        if not equation[:start].strip() or not without_definitions(equation)[end:].strip():
             raise InputError(f"column {start + 1}: '=' needs a formula on each side")
-        # Blanks stand in for the left side, so that an error's column stays right.
-        sides = equation[:start], " " * end + equation[end:]
-        return [graph.apply("sub", *(parse(graph, side, names) for side in sides))]
+        return [graph.apply("sub", *parse_sides(graph, equation, names, start))]
     return [read_formula(graph, equation, names, vector=vector, args=args)]
 
 
 def _equals_signs(text: str) -> list[re.Match[str]]:
-    """The first two outside parentheses."""
+    """The first two outside parentheses and definitions."""
     found, depth, position = [], 0, 0
-    for match in _EQUALS.finditer(text):
+    for match in _EQUALS.finditer(without_definitions(text)):
         depth += text.count("(", position, match.start()) - text.count(")", position, match.start())
         position = match.start()
         if depth == 0:

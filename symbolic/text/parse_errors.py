@@ -75,6 +75,8 @@ class Diagnosis:
         if is_number(before) and (is_number(token) or token[0] in FRACTIONS + "_"):
             cause = f"{token!r} follows the number {before}"
             return self.error(at, cause, "write one number, or put an operator between them")
+        if token == "where" and self.tokens[at + 1] != "(":
+            return self.error(at, "a name must follow 'where'", "write where t = x + 1")
         if token == "if":
             return self.error(at, "'if' is not an operator", "write where(x < 0, a, b)")
         if token == "(" or token in FRACTIONS + "√" or is_number(token) or is_name(self.tokens[at]):

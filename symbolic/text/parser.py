@@ -11,6 +11,7 @@ from symbolic.errors import InputError
 from symbolic.exact import from_decimal, from_literal
 from symbolic.graph import UNARY, Graph
 from symbolic.limits import NESTING_LIMIT, TEXT_LIMIT
+from symbolic.text.definitions import Definitions, keyword
 from symbolic.text.names import index_names
 from symbolic.text.parse_errors import Diagnosis
 from symbolic.text.tokens import (
@@ -54,7 +55,13 @@ class _Condition(NamedTuple):
 def parse(graph: Graph, text: str, names: Sequence[str]) -> int:
     """Add the formula in `text` to the graph. The variable `names[i]` gets the index i."""
     parser = _parser(graph, text, index_names(names), names)
-    return parser.number(parser.run())
+    return parser.number(parser.run()[0])
+
+
+def parse_sides(graph: Graph, text: str, names: Sequence[str], sign: int) -> list[int]:
+    """Like `parse`, for the two sides of an equation whose `=` or `==` is at the offset `sign`."""
+    parser = _parser(graph, text, index_names(names), names)
+    return [parser.number(side) for side in parser.run(len(split(text[:sign])))]
 
 
 def parse_condition(graph: Graph, text: str, names: Sequence[str]) -> int:
@@ -63,7 +70,7 @@ def parse_condition(graph: Graph, text: str, names: Sequence[str]) -> int:
     It may be added to a model file, some of whose names cannot be typed.
     """
     parser = _parser(graph, text, index_names(names, typed=False), names)
-    return parser.condition(parser.run(), 0, "the text")
+    return parser.condition(parser.run()[0], 0, "the text")
 
 
 def _parser(graph: Graph, text: str, variables: dict[str, int], names: Sequence[str]) -> "_Parser":
@@ -96,12 +103,28 @@ class _Parser:
         self.operands: list[int | _Condition] = []
         self.waiting: list[tuple[int, str, int]] = []  # binding, operation, token index
         self.commas: list[list[int]] = []  # their token indices, for each open bracket
+        self.atoms: dict[str, int] = {}  # by token
+        self.defined: dict[str, int] = {}  # by normalised name
 
-    def run(self) -> int | _Condition:
-        tokens, operands, waiting = self.tokens, self.operands, self.waiting
-        atoms: dict[str, int] = {}
+    def run(self, *cuts: int) -> list[int | _Condition]:
+        """The formula, or its parts between the tokens at `cuts`."""
+        end, definitions = len(self.tokens) - 1, None
+        if "where" in self.text and (at := keyword(self.tokens)) is not None:
+            definitions = Definitions(self.explain, at, self.variables)
+            end = definitions.end
+            for name, start, stop in definitions.in_order():
+                self.defined[name] = self.number(self._formula(start, stop))
+        starts = [0, *(cut + 1 for cut in cuts)]
+        parts = list(map(self._formula, starts, [*cuts, end]))
+        if definitions:
+            definitions.check_used(self.defined)
+        return parts
+
+    def _formula(self, start: int, end: int) -> int | _Condition:
+        tokens, operands, waiting, atoms = self.tokens, self.operands, self.waiting, self.atoms
+        after, tokens[end] = tokens[end], ""
         want_operand = True
-        for at, token in enumerate(tokens):
+        for at, token in enumerate(tokens[start : end + 1], start):
             if want_operand:
                 node = atoms.get(token)
                 if node is None or tokens[at + 1] == "(":
@@ -133,7 +156,8 @@ class _Parser:
         self._reduce(_OR)
         if waiting:
             raise self.explain.error(waiting[-1][2], "this '(' is never closed", "add a ')'")
-        return operands[0]
+        tokens[end] = after
+        return operands.pop()
 
     def number(self, operand: int | _Condition) -> int:
         if isinstance(operand, _Condition):
@@ -180,6 +204,8 @@ class _Parser:
         name = normalise(token)
         if name in self.variables:
             return graph.variable(self.variables[name])
+        if name in self.defined:
+            return self.defined[name]
         if name in ("pi", "π"):
             return graph.pi()
         if name == "e":
