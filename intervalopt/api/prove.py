@@ -1,23 +1,19 @@
 """`prove`."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from symbolic import InputError
-from symbolic.domain import requirements
 from symbolic.readers.comparisons import read_relations
 from symbolic.readers.sympy_bridge import is_truth_value
-from symbolic.relations import Relation
 from symbolic.text.names import PLACEHOLDER, index_names
 
 from ..arithmetic.box import Box
-from ..extensions.forms.implication import follows
-from ..extensions.tapes.lowering import Lowering
-from ..extensions.tapes.program import Program
 from ..modelling.bounds import or_placeholder
+from ..modelling.claims import Task, model_of, simplified, tasks_of
 from ..modelling.domains import check_domains
 from ..modelling.loading import is_path, is_pyomo
 from ..modelling.reading import Reader, title_of
@@ -42,13 +38,6 @@ _VACUITY_BOXES = 500
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
 
-class Task(NamedTuple):
-    relation: Relation
-    # For messages: what the search is about, and what a counterexample shows.
-    subject: str
-    failure: str
-
-
 def prove(
     claim: Any,
     bounds: Any = None,
@@ -70,10 +59,11 @@ def prove(
 ) -> ProofResult:
     """Prove that an inequality is defined and true at every point of a box, or refute it.
 
-    `claim` compares formulas by <, <=, > or >=, or is a chain such as "0 <= f <= 1". It is text, a
-    SymPy relation, or a Python function that returns one or more comparisons. The result is true
-    only if its status is "proved". `constraints` are hypotheses: only the points that meet them
-    count. A claim about constants, such as "pi < 22/7", needs no bounds.
+    `claim` compares formulas by <, <=, > or >=, or is a chain such as "0 <= f <= 1", and may join
+    those by `and` and `or`. It is text, a SymPy relation, or a Python function that returns one or
+    more comparisons. The result is true only if its status is "proved". `constraints` are
+    hypotheses: only the points that meet them count. A claim about constants, such as "pi < 22/7",
+    needs no bounds.
     The other options are those of `minimize`.
     """
     settings = Settings.read(**locals())
@@ -95,10 +85,10 @@ def prove(
     check_domains(reader, claim, [relation.slack for relation in relations])
 
     path = read_destination(certificate)
-    tasks, start = list(_tasks(reader, relations)), clock()
+    tasks, start = tasks_of(reader, relations), clock()
     with at_most(settings.time_limit / 2):
         for k, task in enumerate(tasks):
-            tasks[k] = _simplified(reader, task)
+            tasks[k] = simplified(reader, task)
     settings = settings.less(clock() - start, 0)
     title, saver = title_of(claim), None
     if checkpoint is not None:
@@ -138,8 +128,7 @@ def settle(
 
     for task in tasks:
         if not (goal := saver.next_saved(left()) if saver else None):
-            slack, symbol = task.relation
-            goal = _goal(reader.model(slack, title), symbol == ">", left())
+            goal = _goal(model_of(reader, task, title), task.relation.symbol == ">", left())
         found = run(goal, progress, saver, lambda running: covering(running, [*results, running]))
         results.append(_explained(found, task))
         boxes += found.nit
@@ -166,14 +155,6 @@ def _without_placeholder(found: ProofResult) -> ProofResult:
     return replace(found, names=(), counterexample=counterexample, _describe=describe)
 
 
-def _simplified(reader: Reader, task: Task) -> Task:
-    """With nothing left for the search to do, if the relation follows from the hypotheses."""
-    given = reader.constraints, reader.tolerance, reader.region.outer
-    if not follows(reader.constants, task.relation, *given):
-        return task
-    return task._replace(relation=task.relation._replace(slack=reader.graph.constant(1)))
-
-
 def _under_hypotheses(proved: ProofResult, reader: Reader, left: Settings) -> ProofResult:
     """With a message that says if it is vacuous: a short search tries to prove -1 ≥ 0 as well."""
     message = "the claim is defined and true at every point that meets the hypotheses"
@@ -194,26 +175,10 @@ def _goal(model: Model, strict: bool, settings: Settings) -> Any:
     return PreciseClaim(model, strict, settings)
 
 
-def _tasks(reader: Reader, relations: list[Relation]) -> Iterator[Task]:
-    """That each comparison's formulas are defined, and then that it holds."""
-    operation = Lowering(reader.constants, Program()).operation
-    # One evaluation usually settles all of them, and they may share most of their work.
-    are_defined = reader.on_region([slack for slack, _ in relations])[1].defined[0]
-    for number, relation in enumerate(relations, 1):
-        name = "the claim" if len(relations) == 1 else f"comparison {number} of the claim"
-        if not (are_defined or reader.on_region([relation.slack])[1].defined[0]):
-            needs = requirements(reader.graph, relation.slack, lambda n: operation(n) == "pown")
-            lowers, _ = reader.on_region([need.slack for need in needs])
-            for need, lower in zip(needs, lowers, strict=True):
-                if not (lower > 0 or (lower == 0 and need.symbol == ">=")):
-                    yield Task(need, f"that {name} is defined", f"{name} is undefined")
-        yield Task(relation, name, f"{name} is false")
-
-
 def _explained(found: ProofResult, task: Task) -> ProofResult:
     def describe() -> tuple[list[Any], str]:
         if found.status is Status.REFUTED:
-            return [], f"{task.failure} at the counterexample"
+            return [], f"{task.failure} at the counterexample{task.advice}"
         if found.status is Status.UNKNOWN:
             return found.boxes, f"cannot settle {task.subject}: {found._description[1]}"
         return [], found._description[1]

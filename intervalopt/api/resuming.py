@@ -12,6 +12,7 @@ from ..checkpoint.problem import Stated, rebuild
 from ..checkpoint.saver import Saver, read_target
 from ..checkpoint.search import read_search
 from ..local.advice import read_local
+from ..modelling.claims import model_of
 from ..modelling.reading import Reader
 from ..report.archive import read_json
 from ..report.files import is_same, read_path
@@ -28,7 +29,7 @@ from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerances
 from ..search.strategies.recipes import read_strategy
 from .certificates import certified, read_destination
-from .prove import Task, settle
+from .prove import settle
 from .running import run
 
 _NOT_FOR = {
@@ -55,7 +56,7 @@ def go_on(options: dict[str, Any]) -> Any:
 
     memory = None if options["memory_limit"] is None else asked.memory_limit
     with opened(source, memory) as (archive, header):
-        problem, reader = rebuild(read_json(archive, "problem.json"))
+        problem, reader = rebuild(read_json(archive, "problem.json"), header["version"])
         settings, alike = _settings(header, asked, options)
         recipe = _saved(header, "strategy", strategy), _saved(header, "local", local)
         parts = read_strategy(recipe[0]), read_local(recipe[1])
@@ -81,8 +82,7 @@ def go_on(options: dict[str, Any]) -> Any:
     is_saved = target is not None and is_same(target, source)
     saver = Saver(target, settings, problem, recipe, searches, is_saved)
     if problem.kind == "prove":
-        tasks = [Task(*task) for task in problem.tasks]
-        result = settle(reader, problem.model.title, tasks, settings, progress, saver)
+        result = settle(reader, problem.model.title, problem.tasks, settings, progress, saver)
     else:
         result = run(saver.next_saved(settings), progress, saver)
     if proof and problem.model.defined:  # a certificate is for the problem as stated
@@ -125,7 +125,7 @@ def _saved(header: Any, key: str, given: Any) -> Any:
 def _model(problem: Stated, reader: Reader, k: int) -> Model:
     if problem.kind != "prove":
         return problem.model
-    return reader.model(problem.tasks[k][0].slack, problem.model.title)
+    return model_of(reader, problem.tasks[k], problem.model.title)
 
 
 def _goal(
@@ -135,7 +135,7 @@ def _goal(
     if problem.kind == "roots":
         return PreciseRoots(model, settings, start) if precise else Roots(model, settings)
     if problem.kind == "prove":
-        strict = problem.tasks[k][0].symbol == ">"
+        strict = problem.tasks[k].relation.symbol == ">"
         if precise:
             return PreciseClaim(model, strict, settings, start)
         return Claim(model, strict, settings)

@@ -9,6 +9,7 @@ from symbolic.readers.expression import Expression
 from symbolic.relations import Relation
 
 from ..extensions.tapes.formula import Formula, System
+from ..modelling.claims import Task
 from ..modelling.presolve import without
 from ..modelling.reading import Reader
 from ..report.run_checks import require
@@ -22,9 +23,9 @@ class Stated(NamedTuple):
     kind: str
     model: Model  # of the first search
     text: str | None  # the formula or claim, if it was given as text
-    # Of a claim: its comparisons, and each search's relation with two phrases for messages.
+    # Of a claim: its comparisons, and its searches.
     claim: Sequence[Relation] = ()
-    tasks: Sequence[tuple[Relation, str, str]] = ()
+    tasks: Sequence[Task] = ()
 
 
 def describe(problem: Stated) -> dict[str, Any]:
@@ -37,7 +38,7 @@ def describe(problem: Stated) -> dict[str, Any]:
         *model.formula.constraints,
         *stated.labels,
         *problem.claim,
-        *(task[0] for task in problem.tasks),
+        *(each for t in problem.tasks for each in (t.relation, *t.given, *(t.hypotheses or ()))),
         *(relation for _, links in stated.as_given for relation in links),
     ]
     ends = [end for pair in stated.bounds for end in pair if not isinstance(end, float)]
@@ -53,6 +54,11 @@ def describe(problem: Stated) -> dict[str, Any]:
 
     def links(given: Sequence[Relation]) -> list[Any]:
         return [[place[slack], symbol] for slack, symbol in given]
+
+    def task(each: Task) -> list[Any]:
+        words = each.subject, each.failure, each.advice
+        hypotheses = None if each.hypotheses is None else links(each.hypotheses)
+        return [*links([each.relation]), *words, links(each.given), hypotheses]
 
     reduced = model.defined and {
         "root": place[model.formula.roots[0]],
@@ -76,11 +82,11 @@ def describe(problem: Stated) -> dict[str, Any]:
         "as_given": [[text, links(given)] for text, given in stated.as_given],
         "reduced": reduced,
         "claim": links(problem.claim),
-        "tasks": [[*links([relation]), *words] for relation, *words in problem.tasks],
+        "tasks": [task(each) for each in problem.tasks],
     }
 
 
-def rebuild(fields: Any) -> tuple[Stated, Reader]:
+def rebuild(fields: Any, version: int) -> tuple[Stated, Reader]:
     """The reader has the bounds and the constraints, for the other models of a claim."""
     kind, names = field(fields, "kind", str), field(fields, "names", list)
     require(kind in KINDS, "it is of an unknown kind")
@@ -100,6 +106,10 @@ def rebuild(fields: Any) -> tuple[Stated, Reader]:
 
     def relations(owner: Any, key: str) -> list[Relation]:
         return [relation(link) for link in field(owner, key, list)]
+
+    def task(link: Any, a: str, b: str, advice: str = "", given: Any = (), own: Any = None) -> Task:
+        hypotheses = None if own is None else [relation(each) for each in own]
+        return Task(relation(link), a, b, advice, [relation(each) for each in given], hypotheses)
 
     def bound(index: Any) -> Expression | None:
         return None if index is None else Expression(graph, node(index), tuple_of_names)
@@ -132,7 +142,8 @@ def rebuild(fields: Any) -> tuple[Stated, Reader]:
         require(known and kind in KINDS[:2], "the defined variables are wrong")
         root = node(field(reduced, "root", int))
         model = without(model, root, relations(reduced, "constraints"), definitions)
-    tasks = [(relation(link), a, b) for link, a, b in _rows(fields, "tasks", list, str, str)]
+    since_version_2 = (str, list, list | None) if version > 1 else ()
+    tasks = [task(*row) for row in _rows(fields, "tasks", list, str, str, *since_version_2)]
     claim = relations(fields, "claim")
     require(bool(tasks) == bool(claim) == (kind == "prove"), "the claim is wrong")
     return Stated(kind, model, field(fields, "text", str, None), claim, tasks), reader

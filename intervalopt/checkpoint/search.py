@@ -29,7 +29,7 @@ from .file import binary_text, count, field, packed, read_binary, read_table, wr
 
 # The most nodes of the plain search that are given up to let a structure rule try again.
 _FEW_NODES = 2_000_000
-# Version 1 stores no reason, so a stall's is read from how its message begins.
+# A file stores no reason, so a stall's is read from how its message begins.
 _STALLS = {
     "it holds with equality, or nearly, on a continuum": Reason.CROWDED,
     "no feasible point could be proved": Reason.UNPROVED,

@@ -42,6 +42,8 @@ class Model(Generic[F]):
     labels: Mapping[Relation, str] = field(default_factory=dict, kw_only=True)
     # Every constraint, implied by the bounds or not: its text if it had one, and its relations.
     as_given: Sequence[tuple[str | None, Sequence[Relation]]] = field(default=(), kw_only=True)
+    # The constraints that are not the user's, but say that a claim's other options fail.
+    options: Sequence[Relation] = field(default=(), kw_only=True)
     defined: Defined | None = None
 
     @property

@@ -40,7 +40,6 @@ _MOST_POINTS, _FAILURE = 400, 20
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 TIGHT = "near {} it holds with equality, or too narrowly to tell"
-UNMET = "it fails near {}, but no point there is proved to meet the hypotheses"
 
 
 @dataclass
@@ -196,12 +195,19 @@ class Claim(Bounding):
         model, worst = self.model, left.take(np.arange(1))
         where, formula = model.place(worst.ends[:, :, 0]), model.formula
         if formula.constraints and formula.unconstrained.value(worst.ends)[1, 0, 0] < 0:
-            return UNMET.format(where)
+            return unmet(model, where)
         if cause := messages.irregularity(model, worst, where):
             return cause
         if np.abs(worst.ends).max() < FAR:
             return TIGHT.format(where)
         return f"rounding errors near {where} are too large to tell"
+
+
+def unmet(model: Model, where: str) -> str:
+    """Why a box is in doubt, if the formula is negative on it."""
+    if model.options:
+        return f"near {where} no option is proved to hold, and no counterexample is proved either"
+    return f"it fails near {where}, but no point there is proved to meet the hypotheses"
 
 
 def _worker(strict: bool, points: _Points, model: Model, settings: Settings) -> Goal:

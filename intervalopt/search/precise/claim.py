@@ -11,7 +11,7 @@ from ...arithmetic.interval import precision
 from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.problem import sides_of
-from ..goals.claim import TIGHT, UNMET
+from ..goals.claim import TIGHT, unmet
 from ..goals.messages import PROVED, REFUTED, worst_of
 from ..model import Model
 from ..results.fields import ResultFields
@@ -69,7 +69,7 @@ class PreciseClaim(PreciseGoal):
         with precision(self.bits):
             (value,), own = self.problem.evaluator(formula.unconstrained).value(sides_of(worst))
         if formula.constraints and not value.is_empty and value.hi < 0:
-            return UNMET.format(self.place(worst))
+            return unmet(self.model, self.place(worst))
         is_regular = own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf
         if not is_regular and (cause := self.irregularity(worst)):
             return cause
