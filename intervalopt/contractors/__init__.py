@@ -25,6 +25,7 @@ from .values.cutoff import cutoff, mean_value
 from .values.far_bounds import nested
 from .values.squares import completed_square
 from .values.tables import tabulated
+from .values.taylor_model import taylor_model
 
 __all__ = [
     "Batch",
@@ -52,4 +53,5 @@ __all__ = [
     "solve_inequality",
     "tabulated",
     "taylor",
+    "taylor_model",
 ]

@@ -5,12 +5,13 @@ import logging
 import pickle
 import threading
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from types import ModuleType
+from typing import Any, ClassVar
 
 import numba
 from numba.core import event, serialize
@@ -21,9 +22,10 @@ _ARITHMETIC = Path(__file__).parent.parent
 
 
 @cache
-def _digest() -> str:
+def _digest(*more: ModuleType) -> str:
     """Numba watches only a kernel's own file, so its name carries a digest of all it may call."""
     sources = [*sorted((_ARITHMETIC / "binary64").rglob("*.py")), _ARITHMETIC / "hazards.py"]
+    sources += [Path(str(module.__file__)) for module in more]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
@@ -34,11 +36,14 @@ def _say_once(message: str) -> None:
 
 
 class _Notice(event.Listener):
-    heard = False
+    heard: ClassVar[set[str]] = set()  # the groups of which a kernel had to be compiled
+
+    def __init__(self, group: str) -> None:
+        self.group = group
 
     def on_start(self, _: Any) -> None:
-        _Notice.heard = True
-        _say_once("compiling the kernels; this is needed only once ...")
+        _Notice.heard.add(self.group)
+        _say_once(f"compiling {self.group}; this is needed only once ...")
 
     def on_end(self, _: Any) -> None:
         pass
@@ -46,7 +51,7 @@ class _Notice(event.Listener):
 
 _loading = threading.RLock()
 _seconds_loading = 0.0
-_waiting: list[Callable[[], None]] = []
+_waiting: dict[str, list[Callable[[], None]]] = {}  # by group
 
 
 def seconds_loading() -> float:
@@ -55,23 +60,26 @@ def seconds_loading() -> float:
         return _seconds_loading
 
 
-def kernel(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Compile a function for this one signature when it is first called.
+def kernel(
+    signature: str, group: str = "the kernels", calls: Sequence[ModuleType] = ()
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Compile a function for this one signature when it, or another of its group, is first called.
 
-    It may call `helper` functions of its own file, and those of `binary64`.
+    It may call `helper` functions of its own file, of `binary64`, and of the modules in `calls`.
     """
+    waiting = _waiting.setdefault(group, [])
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         compiled: Callable[..., Any] | None = None
 
         def load() -> None:
             nonlocal compiled
-            _waiting.remove(load)
+            waiting.remove(load)
             try:
-                compiled = _compile(function, signature)
+                compiled = _compile(function, signature, group)
             finally:
                 if compiled is None:  # interrupted
-                    _waiting.append(load)
+                    waiting.append(load)
 
         @wraps(function)
         def call(*arguments: Any) -> Any:
@@ -80,25 +88,25 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]
                     if compiled is None:
                         load()
                     # If one had to be compiled, do the others too, so that it happens only once.
-                    while _Notice.heard and _waiting:
-                        _waiting[0]()
+                    while group in _Notice.heard and waiting:
+                        waiting[0]()
             assert compiled is not None
             return compiled(*arguments)
 
-        _waiting.append(load)
+        waiting.append(load)
         # Whole-number constants, such as a table's layout, may come from any file.
         constants = [value for value in function.__globals__.values() if type(value) is int]
-        function.__qualname__ += f"_{zlib.crc32(repr(constants).encode()):x}_{_digest()}"
+        function.__qualname__ += f"_{zlib.crc32(repr(constants).encode()):x}_{_digest(*calls)}"
         return call
 
     return decorate
 
 
-def _compile(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
+def _compile(function: Callable[..., Any], signature: str, group: str) -> Callable[..., Any]:
     global _seconds_loading
     start = perf_counter()
     options = {"nogil": True, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
-    with _compiler_on(), event.install_listener("numba:compile", _Notice()):
+    with _compiler_on(), event.install_listener("numba:compile", _Notice(group)):
         try:
             compiled = numba.jit(cache=True, **options)(function)
             with suppress(AttributeError):  # these are Numba's internals

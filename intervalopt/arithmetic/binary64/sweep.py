@@ -23,7 +23,7 @@ _BLOCK_BYTES = 2**18
 _VECTOR = ir.VectorType(DOUBLE, LANES)
 
 
-def _vector_at(builder: Any, data: Any, *offsets: Any) -> Any:
+def vector_at(builder: Any, data: Any, *offsets: Any) -> Any:
     for offset in offsets:
         data = builder.gep(data, [offset])
     return builder.bitcast(data, _VECTOR.as_pointer())
@@ -37,14 +37,14 @@ def _copy_lanes(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
         write, read = (
             context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 2)
         )
-        lanes = builder.load(_vector_at(builder, read, values[3]), align=8)
-        builder.store(lanes, _vector_at(builder, write, values[1]), align=8)
+        lanes = builder.load(vector_at(builder, read, values[3]), align=8)
+        builder.store(lanes, vector_at(builder, write, values[1]), align=8)
 
     return types.void(target, types.int64, source, types.int64), emit
 
 
 @intrinsic
-def _execute(_: Any, memory: Any, arguments: Any) -> Any:
+def execute(_: Any, memory: Any, arguments: Any) -> Any:
     """Run one instruction on a row of packs. An operand is a position and a step per pack."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -56,7 +56,7 @@ def _execute(_: Any, memory: Any, arguments: Any) -> Any:
 
         def ends(start: Any, step: Any, pack: Any) -> list[Any]:
             offset = builder.mul(step, pack)
-            return [_vector_at(builder, data, start, offset, INT64(end)) for end in (0, LANES)]
+            return [vector_at(builder, data, start, offset, INT64(end)) for end in (0, LANES)]
 
         done = builder.append_basic_block("done")
         switch = builder.switch(code, done)
@@ -134,4 +134,4 @@ def sweep(
                     at += LANES
             else:
                 bt, b_step = (bank + b * block * _PACK, _PACK) if b >= 0 else (base + ~b * _PACK, 0)
-                _execute(memory, (operation, packs, to, at, a_step, bt, b_step, code[line, 4]))
+                execute(memory, (operation, packs, to, at, a_step, bt, b_step, code[line, 4]))

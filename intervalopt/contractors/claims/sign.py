@@ -14,6 +14,8 @@ from ..core.rule import Contractor, Rule
 
 
 class SignBatch(Batch):
+    upper_is_final = True  # a lower one ends the search
+
     @property
     def upper(self) -> float:
         return min(self.best.upper, 0.0)

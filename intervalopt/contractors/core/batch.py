@@ -38,6 +38,7 @@ class Batch(Boxes):
     """Boxes in a search for the minimum of a formula."""
 
     formula: Formula
+    upper_is_final = False
 
     def __init__(
         self,
@@ -52,7 +53,20 @@ class Batch(Boxes):
         self.best = best
         self.context = context
 
+    @property
+    def split_scores(self) -> np.ndarray:
+        """Each variable's share in the error of a box's bound; NaN where no rule has said."""
+        return self.remember("split_scores", np.full, self.ends.shape[1:], np.nan)
+
     def sensitivity(self) -> np.ndarray:
+        if (scores := self.known("split_scores")) is None:
+            return self._greatest_slopes()
+        weights = scores / np.maximum(self.ends[1] - self.ends[0], 1e-300)
+        if (plain := np.isnan(weights).any(axis=0)).any():
+            weights[:, plain] = self._greatest_slopes()[:, plain]
+        return weights
+
+    def _greatest_slopes(self) -> np.ndarray:
         slopes, regularity = self.gradient.ends, self.regularity
         weights = np.maximum(-slopes[0], slopes[1])
         if not regularity.everywhere_smooth:

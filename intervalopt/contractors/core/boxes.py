@@ -48,6 +48,9 @@ class Boxes(ABC):
     covers more than the box, which keeps it true.
     """
 
+    # Whether a value that is at most `upper` now will stay of interest.
+    upper_is_final = True
+
     def __init__(self, formula: Any, region: Region, ends: np.ndarray, lower: np.ndarray) -> None:
         self.formula = formula
         self.region = region

@@ -23,17 +23,6 @@ class ConstrainedBatch(Batch):
         """For each box, a point that may be near its best feasible one."""
         return self.remember("guess", lambda: self.centre[0].copy())
 
-    @property
-    def split_scores(self) -> np.ndarray:
-        """Each variable's share in the error of the box's relaxation; NaN where there is none."""
-        return self.remember("split_scores", np.full, self.ends.shape[1:], np.nan)
-
-    def sensitivity(self) -> np.ndarray:
-        weights = self.split_scores / np.maximum(self.ends[1] - self.ends[0], 1e-300)
-        if (plain := np.isnan(weights).any(axis=0)).any():
-            weights[:, plain] = super().sensitivity()[:, plain]
-        return weights
-
 
 def infeasible(batch: Boxes) -> None:
     """A slack's natural extension holds its value wherever it is defined. If that misses the values

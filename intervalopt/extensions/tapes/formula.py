@@ -119,7 +119,7 @@ class Functions:
         roots = [*self.roots, *(slack for slack, _ in self.constraints)]
         return self._program.tape(propagate(self._lowering, roots, targets, self.variables))
 
-    def _tape(self, nodes: Sequence[int]) -> Tape:
+    def tape(self, nodes: Sequence[int]) -> Tape:
         return self._program.tape(self._lowering.values(nodes))
 
     def _sparse(self, entries: dict[tuple[int, int], int], count: int) -> SparseTape:
@@ -131,7 +131,7 @@ class Functions:
         ).T.copy()
         starts = rows.searchsorted(np.arange(count + 1))
         return SparseTape(
-            self._tape(list(numbers)), starts, columns, outputs, outputs[rows == columns]
+            self.tape(list(numbers)), starts, columns, outputs, outputs[rows == columns]
         )
 
 
@@ -159,11 +159,11 @@ class Formula(Functions):
 
     @built_once
     def gradient(self) -> Tape:
-        return self._tape(self.gradient_nodes)
+        return self.tape(self.gradient_nodes)
 
     @built_once
     def value_and_gradient(self) -> Tape:
-        return self._tape([self.root, *self.gradient_nodes])
+        return self.tape([self.root, *self.gradient_nodes])
 
     @built_once
     def hessian(self) -> SparseTape | None:
@@ -186,7 +186,7 @@ class System(Functions):
     @built_once
     def nested(self) -> Tape:
         """The roots' values, with their polynomial parts in Horner form."""
-        return self._tape([nested(self.graph, root) for root in self.roots])
+        return self.tape([nested(self.graph, root) for root in self.roots])
 
     @built_once
     def jacobian(self) -> SparseTape:

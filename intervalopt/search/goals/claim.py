@@ -19,6 +19,7 @@ from ...contractors.claims.sign import (
 )
 from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import FAR
+from ...contractors.values.taylor_model import is_intricate, rows_of
 from ...local.advice import automatic
 from ..engine.goal import Goal, Snapshot
 from ..model import Model
@@ -27,6 +28,7 @@ from ..results.stop import Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import merge_stream
 from ..store.nodes import Nodes, joined
+from ..strategies.rule_order import models_first
 from ..strategies.strategy import Strategy
 from . import messages
 from .bounding import Bounding
@@ -37,6 +39,8 @@ from .minimum import Minimum
 _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
 # The most points at which a zone is sought. A failure is slower, and counts as several.
 _MOST_POINTS, _FAILURE = 400, 20
+# Taylor models work alone on an intricate formula for this long.
+_ROUNDS_ALONE, _BOXES_ALONE = 24, 30_000
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 TIGHT = "near {} it holds with equality, or too narrowly to tell"
@@ -75,6 +79,16 @@ class Claim(Bounding):
         self.recipe, self.phases = Strategy(), Decomposition(self, Minimum)
         self.strict = strict
         self._points = points or _Points()
+        self._later: Strategy | None = None
+        if is_intricate(model.formula) and model.formula.derived(rows_of):
+            self.strategy, self._later = (
+                replace(self.strategy, contractors=models_first(self.strategy.contractors, alone))
+                for alone in (True, False)
+            )
+
+    @property
+    def cost(self) -> int:
+        return len(self.model.formula.value) if self._later else super().cost
 
     @property
     def upper(self) -> float:
@@ -96,6 +110,9 @@ class Claim(Bounding):
 
     def learn(self, batches: Sequence[Batch]) -> None:
         super().learn(batches)
+        is_long = self.state.rounds > _ROUNDS_ALONE or self.state.processed > _BOXES_ALONE
+        if self._later and is_long:
+            self.strategy, self._later = self._later, None
         if self.best.upper < self.threshold(0.0):
             self._points.counterexample = self.best.ends
         elif (batch := batches[0]) and self.state.rounds > 1:

@@ -1,12 +1,17 @@
 """The rules that a search for a minimum runs on each batch: its own, and then the strategy's."""
 
+from collections.abc import Sequence
+
 from ...contractors.core.batch import Batch
+from ...contractors.core.conditional import WhilePaying
 from ...contractors.core.constrained import infeasible
-from ...contractors.core.rule import Contractor, Rule
+from ...contractors.core.rule import Contractor, Rule, rule_name
+from ...contractors.structure.phase import Marker
 from ...contractors.upper.feasibility import feasible_points
 from ...contractors.upper.local_search import local_search
 from ...contractors.upper.trials import trials
 from ...contractors.values.cutoff import cutoff, undefined
+from ...contractors.values.taylor_model import taylor_model
 from ...local.advice import Adviser, automatic
 from ..model import Model
 from .strategy import Strategy
@@ -34,3 +39,18 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
     else:
         own = [cutoff, trials, *descent, cutoff]
     return (*first, undefined, *own, *strategy.contractors)
+
+
+def models_first(rules: Sequence[Contractor], alone: bool) -> tuple[Contractor, ...]:
+    """For an intricate formula: Taylor models, and then the other rules while they pay.
+
+    With `alone`, only those that need nothing but the formula's value, since preparing the others
+    usually takes longer than the whole search.
+    """
+    chosen: list[Contractor] = [taylor_model]
+    for rule in rules:
+        if isinstance(rule, Marker) or rule in (undefined, cutoff, trials):
+            chosen += [] if rule in chosen else [rule]
+        elif not alone and rule_name(rule) != rule_name(taylor_model):
+            chosen.append(rule if isinstance(rule, WhilePaying) else WhilePaying(rule))
+    return tuple(chosen)

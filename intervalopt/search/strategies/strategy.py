@@ -22,6 +22,7 @@ from ...contractors.values.cutoff import mean_value
 from ...contractors.values.far_bounds import nested
 from ...contractors.values.squares import completed_square
 from ...contractors.values.tables import tabulated
+from ...contractors.values.taylor_model import taylor_model
 from .selection import Selector, best_first
 from .splitting import Bisection, Splitter
 
@@ -60,6 +61,7 @@ class Strategy:
         WhilePaying(hull_consistency),
         monotonicity,
         mean_value,
+        WhilePaying(taylor_model, after=1000),
         WhilePaying(nonconvexity),
         WhilePaying(newton),
     )

@@ -10,7 +10,7 @@ from intervalopt.arithmetic.binary64 import jit
 
 def test_the_cache_key_follows_every_kernel_source(tmp_path, monkeypatch):
     original = jit._digest()
-    monkeypatch.setattr(jit, "_waiting", [])
+    monkeypatch.setattr(jit, "_waiting", {})
     assert jit.kernel("void()")(lambda: None).__wrapped__.__qualname__.endswith(original)
     shutil.copytree(jit._ARITHMETIC, tmp_path, dirs_exist_ok=True)
     monkeypatch.setattr(jit, "_ARITHMETIC", tmp_path)
@@ -26,16 +26,16 @@ def test_the_cache_key_follows_every_kernel_source(tmp_path, monkeypatch):
 def fresh_kernel(tmp_path, monkeypatch):
     """Makes the same kernel anew, as another process would, and says if it had to be compiled."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(jit, "_waiting", [])
-    monkeypatch.setattr(jit._Notice, "heard", False)
+    monkeypatch.setattr(jit, "_waiting", {})
+    monkeypatch.setattr(jit._Notice, "heard", set())
 
     def was_compiled():
         def total(values):
             return values.sum()
 
-        jit._Notice.heard = False
+        jit._Notice.heard = set()
         assert jit.kernel("f8(f8[::1])")(total)(np.array([1.0, 2.0])) == 3
-        return jit._Notice.heard
+        return bool(jit._Notice.heard)
 
     return was_compiled
 

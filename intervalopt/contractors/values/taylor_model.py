@@ -1,0 +1,71 @@
+"""Bound and narrow boxes by Taylor models of the formula and its constraints."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...extensions.tapes.formula import Functions, System
+from ..core.batch import Batch
+from ..core.boxes import Boxes
+from ..core.rule import general
+
+if TYPE_CHECKING:
+    from ...extensions.taylor.narrowing import Rows
+
+# A formula is intricate if it has this many operations, and so many for each variable.
+_OPERATIONS, _PER_VARIABLE = 100, 12
+# The most that a model of order two, and of order one, may cost for each operation of the formula.
+_BUDGETS = {2: 300, 1: 400}
+
+
+def is_intricate(formula: Functions) -> bool:
+    """Whether variables recur so often that Taylor models should do far better than intervals."""
+    return len(formula.value) >= max(_OPERATIONS, _PER_VARIABLE * formula.variables)
+
+
+def rows_of(formula: Functions) -> "Rows | None":
+    """The roots and then the slacks, at the highest order that is affordable, if one is."""
+    from ...extensions.taylor.narrowing import Rows
+    from ...extensions.taylor.patterns import TooLarge
+    from ...extensions.taylor.tape import TaylorTape
+
+    tape = formula.tape([*formula.roots, *(slack for slack, _ in formula.constraints)])
+    for order, budget in _BUDGETS.items():
+        try:
+            return Rows(TaylorTape(tape, order, budget * len(tape)))
+        except TooLarge:
+            continue
+    return None
+
+
+@general
+def taylor_model(batch: Boxes) -> None:
+    """Theorem (see `taylor.narrowing`): the narrowed box keeps every point at which the constraints
+    hold, and the formula is defined and at most the upper bound, or the equations are zero. It
+    needs no smoothness, since a model falls back on its range wherever that is lacking.
+
+    A constraint that holds on a whole box is not evaluated on its parts.
+    """
+    from ...extensions.taylor.tape import EVERY_OUTPUT
+
+    formula = batch.formula
+    if not len(batch) or (rows := formula.derived(rows_of)) is None:
+        return
+    targets = [(0.0, 0.0) if isinstance(formula, System) else (-np.inf, batch.upper)]
+    limits = np.concatenate([targets * len(formula.roots), formula.slack_ranges])
+    open_rows = None
+    if formula.constraints:
+        open_rows = np.fmin(batch.note(taylor_model), EVERY_OUTPUT).astype(np.int64)
+        open_rows |= not batch.upper_is_final
+    found = rows.narrow(batch.ends, limits, open_rows, batch.region.outer)
+    batch.evaluations["gradient"] += len(batch)
+
+    if formula.constraints:
+        batch.set_note(taylor_model, found.open_rows)
+    batch.discard(is_empty := found.lower == np.inf)
+    if isinstance(batch, Batch):
+        batch.bound(np.where(is_empty, np.nan, found.lower))
+        if is_intricate(formula):
+            batch.split_scores[:] = found.scores
+    if (found.ends != batch.ends).any():
+        batch.shrink_to(found.ends)
