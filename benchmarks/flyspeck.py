@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 from time import process_time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from intervalopt import prove
 
 from .options import count, seconds
-
-Case = dict[str, Any]  # with the keys name, bounds, where and any
+from .tightening import Case, tightened
 
 
 class Run(NamedTuple):
@@ -30,6 +29,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--time-limit", type=seconds, default=10, metavar="SECONDS")
     parser.add_argument("--every", type=count, default=1, metavar="N", help="only every Nth case")
     parser.add_argument("--slowest", type=count, default=10, metavar="N", help="how many to list")
+    parser.add_argument(
+        "--false", action="store_true", help="first make each false by one part in a million"
+    )
     arguments = parser.parse_args(argv)
     try:
         cases = {
@@ -40,11 +42,15 @@ def main(argv: Sequence[str] | None = None) -> None:
     if unknown := [name for name in arguments.names if name not in cases]:
         parser.error(f"there is no case {unknown[0]}")
     chosen = [cases[name] for name in arguments.names or cases][:: arguments.every]
+    if arguments.false:
+        chosen = [tightened(case) for case in chosen]
 
     for case in chosen[:: len(chosen) // 5 + 1]:  # warms up
         prove(claim_of(case), case["bounds"], box_limit=200, workers=1)
     runs = [run(case, arguments.time_limit) for case in chosen]
     report(runs, arguments.slowest)
+    if arguments.false and (wrong := [each.name for each in runs if each.status == "proved"]):
+        parser.exit(1, f"false claims were proved: {', '.join(wrong)}\n")
 
 
 def claim_of(case: Case) -> str:

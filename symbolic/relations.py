@@ -36,6 +36,16 @@ def relations_of(graph: Graph, condition: int) -> list[Relation]:
     return relations
 
 
+def denied(graph: Graph, inequality: Relation) -> Relation:
+    """The inequality that holds exactly where this one is defined and false."""
+    slack, symbol = inequality
+    if graph.ops[slack] == "sub":
+        opposite = graph.apply("sub", graph.right[slack], graph.left[slack])
+    else:
+        opposite = graph.apply("neg", slack)
+    return Relation(opposite, ">=" if symbol == ">" else ">")
+
+
 def guards(graph: Graph, relations: Sequence[Relation], tolerance: Rational = 0) -> list[int]:
     """Nodes that are all defined exactly where the relations hold, equalities to a tolerance."""
     nodes = []

@@ -13,7 +13,7 @@ from symbolic.text.names import PLACEHOLDER, index_names
 
 from ..arithmetic.box import Box
 from ..modelling.bounds import or_placeholder
-from ..modelling.claims import Task, model_of, simplified, tasks_of
+from ..modelling.claims import Task, is_implied, model_of, tasks_of, trivial
 from ..modelling.domains import check_domains
 from ..modelling.loading import is_path, is_pyomo
 from ..modelling.reading import Reader, title_of
@@ -86,9 +86,12 @@ def prove(
 
     path = read_destination(certificate)
     tasks, start = tasks_of(reader, relations), clock()
+    implied = set()
     with at_most(settings.time_limit / 2):
         for k, task in enumerate(tasks):
-            tasks[k] = simplified(reader, task)
+            if is_implied(reader, task):
+                implied.add(k)
+    tasks = [task for k, task in enumerate(tasks) if k not in implied] or [trivial(reader)]
     settings = settings.less(clock() - start, 0)
     title, saver = title_of(claim), None
     if checkpoint is not None:

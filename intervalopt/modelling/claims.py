@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, product
+from itertools import chain, compress, product
 from typing import NamedTuple
 
 from symbolic.cases import Case, alternatives, cases
 from symbolic.domain import requirements
+from symbolic.graph import Graph
 from symbolic.printing import abridged
-from symbolic.relations import Relation
+from symbolic.relations import Relation, denied
+from symbolic.structure.tree_decomposition import summands
 
 from ..extensions.forms.implication import follows
+from ..extensions.forms.subdivision import holding
 from ..extensions.tapes.formula import Formula
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
@@ -18,6 +21,7 @@ from ..search.model import Model
 from .reading import Reader
 
 _MOST_ALTERNATIVES = 16  # of all hypotheses together
+_SHORT = 40  # nodes
 _REORDER = (
     "; its option {} has no value there. Options are read from left to right, "
     "so if a later one holds there, write that one first"
@@ -48,14 +52,22 @@ def model_of(reader: Reader, task: Task, title: str) -> Model[Formula]:
     return replace(model, options=task.given)
 
 
-def simplified(reader: Reader, task: Task) -> Task:
-    """With nothing left for the search to do, if the relation follows from the hypotheses."""
-    given = _constraints(reader, task), reader.tolerance, reader.region.outer
-    return _settled(reader, task) if follows(reader.constants, task.relation, *given) else task
+def is_implied(reader: Reader, task: Task) -> bool:
+    """True proves the task, by adding up its hypotheses."""
+    given, graph = _constraints(reader, task), reader.graph
+    if given and len(given) == len(task.given):
+        # Long options with no term in common seldom add up, and it is slow to find that out.
+        own, *others = (set(summands(graph, slack)) for slack, _ in [task.relation, *given])
+        shared = (term for terms in others for term in own & terms if graph.varies[term])
+        if next(shared, None) is None and len(graph.reachable([task.relation.slack])) > _SHORT:
+            return False
+    return follows(reader.constants, task.relation, given, reader.tolerance, reader.region.outer)
 
 
-def _settled(reader: Reader, task: Task) -> Task:
-    return task._replace(relation=Relation(reader.graph.constant(1), ">"), given=(), hypotheses=())
+def trivial(reader: Reader) -> Task:
+    """It stands in if nothing is left to search for."""
+    true = Relation(reader.graph.constant(1), ">")
+    return Task(true, "the claim", "the claim is false", hypotheses=())
 
 
 def _constraints(reader: Reader, task: Task) -> list[Relation]:
@@ -79,29 +91,52 @@ def _alternatives(reader: Reader) -> list[tuple[Relation, ...] | None]:
 
 
 def _tasks(reader: Reader, relations: Sequence[Relation]) -> Iterator[Task]:
-    graph = reader.graph
-    operation = Lowering(reader.constants, Program()).operation
-    links = [cases(graph, relation) for relation in relations]
-    # One evaluation usually settles all of them, and they may share most of their work.
-    slacks = [case.relation.slack for link in links for case in link]
-    are_defined = reader.on_region(slacks)[1].defined[0]
-    is_empty = True
+    links = [cases(reader.graph, relation) for relation in relations]
+    needs = _needs(reader, [case.relation.slack for link in links for case in link])
+    asked: dict[Relation, list[set[Relation]]] = {}  # with the options that were to fail
     for number, link in enumerate(links, 1):
         name = "the claim" if len(links) == 1 else f"comparison {number} of the claim"
         for case in link:
-            slack = case.relation.slack
-            if not are_defined:
-                needs = requirements(graph, slack, lambda n: operation(n) == "pown")
-                lowers, _ = reader.on_region([need.slack for need in needs])
-                for need, lower in zip(needs, lowers, strict=True):
-                    if not (lower > 0 or (lower == 0 and need.symbol == ">=")):
-                        words = f"that {name} is defined", f"{name} is undefined"
-                        yield Task(need, *words, _advice(reader, case), case.given)
+            given = set(case.given)
+            for need in needs.get(case.relation.slack, ()):
+                before = asked.setdefault(need, []) + asked.get(need._replace(symbol=">"), [])
+                if not any(other <= given for other in before):
+                    asked[need].append(given)
+                    words = f"that {name} is defined", f"{name} is undefined"
+                    yield Task(need, *words, _advice(reader, case), case.given)
             if case.required:
-                is_empty = False
-                yield Task(case.relation, name, f"{name} is false", given=case.given)
-    if is_empty:
-        yield Task(Relation(graph.constant(1), ">"), "the claim", "the claim is false")
+                relation, rest = _arranged(reader.graph, case)
+                yield Task(relation, name, f"{name} is false", given=rest)
+
+
+def _needs(reader: Reader, formulas: list[int]) -> dict[int, list[Relation]]:
+    """What each formula needs to be defined, but for what is quickly proved within the bounds."""
+    # One evaluation usually settles all of them, and they may share most of their work.
+    if reader.on_region(formulas)[1].defined[0]:
+        return {}
+    operation = Lowering(reader.constants, Program()).operation
+    needs = {
+        formula: requirements(reader.graph, formula, lambda n: operation(n) == "pown")
+        for formula in dict.fromkeys(formulas)
+    }
+    every = list(dict.fromkeys(chain.from_iterable(needs.values())))
+    proved = set(compress(every, holding(reader.constants, reader.region.outer, every)))
+    return {key: [need for need in own if need not in proved] for key, own in needs.items()}
+
+
+def _arranged(graph: Graph, case: Case) -> tuple[Relation, Sequence[Relation]]:
+    """An equivalent relation and hypotheses, where all are defined: any option must hold if the
+    others fail. The search has more rules for its formula than for its hypotheses, so it gets the
+    longest. For `a != b` it gets `abs(a - b) > 0`.
+    """
+    relation, given = case.relation, list(case.given)
+    if relation.symbol == ">" and (weak := relation._replace(symbol=">=")) in given:
+        given.remove(weak)
+        relation = Relation(graph.apply("abs", relation.slack), ">")
+    sizes = [len(graph.reachable([slack])) for slack, _ in [relation, *given]] if given else [0]
+    if longest := sizes.index(max(sizes)):
+        relation, given[longest - 1] = denied(graph, given[longest - 1]), denied(graph, relation)
+    return relation, given
 
 
 def _advice(reader: Reader, case: Case) -> str:

@@ -1,6 +1,5 @@
 """Put exact values in the place of variables."""
 
-import math
 from collections.abc import Mapping
 from fractions import Fraction
 
@@ -49,17 +48,16 @@ def _times_pi(graph: Graph, node: int, depth: int = 6) -> Fraction | None:
     return None if p is None or q is None else p + q if op == "add" else p - q
 
 
-def simplest_rational(lo: Fraction, hi: Fraction) -> Fraction:
+def simplest_rational(lo: Fraction | float, hi: Fraction | float) -> Fraction:
     """The number in [lo, hi] with the least denominator, by continued fractions."""
     if lo <= 0 <= hi:
         return Fraction(0)
     if hi < 0:
         return -simplest_rational(-hi, -lo)
-    wholes = []
-    while math.ceil(lo) > hi:
-        wholes.append(whole := math.floor(lo))
-        lo, hi = 1 / (hi - whole), 1 / (lo - whole)
-    value = Fraction(math.ceil(lo))
-    for whole in reversed(wholes):
-        value = whole + 1 / value
-    return value
+    (a, b), (c, d) = lo.as_integer_ratio(), hi.as_integer_ratio()
+    p, q, last_p, last_q = 1, 0, 0, 1  # the last two convergents
+    while (ceiling := -(-a // b)) * d > c:
+        whole = ceiling - 1
+        p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
+        a, b, c, d = d, c - whole * d, b, a - whole * b
+    return Fraction(ceiling * p + last_p, ceiling * q + last_q)

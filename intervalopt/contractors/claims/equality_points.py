@@ -8,10 +8,13 @@ together with the exact value at the point p. On a box X around p:
    ∂f/∂x[i] ≥ 0 where x[i] ≥ p[i], and ≤ 0 where x[i] ≤ p[i], then f is least at x[i] = p[i]. Each
    of these signs is a claim of the same kind, and so is what remains, with one variable less.
 3. If f is convex on X, and ∇f(p)·(x - p) ≥ 0 there, then f ≥ f(p).
+4. A hypothesis g ≥ 0 in the one variable x[i], with g(p) ≤ 0 and g' > 0 on X, leaves only the
+   points with x[i] ≥ p[i]. If it is strict, it leaves x[i] > p[i]. There f is above its value at
+   x[i] = p[i], if rule 2 holds with ∂f/∂x[i] > 0 at those points.
 """
 
+import sys
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +33,7 @@ from ..core.region import Region
 # The boxes X that are tried together, by their reach as a share of the region's width.
 _REACHES = 4.0 ** -np.arange(20)
 _HIGHEST_DERIVATIVE = 9
+_LARGEST = sys.float_info.max
 _MOST_STEPS = 100  # of one attempt at a proof
 
 
@@ -70,22 +74,43 @@ class Point(NamedTuple):
 def simplest_point(
     formula: Formula, region: Region, bounds: Sequence[Sequence[int | float]], ends: np.ndarray
 ) -> Point:
-    """Of one box: on the faces that it touches, and otherwise the simplest fractions."""
-    nodes, faces = [], []
-    for (lo, hi), (first, last), pair in zip(ends.T, region.inner.T, bounds, strict=True):
+    """Of one box: on the faces that it touches, or else at a constant that the variable is compared
+    with, and otherwise the simplest fractions."""
+    nodes, faces, marks = [], [], formula.derived(_marks)
+    sides = zip(ends.T.tolist(), region.inner.T.tolist(), bounds, strict=True)
+    for i, ((lo, hi), (first, last), pair) in enumerate(sides):
         face = -1 if lo <= first > -np.inf else 1 if hi >= last < np.inf else 0
         faces.append(face)
         if face:
             nodes.append(int(pair[face > 0]))
+        elif near := [
+            node for node, (a, b) in marks.get(i, ()) if first < a <= hi and lo <= b < last
+        ]:
+            nodes.append(near[0])
         else:
-            lo, hi = np.clip([lo, hi], -np.finfo(float).max, np.finfo(float).max).tolist()
-            nodes.append(formula.graph.constant(simplest_rational(Fraction(lo), Fraction(hi))))
+            lo, hi = (min(max(end, -_LARGEST), _LARGEST) for end in (lo, hi))
+            nodes.append(formula.graph.constant(simplest_rational(lo, hi)))
     return Point(tuple(nodes), tuple(faces))
 
 
+def _marks(formula: Formula) -> dict[int, list[tuple[int, tuple[float, float]]]]:
+    """By variable, the constants such as π/2 that it is compared with, and floats around them."""
+    graph, marks = formula.graph, dict[int, list[tuple[int, tuple[float, float]]]]()
+    for slack in formula.root, *(slack for slack, _ in formula.constraints):
+        sides = graph.left[slack], graph.right[slack]
+        for x, mark in (sides, sides[::-1]) if graph.ops[slack] == "sub" else ():
+            is_plain = graph.ops[x] == "var" and not graph.varies[mark]
+            if is_plain and (ends := formula.constants.floats(mark)):
+                marks.setdefault(graph.data[x], []).append((mark, ends))
+    return marks
+
+
 @np.errstate(all="ignore")
-def zone(formula: Formula, region: Region, point: Point, strict: bool) -> np.ndarray | None:
-    """The ends of a box around the point, in which f ≥ 0 (or > 0) at all points of the region."""
+def zone(
+    formula: Formula, region: Region, point: Point, claim: Relation, given: Sequence[Relation] = ()
+) -> np.ndarray | None:
+    """The ends of a box around the point, in which the claim holds at all points of the region
+    where it is defined and `given` hold. These are inequalities in the formula's graph."""
     ends, outer = point.ends(formula), region.outer[:, :, None]
     scale = np.minimum(outer[1] - outer[0], 16 * (1 + np.abs(ends[0, :, None])))
     boxes = np.clip(ends[:, :, None] + np.array([-scale, scale]) * _REACHES, *outer)
@@ -93,8 +118,11 @@ def zone(formula: Formula, region: Region, point: Point, strict: bool) -> np.nda
         () if fixed else tuple(way for way in (1, -1) if way != face)
         for face, fixed in zip(point.faces, region.fixed[:, 0], strict=True)
     ]
+    signs = _Signs(formula, point)
     try:
-        proved = _Signs(formula, point).holds(formula.root, _Around(boxes, ways, 0), strict)
+        around, proved = signs.within(given, _Around(boxes, ways))
+        if all(around.ways[i] for i in around.beyond):  # or else no point is left
+            proved &= signs.holds(claim.slack, around, claim.symbol == ">")
     except InputError:
         return None
     return boxes[:, :, proved.argmax()] if proved.any() else None
@@ -105,7 +133,8 @@ class _Around(NamedTuple):
 
     boxes: np.ndarray
     ways: list[tuple[int, ...]]
-    order: int  # of the derivative in question
+    order: int = 0  # of the derivative in question
+    beyond: frozenset[int] = frozenset()  # only points count that differ from it in each of these
 
 
 class _Signs:
@@ -115,27 +144,52 @@ class _Signs:
         # Higher derivatives grow fast, and count as several steps.
         self.steps, self.step_size = 0, 10 + len(formula.value)
 
+    def within(self, given: Sequence[Relation], around: _Around) -> tuple[_Around, np.ndarray]:
+        """Rule 4: what the hypotheses leave of the boxes, and on which that is proved."""
+        boxes, ways, beyond = around.boxes.copy(), list(around.ways), set()
+        proved = np.ones(boxes.shape[2], dtype=bool)
+        for slack, symbol in given:
+            if len(variables := _variables(formula := self._formula(slack))) != 1:
+                continue
+            if (value := self.point.value(formula)) is None or not value.hi <= 0:
+                continue
+            (i,), regularity = variables, _regularity(formula, around.boxes)
+            lo, hi = formula.gradient(around.boxes)[:, i]
+            for way, is_monotone in ((1, lo > 0), (-1, hi < 0)):
+                if (
+                    found := proved & is_monotone & regularity.defined & regularity.smooth[i]
+                ).any():
+                    proved, ways[i] = found, tuple(each for each in ways[i] if each == way)
+                    boxes[int(way < 0), i] = self.ends[int(way < 0), i]
+                    beyond |= {i} if symbol == ">" else set()
+        return _Around(boxes, ways, 0, frozenset(beyond)), proved
+
     def holds(self, node: int, around: _Around, strict: bool = False) -> np.ndarray:
-        """The boxes on which the node is proved not negative."""
+        """The boxes on which the node is proved not negative, or positive."""
         formula, boxes = self._formula(node), around.boxes
         self.steps += 1 + len(formula.value) // self.step_size
         lower = formula.value(boxes)[0, 0]
         proved = lower > 0 if strict else lower >= 0
-        if proved[0] or self.steps > _MOST_STEPS or not self._holds_at_point(formula, strict):
+        if proved[0] or self.steps > _MOST_STEPS:
             return proved
-        if not self.graph.varies[node]:
+        variables = _variables(formula)
+        if must_rise := not self._holds_at_point(formula, strict):
+            variables = [i for i in variables if strict and i in around.beyond]
+            if not (variables and self._holds_at_point(formula)):
+                return proved
+        if not variables:
             return np.ones_like(proved)
         regularity = _regularity(formula, boxes)
-        for i in _variables(formula):
+        for i in variables:
             if self.steps > _MOST_STEPS:
                 break
-            found = self._least_at_point(formula, regularity, around, i)
+            found = self._least_at_point(formula, regularity, around, i, must_rise)
             if found.any():
                 rest = substituted(self.graph, node, {i: self.point.nodes[i]})
-                found &= self.holds(rest, around, strict)
+                found &= self.holds(rest, around, strict and not must_rise)
                 if found.any():
                     return proved | found
-        return proved | self._convex(formula, regularity, around)
+        return proved if must_rise else proved | self._convex(formula, regularity, around)
 
     def _formula(self, node: int) -> Formula:
         return Formula(self.constants, node, self.count)
@@ -149,20 +203,21 @@ class _Signs:
         return slope if way > 0 else self.graph.apply("neg", slope)
 
     def _least_at_point(
-        self, formula: Formula, regularity: Regularity, around: _Around, i: int
+        self, formula: Formula, regularity: Regularity, around: _Around, i: int, strict: bool
     ) -> np.ndarray:
         """The hypotheses of rule 2. Only a smooth formula has higher derivatives."""
-        boxes, ways, order = around
+        boxes, ways, order, beyond = around
         found = regularity.continuous | (not ways[i])
         smooth = regularity.smooth[i] & (order < _HIGHEST_DERIVATIVE)
         for way in ways[i]:
             half = boxes.copy()
             half[int(way < 0), i] = self.ends[int(way < 0), i]
             slope = self._slope(formula, i, way)
-            inner = _Around(half, [*ways[:i], (way,), *ways[i + 1 :]], order + 1)
-            rising = smooth & self.holds(slope, inner) if smooth.any() else smooth
+            inner = _Around(half, [*ways[:i], (way,), *ways[i + 1 :]], order + 1, beyond)
+            rising = smooth & self.holds(slope, inner, strict) if smooth.any() else smooth
             if not regularity.smooth[i].all():
-                direct = self._formula(slope).value(half)[0, 0] >= 0
+                least = self._formula(slope).value(half)[0, 0]
+                direct = least > 0 if strict else least >= 0
                 rising = rising | (
                     direct & (regularity.lipschitz[i] | self._few_edges(formula, half, i))
                 )
@@ -188,7 +243,7 @@ class _Signs:
 
     def _convex(self, formula: Formula, regularity: Regularity, around: _Around) -> np.ndarray:
         """Rule 3."""
-        boxes, ways, _ = around
+        boxes, ways, *_ = around
         moving = [i for i in _variables(formula) if ways[i]]
         convex = np.zeros(boxes.shape[2], dtype=bool)
         if len(moving) < 2 or self.steps > _MOST_STEPS or (hessian := formula.hessian) is None:

@@ -8,6 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from symbolic.relations import Relation, denied
+
 from ...arithmetic.box import Box
 from ...contractors.claims.equality_points import Point, simplest_point, zone
 from ...contractors.claims.sign import (
@@ -41,6 +43,7 @@ _CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
 _MOST_POINTS, _FAILURE = 400, 20
 # Taylor models work alone on an intricate formula for this long.
 _ROUNDS_ALONE, _BOXES_ALONE = 24, 30_000
+_MOST_TIGHT = 4  # hypotheses that a zone takes account of
 _REACHES = np.array([0.1, 1e-3, 1e-6, 0.0])
 CROWDED = "it holds with equality, or nearly, on a continuum; give a limit to search further"
 TIGHT = "near {} it holds with equality, or too narrowly to tell"
@@ -146,33 +149,48 @@ class Claim(Bounding):
         return nodes.take(np.lexsort((-nodes.depth, nodes.lower)))
 
     def _try_points(self, boxes: np.ndarray) -> None:
-        """Seek an exact point in each box that breaks the claim, or has a zone around it.
-
-        A zone takes no account of hypotheses, so the claim holds in it whatever they are.
-        """
-        formula, region, points = self.model.formula, self.model.region, self._points
+        """Seek an exact point in each box that breaks the claim, or has a zone around it."""
+        model, points = self.model, self._points
+        formula = model.formula
         for ends in boxes.transpose(2, 0, 1):
             if points.effort >= _MOST_POINTS or in_zones(ends[:, :, None], points.zones)[0]:
                 continue
-            point = simplest_point(formula, region, self.model.bounds, ends)
+            point = simplest_point(formula, model.region, model.bounds, ends)
             if point in points.tried:
                 continue
             points.tried.add(point)
-            around = point.ends(formula)
-            if formula.value(around[:, :, None])[0, 0, 0] > 0:
+            around = point.ends(formula)[:, :, None]
+            lo, hi = formula.value(around)[:, 0, 0]
+            if lo > 0:
                 continue
+            tight = []
+            if formula.constraints:
+                least, most = formula.slacks.value(around)[:, :-1, 0]
+                if hi < 0 and not (most >= formula.slack_ranges[:, 0]).all():
+                    continue
+                tight = [formula.constraints[i] for i in np.flatnonzero((least <= 0) & (most >= 0))]
             points.effort += 1
             if (value := point.value(formula)) is None or value.is_empty:
                 continue
-            if value.hi < 0 or (self.strict and value.hi == 0):
-                if not point.is_feasible(formula):
-                    continue
-                points.counterexample = around
+            fails = value.hi < 0 or (self.strict and value.hi == 0)
+            if fails and point.is_feasible(formula):
+                points.counterexample = around[:, :, 0]
                 return
-            if (found := zone(formula, region, point, self.strict)) is not None:
+            tight = [each for each in tight if each.symbol != "=="][:_MOST_TIGHT]
+            self._seek_zone(point, tight, is_tight=not value.hi < 0)
+
+    def _seek_zone(self, point: Point, hypotheses: list[Relation], is_tight: bool) -> None:
+        """A counterexample meets the hypotheses and the claim's denial. So there is none in a box
+        where one of these fails wherever the others hold."""
+        formula, points = self.model.formula, self._points
+        claim = Relation(formula.root, ">" if self.strict else ">=")
+        given = [denied(formula.graph, claim), *hypotheses] if is_tight else hypotheses
+        for k, relation in enumerate(given):
+            wanted, others = denied(formula.graph, relation), given[:k] + given[k + 1 :]
+            if (found := zone(formula, self.model.region, point, wanted, others)) is not None:
                 points.zones.append(found)
-            else:
-                points.effort += _FAILURE
+                return
+        points.effort += _FAILURE if given else 0
 
     def snapshot(self) -> Snapshot:
         zones, found = tuple(self._points.zones), self._points.counterexample

@@ -123,7 +123,9 @@ def _broken(model: Model, ends: np.ndarray) -> str | None:
     formula = model.formula
     if formula.constraints:
         for i in np.flatnonzero(failing(formula, ends[:, :, None].copy()))[:1]:
-            return model.labels.get(formula.constraints[i], "a constraint")
+            other = "the assumption that the claim's other options fail"
+            unnamed = other if formula.constraints[i] in model.options else "a constraint"
+            return model.labels.get(formula.constraints[i], unnamed)
     return None
 
 

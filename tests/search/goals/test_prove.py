@@ -12,6 +12,7 @@ from intervalopt import InputError, prove
 from intervalopt.cli import main
 from intervalopt.contractors.claims.equality_points import simplest_point, zone
 from intervalopt.modelling.reading import read_model
+from symbolic.relations import Relation
 from tests import known, oracle
 
 
@@ -213,7 +214,9 @@ def test_a_formula_is_not_negative_in_a_zone(case, index):
         return
     around = np.array([[float(x) - 1e-9, float(x) + 1e-9] for x in point]).T
     contact = simplest_point(model.formula, model.region, model.bounds, around)
-    if (found := zone(model.formula, model.region, contact, strict=False)) is None:
+    if (
+        found := zone(model.formula, model.region, contact, Relation(model.formula.root, ">="))
+    ) is None:
         return
     shares = [Fraction(share) for share in ("0", "1/1000", "0.3", "0.49", "0.51", "0.999", "1")]
     for first in shares:
