@@ -57,6 +57,7 @@ def roots(
     reader.constrain(constraints)
     reader.heed_assumptions()
     check_domains(reader, equations, nodes)
+    nodes = reader.simplify(nodes)
     conditions, stated = [], set(nodes)
     for relation in reader.constraints:
         if relation.symbol != "==" or reader.tolerance:

@@ -42,7 +42,8 @@ def describe(problem: Stated) -> dict[str, Any]:
         *(relation for _, links in stated.as_given for relation in links),
     ]
     ends = [end for pair in stated.bounds for end in pair if not isinstance(end, float)]
-    roots = [*formula.roots, *model.formula.roots, *definitions, *ends]
+    written = [] if stated.written is None else [stated.written]
+    roots = [*formula.roots, *model.formula.roots, *definitions, *ends, *written]
     nodes = graph.reachable([*roots, *(relation.slack for relation in relations)])
     place = {node: i for i, node in enumerate(nodes)}
 
@@ -76,6 +77,7 @@ def describe(problem: Stated) -> dict[str, Any]:
             for pair in stated.bounds
         ],
         "roots": [place[root] for root in formula.roots],
+        "written": place[written[0]] if written else None,
         "constraints": links(formula.constraints),
         "equality_tolerance": rational_text(formula.tolerance),
         "labels": [[*links([relation]), text] for relation, text in stated.labels.items()],
@@ -135,7 +137,8 @@ def rebuild(fields: Any, version: int) -> tuple[Stated, Reader]:
         else Formula(reader.constants, roots[0], *given)
     )
     model: Model = reader.model_of(functions, field(fields, "title", str))
-    model = replace(model, sign=-1 if kind == "maximize" else 1)
+    written = None if fields.get("written") is None else node(fields["written"])
+    model = replace(model, sign=-1 if kind == "maximize" else 1, written=written)
     if (reduced := field(fields, "reduced", dict, None)) is not None:
         definitions = {i: node(value) for i, value in _rows(reduced, "definitions", int, int)}
         known = definitions and all(0 <= i < len(names) for i in definitions)

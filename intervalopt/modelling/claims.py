@@ -42,7 +42,9 @@ class Task(NamedTuple):
 
 def tasks_of(reader: Reader, relations: Sequence[Relation]) -> list[Task]:
     """That each comparison's formulas are defined, and then that it holds."""
-    tasks = list(_tasks(reader, relations))
+    slacks = reader.simplify([slack for slack, _ in relations])
+    simple = [Relation(slack, symbol) for slack, (_, symbol) in zip(slacks, relations, strict=True)]
+    tasks = list(_tasks(reader, simple))
     return [task._replace(hypotheses=each) for each in _alternatives(reader) for task in tasks]
 
 

@@ -1,6 +1,7 @@
 """Read formulas, their bounds and their constraints into one graph."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.algebra.simplification import simplified
 from symbolic.conditions import compare
 from symbolic.errors import shorten
 from symbolic.exact import Rational
@@ -23,6 +25,8 @@ from ..contractors.core.region import Region
 from ..extensions.forms.redundancy import needed
 from ..extensions.tapes.constants import Constants
 from ..extensions.tapes.formula import Formula, Functions
+from ..extensions.tapes.lowering import Lowering
+from ..extensions.tapes.program import Program
 from ..extensions.tapes.regularity import Regularity
 from ..problem import Problem
 from ..search.model import F, Model
@@ -115,6 +119,25 @@ class Reader:
             known = self.constants, self.tolerance, self.region.outer
             self.constraints += needed(*known, list(relations))
 
+    def simplify(self, nodes: Sequence[int]) -> list[int]:
+        """Nodes with the same values and domains within the bounds. Call it once all is checked.
+
+        The constraints are simplified with them, while `as_given` stays as it was written.
+        """
+        slacks = [slack for slack, _ in self.constraints]
+        found = simplified(self.graph, [*nodes, *slacks], self.hull, self._enclose)
+        if found[len(nodes) :] != slacks:
+            pairs = zip(self.constraints, found[len(nodes) :], strict=True)
+            written = {old._replace(slack=slack): old for old, slack in pairs}
+            self.labels |= {new: self.labels[old] for new, old in written.items()}
+            known = self.constants, self.tolerance, self.region.outer
+            self.constraints = needed(*known, list(written))
+        return found[: len(nodes)]
+
+    def _enclose(self, nodes: Sequence[int]) -> list[list[float]]:
+        values = Lowering(self.constants, program := Program()).values(nodes)
+        return program.tape(values)(self.region.outer[:, :, None])[:, :, 0].T.tolist()
+
     def on_region(self, nodes: Sequence[int]) -> tuple[np.ndarray, Regularity]:
         """The nodes' lower bounds and their hazards, by one evaluation."""
         count = len(self.positions)
@@ -179,7 +202,9 @@ def read_model(
     reader.constrain(constraints)
     reader.heed_assumptions(root)
     check_domains(reader, objective, [root])
-    return reader.model(root, title_of(problem), sign)
+    (simple,) = reader.simplify([root])
+    model = reader.model(simple, title_of(problem), sign)
+    return model if simple == root else replace(model, written=root)
 
 
 def title_of(given: Any) -> str:

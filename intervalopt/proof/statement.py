@@ -46,6 +46,7 @@ class Statement:
         """Returns the checker's node for what is minimised."""
         root, sign = self.model.formula.root, self.model.sign
         root = root if sign > 0 else self.graph.apply("neg", root)
+        root = root if self.model.written is None else self.model.written
         self._state("formula", [given] if self._reads(given, "sum") else [root])
         node = self.scope.formulas.parse(self.fields["formula"], self.scope.names)
         return node if sign > 0 else self.scope.formulas.make("neg", node)

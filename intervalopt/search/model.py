@@ -44,6 +44,8 @@ class Model(Generic[F]):
     as_given: Sequence[tuple[str | None, Sequence[Relation]]] = field(default=(), kw_only=True)
     # The constraints that are not the user's, but say that a claim's other options fail.
     options: Sequence[Relation] = field(default=(), kw_only=True)
+    # The user's formula, if `formula` is a simpler one with the same values within the bounds.
+    written: int | None = field(default=None, kw_only=True)
     defined: Defined | None = None
 
     @property

@@ -21,6 +21,7 @@ _DEGREE = 256
 _PAIRS = 4_000  # of terms in one product
 _WORK = 200_000  # terms formed in all
 _SUMS = ("add", "sub", "neg")
+_EXPANDED = frozenset({*_SUMS, "mul", "div", "pown"})
 
 
 def sums(graph: Graph, root: int, keep_squares: bool = False) -> dict[int, Polynomial]:
@@ -32,7 +33,7 @@ def sums(graph: Graph, root: int, keep_squares: bool = False) -> dict[int, Polyn
     ops, left, right = graph.ops, graph.left, graph.right
     uses = Counter(child for node in nodes for child in (left[node], right[node]))
     whole = {root}.union(*((left[n], right[n]) for n in nodes if ops[n] not in _SUMS))
-    expansion = _Expansion(graph)
+    expansion = Expansion(graph)
     variables, repeats = {-1: 0}, {-1: False}  # a set of variables, folded into 1024 bits
     found = {}
     for node in nodes:
@@ -52,7 +53,7 @@ def sums(graph: Graph, root: int, keep_squares: bool = False) -> dict[int, Polyn
 
 def expanded(graph: Graph, roots: Sequence[int]) -> list[Polynomial]:
     """Each root as a polynomial."""
-    expansion = _Expansion(graph)
+    expansion = Expansion(graph)
     for node in graph.reachable(roots):
         expansion.expand(node, spare=[])
     return [expansion._of(root) for root in roots]
@@ -127,13 +128,27 @@ def _merge(factors: Iterable[tuple[int, int]]) -> Monomial:
     return tuple(sorted(powers.items()))
 
 
-class _Expansion:
+class Expansion:
     """Polynomials for nodes given in ascending order. A node that has none is an atom."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, most_work: int = _WORK) -> None:
+        self.graph, self.most_work = graph, most_work
         self.known: dict[int, Polynomial] = {}
         self._work = 0
+        self._tried = {-1}
+
+    def polynomial(self, root: int) -> Polynomial:
+        """For use in place of `expand`. It expands only what the root's polynomial needs."""
+        graph, tried, pending, found = self.graph, self._tried, [root], []
+        while pending:
+            if (node := pending.pop()) not in tried:
+                tried.add(node)
+                if graph.ops[node] in _EXPANDED:
+                    found.append(node)
+                    pending += graph.left[node], graph.right[node]
+        for node in sorted(found):
+            self.expand(node, spare=[])
+        return self._of(root)
 
     def expand(self, node: int, spare: list[int]) -> None:
         """The polynomials of the `spare` operands are not needed again, and may be changed."""
@@ -141,7 +156,7 @@ class _Expansion:
         graph = self.graph
         op, a, b = graph.ops[node], graph.left[node], graph.right[node]
         result = None
-        if not graph.varies[node] or self._work > _WORK:
+        if not graph.varies[node] or self._work > self.most_work:
             return
         if any(
             c >= 0 and graph.ops[c] == "const" and bits(graph.data[c]) > FOLD_BITS for c in (a, b)
@@ -179,7 +194,9 @@ class _Expansion:
         return result
 
     def _multiply(self, p: Polynomial, q: Polynomial) -> Polynomial | None:
-        if len(p) * len(q) > _PAIRS or self._work > _WORK or _degree(p) + _degree(q) > _DEGREE:
+        if len(p) * len(q) > _PAIRS or self._work > self.most_work:
+            return None
+        if _degree(p) + _degree(q) > _DEGREE:
             return None
         self._work += len(p) * len(q)
         result: Polynomial = {}

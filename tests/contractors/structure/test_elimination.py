@@ -180,7 +180,7 @@ def test_random_sums(shapes, examples, limits, smooth):
         ("where(pi > 4, log(x), x*y)", (-1, 2)),
         ("sqrt(x - y) + x", (-1, 1)),
         ("sqrt(-x^2) + y", (-1, 1)),
-        ("sqrt(x*y - x - 2.1 + y*(y + 1) - y^2 - y)", (-1, 1)),
+        ("sqrt(x*y - x - 2.1 + sin(y)^2 + cos(y)^2 - 1)", (-1, 1)),
         ("0*log(x) + x + y", (-1, 1)),
         ("log(x) + y", (0, 1)),
         ("1/(x - y)", (-1, 1)),

@@ -9,7 +9,7 @@ import pytest
 from intervalopt import enclose_range, maximize, minimize, prove, roots
 from intervalopt.search.store.merging import merge
 
-HARD = "sin(x*y*z)^2 + cos(x*z*y)^2"  # constant, but not seen to be
+HARD = "sin(x*y*z)^2 + (1 + cos(2*x*z*y))/2"  # constant, but not seen to be
 CUBE = dict.fromkeys("xyz", (0, 1))
 
 
