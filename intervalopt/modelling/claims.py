@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, compress, product
+from itertools import chain, product
 from typing import NamedTuple
+
+import numpy as np
 
 from symbolic.cases import Case, alternatives, cases
 from symbolic.domain import requirements
@@ -12,11 +14,13 @@ from symbolic.printing import abridged
 from symbolic.relations import Relation, denied
 from symbolic.structure.tree_decomposition import summands
 
+from ..contractors.values.taylor_model import is_intricate
 from ..extensions.forms.implication import follows
 from ..extensions.forms.subdivision import holding
-from ..extensions.tapes.formula import Formula
+from ..extensions.tapes.formula import Formula, Functions
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
+from ..extensions.tapes.regularity import Regularity
 from ..search.model import Model
 from .reading import Reader
 
@@ -114,7 +118,9 @@ def _tasks(reader: Reader, relations: Sequence[Relation]) -> Iterator[Task]:
 def _needs(reader: Reader, formulas: list[int]) -> dict[int, list[Relation]]:
     """What each formula needs to be defined, but for what is quickly proved within the bounds."""
     # One evaluation usually settles all of them, and they may share most of their work.
-    if reader.on_region(formulas)[1].defined[0]:
+    box, count = reader.region.outer, len(reader.positions)
+    functions = Functions(reader.constants, formulas, count)
+    if Regularity(functions.value(box[:, :, None])[:, -1].view(np.int64), count).defined[0]:
         return {}
     operation = Lowering(reader.constants, Program()).operation
     needs = {
@@ -122,7 +128,7 @@ def _needs(reader: Reader, formulas: list[int]) -> dict[int, list[Relation]]:
         for formula in dict.fromkeys(formulas)
     }
     every = list(dict.fromkeys(chain.from_iterable(needs.values())))
-    proved = set(compress(every, holding(reader.constants, reader.region.outer, every)))
+    proved = set(holding(functions, box, every, is_intricate(functions)))
     return {key: [need for need in own if need not in proved] for key, own in needs.items()}
 
 
