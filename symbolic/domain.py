@@ -41,6 +41,25 @@ def requirements(graph: Graph, root: int, is_integer: Callable[[int], bool]) -> 
     return below(root)
 
 
+def sufficient(graph: Graph, need: Relation, is_positive: Callable[[int], bool]) -> Relation:
+    """An inequality on a part of the slack, which implies the need wherever that is defined.
+
+    It is without roots and positive factors, so the needs of log(4*d), 1/d and atan2(y, sqrt(d))
+    all become d > 0. `is_positive` may say so of any node that is.
+    """
+    ops, left, right, node = graph.ops, graph.left, graph.right, need.slack
+    while True:
+        op, a, b = ops[node], left[node], right[node]
+        if op in ("sqrt", "abs") or (op in ("mul", "div") and is_positive(b)):
+            node = a
+        elif op == "mul" and is_positive(a):
+            node = b
+        elif op == "max" and ops[a] == ops[b] == "abs" and "sqrt" in (ops[left[a]], ops[left[b]]):
+            node = a if ops[left[a]] == "sqrt" else b
+        else:
+            return Relation(node, need.symbol)
+
+
 def _own(graph: Graph, node: int, is_integer: Callable[[int], bool]) -> list[Relation]:
     """What one operation needs of its operands."""
     op = "pown" if graph.ops[node] == "pow" and is_integer(node) else graph.ops[node]

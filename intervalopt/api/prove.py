@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 from symbolic import InputError
 from symbolic.readers.comparisons import read_relations
-from symbolic.readers.sympy_bridge import is_truth_value
+from symbolic.readers.sympy_bridge import is_sympy, is_truth_value
 from symbolic.text.names import PLACEHOLDER, index_names
 
 from ..arithmetic.box import Box
 from ..modelling.bounds import or_placeholder
-from ..modelling.claims import Task, is_implied, model_of, tasks_of, trivial
+from ..modelling.claims import Task, model_of, tasks_of, without_implied
 from ..modelling.domains import check_domains
 from ..modelling.loading import is_path, is_pyomo
 from ..modelling.reading import Reader, title_of
 from ..problem import Problem
 from ..report.results import ProofResult
-from ..search.engine.alarm import at_most
 from ..search.engine.ledger import clock
 from ..search.engine.loop import search
 from ..search.goals.claim import Claim
@@ -34,6 +33,7 @@ if TYPE_CHECKING:
 
 # The most boxes spent on finding out whether any point meets the hypotheses.
 _VACUITY_BOXES = 500
+_AS_TEXT = ", in a claim given as text, since SymPy forgets the order"
 # The phrases that a message about constants does without.
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
@@ -85,13 +85,10 @@ def prove(
     check_domains(reader, claim, [relation.slack for relation in relations])
 
     path = read_destination(certificate)
-    tasks, start = tasks_of(reader, relations), clock()
-    implied = set()
-    with at_most(settings.time_limit / 2):
-        for k, task in enumerate(tasks):
-            if is_implied(reader, task):
-                implied.add(k)
-    tasks = [task for k, task in enumerate(tasks) if k not in implied] or [trivial(reader)]
+    start = clock()
+    tasks = without_implied(reader, tasks_of(reader, relations), settings.time_limit / 2)
+    if is_sympy(claim):
+        tasks = [task._replace(advice=task.advice and task.advice + _AS_TEXT) for task in tasks]
     settings = settings.less(clock() - start, 0)
     title, saver = title_of(claim), None
     if checkpoint is not None:
@@ -113,6 +110,7 @@ def settle(
 ) -> ProofResult:
     """Search for each task in turn. The saver may have the first few searches, half done."""
     results: list[ProofResult] = []
+    is_met = not reader.constraints  # whether some point is known to meet the hypotheses
     settings, start, boxes = with_lasting_stop(settings), clock(), 0
 
     def left() -> Settings:
@@ -135,12 +133,13 @@ def settle(
         found = run(goal, progress, saver, lambda running: covering(running, [*results, running]))
         results.append(_explained(found, task))
         boxes += found.nit
+        is_met |= goal.best.ends is not None
         is_late = not found.success and not left().time_limit
         if found.status is Status.REFUTED or found._was_stopped or is_late:
             break
     result = covering(_combined(results), results)
     if result.success and reader.labels:
-        result = _under_hypotheses(result, reader, left())
+        result = _under_hypotheses(result, reader, is_met, left())
     return result
 
 
@@ -158,10 +157,12 @@ def _without_placeholder(found: ProofResult) -> ProofResult:
     return replace(found, names=(), counterexample=counterexample, _describe=describe)
 
 
-def _under_hypotheses(proved: ProofResult, reader: Reader, left: Settings) -> ProofResult:
+def _under_hypotheses(
+    proved: ProofResult, reader: Reader, is_met: bool, left: Settings
+) -> ProofResult:
     """With a message that says if it is vacuous: a short search tries to prove -1 ≥ 0 as well."""
     message = "the claim is defined and true at every point that meets the hypotheses"
-    if reader.constraints:
+    if not is_met:
         limit = min(left.box_limit, _VACUITY_BOXES)
         short = replace(left, box_limit=limit, tree_limit=0, callback=None)
         absurd = reader.model(reader.graph.constant(-1), "")

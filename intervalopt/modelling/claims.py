@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic.cases import Case, alternatives, cases
-from symbolic.domain import requirements
+from symbolic.domain import requirements, sufficient
 from symbolic.graph import Graph
 from symbolic.printing import abridged
 from symbolic.relations import Relation, denied
@@ -21,11 +21,13 @@ from ..extensions.tapes.formula import Formula, Functions
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
 from ..extensions.tapes.regularity import Regularity
+from ..search.engine.alarm import at_most
 from ..search.model import Model
 from .reading import Reader
 
 _MOST_ALTERNATIVES = 16  # of all hypotheses together
-_SHORT = 40  # nodes
+_SHORT = 20  # nodes
+_MOST_DENIED = 8  # options that are tried as the sum of the hypotheses
 _REORDER = (
     "; its option {} has no value there. Options are read from left to right, "
     "so if a later one holds there, write that one first"
@@ -58,22 +60,52 @@ def model_of(reader: Reader, task: Task, title: str) -> Model[Formula]:
     return replace(model, options=task.given)
 
 
-def is_implied(reader: Reader, task: Task) -> bool:
-    """True proves the task, by adding up its hypotheses."""
-    given, graph = _constraints(reader, task), reader.graph
-    if given and len(given) == len(task.given):
-        # Long options with no term in common seldom add up, and it is slow to find that out.
-        own, *others = (set(summands(graph, slack)) for slack, _ in [task.relation, *given])
-        shared = (term for terms in others for term in own & terms if graph.varies[term])
-        if next(shared, None) is None and len(graph.reachable([task.relation.slack])) > _SHORT:
-            return False
-    return follows(reader.constants, task.relation, given, reader.tolerance, reader.region.outer)
+def without_implied(reader: Reader, tasks: list[Task], seconds: float) -> list[Task]:
+    """Leave out those that their hypotheses add up to, but return one task at least."""
+    implied = set()
+    if likely := [k for k, task in enumerate(tasks) if reader.constraints or task.given]:
+        with at_most(seconds):
+            for k in likely:
+                if _is_implied(reader, tasks[k]):
+                    implied.add(k)
+    true = Task(Relation(reader.graph.constant(1), ">"), "the claim", "the claim is false")
+    return [task for k, task in enumerate(tasks) if k not in implied] or [true]
 
 
-def trivial(reader: Reader) -> Task:
-    """It stands in if nothing is left to search for."""
-    true = Relation(reader.graph.constant(1), ">")
-    return Task(true, "the claim", "the claim is false", hypotheses=())
+def _is_implied(reader: Reader, task: Task) -> bool:
+    graph, given = reader.graph, _constraints(reader, task)
+    slack, symbol = task.relation
+    # Each of these implies the task: the denial of a hypothesis does so by a contradiction.
+    enough = [task.relation, _sufficient(reader, task.relation)]
+    if graph.ops[slack] == "abs":
+        enough.append(Relation(graph.apply("neg", graph.left[slack]), symbol))
+    enough += [denied(graph, each) for each in task.given[:_MOST_DENIED]]
+    known = reader.tolerance, reader.region.outer
+    return any(
+        follows(reader.constants, relation, others, *known)
+        for relation in dict.fromkeys(enough)
+        if (others := _useful(reader, relation, given))
+    )
+
+
+def _useful(reader: Reader, relation: Relation, given: list[Relation]) -> list[Relation]:
+    """Long options seldom add up without a term in common, and it is slow to find that out."""
+    graph = reader.graph
+    others = [each for each in given if each != denied(graph, relation)]
+    if reader.constraints or len(graph.reachable([relation.slack])) <= _SHORT:
+        return others
+    terms = {term for term in summands(graph, relation.slack) if graph.varies[term]}
+    return others if any(terms & set(summands(graph, slack)) for slack, _ in others) else []
+
+
+def _sufficient(reader: Reader, need: Relation) -> Relation:
+    graph, least = reader.graph, reader.region.outer[0]
+
+    def is_positive(node: int) -> bool:
+        op, data = graph.ops[node], graph.data[node]
+        return bool((op == "const" and data > 0) or (op == "var" and least[data] > 0))
+
+    return sufficient(graph, need, is_positive)
 
 
 def _constraints(reader: Reader, task: Task) -> list[Relation]:
@@ -97,7 +129,8 @@ def _alternatives(reader: Reader) -> list[tuple[Relation, ...] | None]:
 
 
 def _tasks(reader: Reader, relations: Sequence[Relation]) -> Iterator[Task]:
-    links = [cases(reader.graph, relation) for relation in relations]
+    assumed = set(reader.constraints)
+    links = [[] if each in assumed else cases(reader.graph, each) for each in relations]
     needs = _needs(reader, [case.relation.slack for link in links for case in link])
     asked: dict[Relation, list[set[Relation]]] = {}  # with the options that were to fail
     for number, link in enumerate(links, 1):
@@ -118,17 +151,23 @@ def _tasks(reader: Reader, relations: Sequence[Relation]) -> Iterator[Task]:
 def _needs(reader: Reader, formulas: list[int]) -> dict[int, list[Relation]]:
     """What each formula needs to be defined, but for what is quickly proved within the bounds."""
     # One evaluation usually settles all of them, and they may share most of their work.
-    box, count = reader.region.outer, len(reader.positions)
+    graph, box, count = reader.graph, reader.region.outer, len(reader.positions)
     functions = Functions(reader.constants, formulas, count)
     if Regularity(functions.value(box[:, :, None])[:, -1].view(np.int64), count).defined[0]:
         return {}
     operation = Lowering(reader.constants, Program()).operation
     needs = {
-        formula: requirements(reader.graph, formula, lambda n: operation(n) == "pown")
+        formula: requirements(graph, formula, lambda n: operation(n) == "pown")
         for formula in dict.fromkeys(formulas)
     }
-    every = list(dict.fromkeys(chain.from_iterable(needs.values())))
-    proved = set(holding(functions, box, every, is_intricate(functions)))
+    # Few and short inequalities usually suffice for all needs.
+    every = chain.from_iterable(needs.values())
+    simple = {need: _sufficient(reader, need)._replace(symbol=">") for need in every}
+    by_models = is_intricate(functions)
+    found = set(holding(functions, box, list(dict.fromkeys(simple.values())), by_models))
+    proved = {need for need, other in simple.items() if other in found}
+    if rest := [need for need, other in simple.items() if need not in proved and need != other]:
+        proved.update(holding(functions, box, rest, by_models))
     return {key: [need for need in own if need not in proved] for key, own in needs.items()}
 
 

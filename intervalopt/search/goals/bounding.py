@@ -63,6 +63,11 @@ class Bounding(Goal):
         return super().cost + program
 
     @property
+    def is_thorough(self) -> bool:
+        """Whether it is time for the means that are slow to prepare, such as the local solver."""
+        return True
+
+    @property
     def upper(self) -> float:
         return self.best.upper
 
@@ -86,7 +91,7 @@ class Bounding(Goal):
 
     def learn(self, batches: Sequence[Batch]) -> None:
         self.best = min((batch.best for batch in batches), key=lambda best: best.upper)
-        if self._polish:
+        if self._polish and self.is_thorough:
             self.best = self._polish.between_rounds(self.best)
         self._update_lower()
         if self.model.formula.constraints:

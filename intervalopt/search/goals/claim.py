@@ -94,6 +94,10 @@ class Claim(Bounding):
         return len(self.model.formula.value) if self._later else super().cost
 
     @property
+    def is_thorough(self) -> bool:
+        return self._later is None
+
+    @property
     def upper(self) -> float:
         return min(self.best.upper, 0.0)
 
@@ -118,7 +122,7 @@ class Claim(Bounding):
             self.strategy, self._later = self._later, None
         if self.best.upper < self.threshold(0.0):
             self._points.counterexample = self.best.ends
-        elif (batch := batches[0]) and self.state.rounds > 1:
+        elif (batch := batches[0]) and self.state.rounds > 1 and self.is_thorough:
             worst = batch.ends[:, :, [batch.lower.argmin()]]
             # The point of equality is often beside the worst box, so it is widened too.
             reach = _REACHES * (1 + np.minimum(np.abs(worst).min(axis=0), FAR))

@@ -75,6 +75,9 @@ def test_an_undefined_option_is_named_with_the_cure():
     message = prove("sqrt(x) >= 0 or x < 0", LINE).message
     assert "option sqrt(x) >= 0" in message and "write that one first" in message
     assert prove("x < 0 or sqrt(x) >= 0", LINE)
+    x = sympy.Symbol("x")
+    assert prove(sympy.Or(sympy.sqrt(x) < 2, x < 0), LINE)
+    assert "as text" in prove(sympy.Or(sympy.sqrt(x) < 2, sympy.sqrt(-x) < 2), LINE).message
 
 
 def test_messages_speak_of_no_hypotheses_that_were_not_given():
@@ -110,6 +113,24 @@ def test_sympy_and_functions():
 )
 def test_hypotheses_are_taken_case_by_case(claim, hypothesis, status):
     assert prove(claim, LINE, constraints=hypothesis).status == status
+
+
+@pytest.mark.parametrize(
+    ("claim", "hypothesis", "status"),
+    [
+        ("x*y < 1 or x < y", "x*y < 1 or x < y", "proved"),
+        ("x < y or x*y < 1", "x*y < 1 or x < y", "proved"),
+        ("x*y < 1 or exp(x) + sin(y) < x", "2*x*y < 2", "proved"),
+        ("abs(1/(x - y)) > 0.1", "x != y", "proved"),
+        ("x*y < 2 or sqrt(4*x*(x*y - 2)) < 20", None, "proved"),
+        ("x*y <= 2 or atan2(y - 2, sqrt(4*x*(x*y - 2))) < 2", None, "proved"),
+        ("x*y < 2 or atan2(y - 2, sqrt(4*x*(x*y - 2))) < 2", None, "refuted"),
+        ("x*y > -2 or sqrt(4*y*(-2 - x*y)) < 20", None, "refuted"),
+    ],
+)
+def test_what_is_tight_along_a_curve_follows_by_algebra(claim, hypothesis, status):
+    bounds = {"x": (1, 3), "y": (-3, 3)}
+    assert prove(claim, bounds, constraints=hypothesis, box_limit=3000).status == status
 
 
 @pytest.mark.parametrize("precision", [None, 100])
