@@ -108,14 +108,17 @@ class Graph:
         """The roots and all nodes below them, in ascending order, which is an evaluation order."""
         heed()
         left, right = self.left, self.right
-        seen = {-1}
-        pending = list(roots)
-        while pending:
-            node = pending.pop()
-            if node not in seen:
-                seen.add(node)
-                pending += left[node], right[node]
-        return sorted(seen)[1:]
+        seen = {-1, *roots}
+        found = [node for node in seen if node >= 0]
+        for node in found:  # which grows
+            if (a := left[node]) not in seen:
+                seen.add(a)
+                found.append(a)
+            if (b := right[node]) not in seen:
+                seen.add(b)
+                found.append(b)
+        found.sort()
+        return found
 
     def always_evaluated(self, roots: Iterable[int]) -> set[int]:
         """The nodes that the roots reach without entering a branch."""

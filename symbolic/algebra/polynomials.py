@@ -158,14 +158,14 @@ class Expansion:
         result = None
         if not graph.varies[node] or self._work > self.most_work:
             return
-        if any(
-            c >= 0 and graph.ops[c] == "const" and bits(graph.data[c]) > FOLD_BITS for c in (a, b)
-        ):
-            return
+        for c in a, b:
+            if c >= 0 and graph.ops[c] == "const" and bits(graph.data[c]) > FOLD_BITS:
+                return
         if op in ("add", "sub"):
-            if op == "add" and len(self._of(a)) < len(self._of(b)):
-                a, b = b, a
-            result = self._add(self._of(a), self._of(b), 1 if op == "add" else -1, a in spare)
+            p, q = self._of(a), self._of(b)
+            if op == "add" and len(p) < len(q):
+                a, p, q = b, q, p
+            result = self._add(p, q, 1 if op == "add" else -1, a in spare)
         elif op == "neg":
             result = self._add({}, self._of(a), -1, True)
         elif op == "mul":
@@ -180,14 +180,14 @@ class Expansion:
             self.known[node] = result
 
     def _of(self, node: int) -> Polynomial:
-        if self.graph.ops[node] == "const":
-            return {(): self.graph.data[node]}
-        return self.known.get(node) or {((node, 1),): 1}
+        if polynomial := self.known.get(node):
+            return polynomial
+        return {(): self.graph.data[node]} if self.graph.ops[node] == "const" else {((node, 1),): 1}
 
     def _add(self, p: Polynomial, q: Polynomial, sign: int, in_place: bool) -> Polynomial | None:
         self._work += len(q) if in_place else len(p) + len(q)
         changed = {monomial: p.get(monomial, 0) + sign * c for monomial, c in q.items()}
-        if any(bits(c) > FOLD_BITS for c in changed.values()):
+        if _has_long(changed):
             return None
         result = p if in_place else p.copy()
         result.update(changed)
@@ -202,12 +202,32 @@ class Expansion:
         result: Polynomial = {}
         for first, c in p.items():
             for second, d in q.items():
-                monomial = _merge(first + second)
+                monomial = _product(first, second)
                 result[monomial] = coefficient = result.get(monomial, 0) + c * d
                 if bits(coefficient) > FOLD_BITS:
                     return None
         return result
 
 
+def _product(first: Monomial, second: Monomial) -> Monomial:
+    if not first or not second or first[-1][0] < second[0][0]:
+        return first + second
+    return second + first if second[-1][0] < first[0][0] else _merge(first + second)
+
+
+def _has_long(polynomial: Polynomial) -> bool:
+    for c in polynomial.values():
+        if (c.bit_length() if type(c) is int else bits(c)) > FOLD_BITS:
+            return True
+    return False
+
+
 def _degree(polynomial: Polynomial) -> int:
-    return max(sum(power for _, power in monomial) for monomial in polynomial)
+    most = 0
+    for monomial in polynomial:
+        degree = 0
+        for _, power in monomial:
+            degree += power
+        if degree > most:
+            most = degree
+    return most

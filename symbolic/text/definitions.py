@@ -24,10 +24,11 @@ def keyword(tokens: list[str]) -> int | None:
 
     The function is followed by a bracket, and a variable of that name by an operator.
     """
-    if "where" in tokens:
-        for at, token in enumerate(tokens):
-            if token == "where" and is_name(after := tokens[at + 1]) and after not in ("and", "or"):
-                return at
+    at = -1
+    for _ in range(tokens.count("where")):
+        at = tokens.index("where", at + 1)
+        if is_name(after := tokens[at + 1]) and after not in ("and", "or"):
+            return at
     return None
 
 
@@ -46,7 +47,8 @@ class Definitions:
         self.end = at - (at > 0 and tokens[at - 1] == ",")
         if not self.end:
             raise explain.error(at, "the formula must come before 'where'")
-        if tokens[:at].count("(") > tokens[:at].count(")"):
+        before = "".join(tokens[:at])
+        if before.count("(") > before.count(")"):
             raise explain.error(at, "definitions cannot stand inside brackets", "put them last")
         self.named: dict[str, Definition] = {}
         at += 1
@@ -98,7 +100,7 @@ class Definitions:
     def _check_formula(self, start: int, end: int) -> None:
         """A second `where`, or a comma outside brackets, starts what is no definition."""
         tokens = self.tokens[start:end]
-        if (at := keyword([*tokens, ""])) is not None:
+        if "where" in tokens and (at := keyword([*tokens, ""])) is not None:
             raise self.explain.error(start + at, "a second 'where'", "write a comma in its place")
         if "," not in tokens:
             return
@@ -139,8 +141,12 @@ class Definitions:
         return list(done.values())
 
     def _uses(self, start: int, end: int) -> Iterator[str]:
-        words = dict.fromkeys(self.tokens[start:end])
-        return filter(self.named.__contains__, map(normalise, words))
+        return filter(None, map(self._spellings.get, self.tokens[start:end]))
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """The name for each token that is a defined one."""
+        return {word: name for word in set(self.tokens) if (name := normalise(word)) in self.named}
 
     def check_used(self, used: Container[str]) -> None:
         """An unused name is likely a slip, and it would be unclear whether its domain counts."""

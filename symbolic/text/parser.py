@@ -38,6 +38,7 @@ _INFIX = {
     **dict.fromkeys(("and", "&", "&&"), (_AND, "and")),
     **dict.fromkeys(("or", "|", "||"), (_OR, "or")),
 }
+_BEFORE_PLAIN_BRACKET = frozenset({*_INFIX, "(", ",", ""})
 _RAISED_POINT = re.compile(r"(?<![\w.^])0·([0-9]{1,20})")
 _LEADING_ZERO = re.compile(r"0[0-9]")
 # With the fraction slash, 1⁄2 is shown as one number, but it would not bind as one here.
@@ -102,7 +103,7 @@ class _Parser:
         self.explain = Diagnosis(text, self.tokens, names)
         self.operands: list[int | _Condition] = []
         self.waiting: list[tuple[int, str, int]] = []  # binding, operation, token index
-        self.commas: list[list[int]] = []  # their token indices, for each open bracket
+        self.commas: dict[int, list[int]] = {}  # token indices: an open bracket's, and its commas'
         self.atoms: dict[str, int] = {}  # by token
         self.defined: dict[str, int] = {}  # by normalised name
 
@@ -126,28 +127,39 @@ class _Parser:
         want_operand = True
         for at, token in enumerate(tokens[start : end + 1], start):
             if want_operand:
+                if token == "(":
+                    if len(waiting) > NESTING_LIMIT:
+                        raise self._too_deep(at)
+                    is_plain = tokens[at - 1] in _BEFORE_PLAIN_BRACKET
+                    waiting.append((_BRACKET, "" if is_plain else self._function(at - 1), at))
+                    continue
                 node = atoms.get(token)
                 if node is None or tokens[at + 1] == "(":
-                    if self._prefix(at):
+                    if (token in FUNCTIONS and tokens[at + 1] == "(") or self._prefix(at):
                         continue
                     node = atoms[token] = self._atom(at)
                 operands.append(node)
                 want_operand = False
+            elif token == ")":
+                if waiting and waiting[-1][0]:
+                    self._reduce(_OR)
+                if waiting and not waiting[-1][1] and type(operands[-1]) is int:
+                    waiting.pop()
+                else:
+                    self._close(at)
             elif token in _INFIX:
                 binding, op = _INFIX[token]
                 if binding == _POWER:
                     self._check_base(at)
-                else:
+                elif waiting and waiting[-1][0] >= binding:
                     self._reduce(binding)
                 waiting.append((binding, op, at))
                 want_operand = True
-            elif token == ")":
-                self._close(at)
             elif token == ",":
                 self._reduce(_OR)
                 if not waiting or not waiting[-1][1]:
                     raise self.explain.stray_comma(at)
-                self.commas[-1].append(at)
+                self.commas.setdefault(waiting[-1][2], []).append(at)
                 want_operand = True
             elif token and token[-1] in SUPERSCRIPTS[:10]:
                 self._raise_to_superscript(at)
@@ -174,13 +186,11 @@ class _Parser:
         return operand.node
 
     def _prefix(self, at: int) -> bool:
-        """Take the token if it comes before an operand: a sign, a function's name or a bracket."""
+        """Take the token if it comes before an operand: a sign or a function's name."""
         token = self.tokens[at]
-        self._check_nesting(at)
-        if token == "(":
-            self.waiting.append((_BRACKET, self._function(at - 1), at))
-            self.commas.append([])
-        elif token == "-":
+        if len(self.waiting) > NESTING_LIMIT:
+            raise self._too_deep(at)
+        if token == "-":
             self.waiting.append((_SIGN, "neg", at))
         elif token == "~" or (token == "not" and token not in self.variables):
             self.waiting.append((_NOT, "not", at))
@@ -216,15 +226,15 @@ class _Parser:
 
     def _reduce(self, weakest: int) -> None:
         """Apply the waiting operators that bind at least as tightly as `weakest`."""
-        waiting = self.waiting
+        waiting, operands = self.waiting, self.operands
         while waiting and waiting[-1][0] >= weakest:
             binding, op, at = waiting.pop()
-            if binding > _RELATION:
-                self._apply(op, at, -1 if binding in (_SIGN, _RADICAL) else self.operands.pop())
+            if binding in (_SIGN, _RADICAL):
+                self._apply(op, at, -1)
+            elif binding > _RELATION:
+                self._apply(op, at, operands.pop())
             else:
-                self.operands.append(
-                    (self._compare if binding == _RELATION else self._logic)(op, at)
-                )
+                operands.append((self._compare if binding == _RELATION else self._logic)(op, at))
 
     def _compare(self, symbol: str, at: int) -> _Condition:
         graph, right, left = self.graph, self.number(self.operands.pop()), self.operands.pop()
@@ -256,18 +266,20 @@ class _Parser:
 
     def _apply(self, op: str, at: int, right: int | _Condition) -> None:
         """Replace the last operand with `op` on it and `right`."""
-        a, b = self.number(self.operands[-1]), self.number(right)
+        a, b = self.operands[-1], right
+        if type(a) is not int or type(b) is not int:
+            a, b = self.number(a), self.number(b)
         try:
             self.operands[-1] = self.graph.apply(op, a, b)
         except InputError as error:
             raise self.explain.error(at, str(error)) from None
 
-    def _check_nesting(self, at: int) -> None:
-        if len(self.waiting) > NESTING_LIMIT:
-            raise self.explain.error(at, f"the formula is nested more than {NESTING_LIMIT:,} deep")
+    def _too_deep(self, at: int) -> InputError:
+        return self.explain.error(at, f"the formula is nested more than {NESTING_LIMIT:,} deep")
 
     def _check_base(self, at: int) -> None:
-        self._check_nesting(at)
+        if len(self.waiting) > NESTING_LIMIT:
+            raise self._too_deep(at)
         if self.waiting and self.waiting[-1][0] == _RADICAL:
             raise self.explain.error(at, "the reach of √ is unclear", "write √(x^2) or √(x)^2")
         if self.tokens[at - 1][-1] in SUPERSCRIPTS:
@@ -284,11 +296,10 @@ class _Parser:
             raise self.explain.error(at, str(error)) from None
 
     def _close(self, at: int) -> None:
-        self._reduce(_OR)
         if not self.waiting:
             raise self.explain.error(at, "this ')' has no '('")
         _, op, opened = self.waiting.pop()
-        commas = self.commas.pop()
+        commas = self.commas.pop(opened, [])
         if not op:
             if isinstance(inner := self.operands[-1], _Condition):
                 self.operands[-1] = inner._replace(last_side=None)

@@ -28,8 +28,10 @@ NAME = (
 )
 _HEXADECIMAL = r"0[xX](?:[0-9a-fA-F]++\.?[0-9a-fA-F]*+|\.[0-9a-fA-F]++)(?:[pP][-+]?[0-9]++)?"
 _NUMBER = rf"{_HEXADECIMAL}|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+_PLAIN_NAME = r"[a-zA-Z][a-zA-Z0-9]*+(?=[-+*/^(), ])"  # the usual kind, which is quicker to find
 _TOKEN = re.compile(
-    rf"\*\*|[-+*/^(),]|[<>=!]=|&&|\|\||{_NUMBER}|{NAME}|[⁺⁻]?[{SUPERSCRIPTS[:10]}]++|\S"
+    rf"[-+/^(),]|\*\*?|{_PLAIN_NAME}|[<>=!]=|&&|\|\|"
+    rf"|{_NUMBER}|{NAME}|[⁺⁻]?[{SUPERSCRIPTS[:10]}]++|\S"
 )
 _NAME = re.compile(NAME)
 
@@ -62,4 +64,5 @@ def is_number(token: str) -> bool:
 
 def normalise(name: str) -> str:
     """One spelling for names that look alike, as in Python: `x₁` is `x1`, and `µ` is `μ`."""
-    return unicodedata.normalize("NFKC", "".join(name.split()) if "[" in name else name)
+    name = "".join(name.split()) if "[" in name else name
+    return name if name.isascii() else unicodedata.normalize("NFKC", name)

@@ -33,6 +33,7 @@ class Constants:
         self.graph = graph
         self.bits = bits
         self._values: dict[int, Interval] = {}
+        self._floats: dict[int, tuple[float, float] | None] = {}
         self._doubtful: set[int] = set()  # not proved to be defined
 
     def enclose(self, node: int) -> Interval | None:
@@ -43,16 +44,20 @@ class Constants:
     def if_defined(self, node: int) -> Interval:
         """Holds the constant's value, if it has one."""
         graph, values = self.graph, self._values
+        if node in values:
+            return values[node]
         pending = [node]
         with precision(self.bits):
             while pending:
-                heed()
-                top = pending[-1]
-                children = [child for child in (graph.left[top], graph.right[top]) if child >= 0]
-                if missing := [child for child in children if child not in values]:
-                    pending += missing
-                elif pending.pop() not in values:
-                    value, is_defined = self._evaluate(top, children)
+                a, b = graph.left[top := pending[-1]], graph.right[top]
+                if a >= 0 and a not in values:
+                    pending.append(a)
+                elif b >= 0 and b not in values:
+                    pending.append(b)
+                else:
+                    heed()
+                    pending.pop()
+                    value, is_defined = self._evaluate(top, [a, b] if b >= 0 else [a] * (a >= 0))
                     if not is_defined:
                         self._doubtful.add(top)
                     values[top] = value
@@ -60,10 +65,13 @@ class Constants:
 
     def floats(self, node: int) -> tuple[float, float] | None:
         """`enclose`, rounded outward to floats."""
-        if self.graph.ops[node] == "const":
-            return rational_to_floats(self.graph.data[node])
-        value = self.enclose(node)
-        return None if value is None or value.is_empty else value.to_floats()
+        if node not in self._floats:
+            if self.graph.ops[node] == "const":
+                self._floats[node] = rational_to_floats(self.graph.data[node])
+            else:
+                value = self.enclose(node)
+                self._floats[node] = None if value is None or value.is_empty else value.to_floats()
+        return self._floats[node]
 
     def _evaluate(self, node: int, children: list[int]) -> tuple[Interval, bool]:
         """The value, and whether it is proved to be defined."""
@@ -85,7 +93,8 @@ class Constants:
         result = interval.apply(name, *operands)
         if not self._doubtful.isdisjoint(children):
             return result, False
-        return result, not hazards.RULES[name].find(*[*operands, result][:2]).undefined
+        rule = hazards.RULES[name]
+        return result, rule is hazards.SMOOTH or not rule.find(*[*operands, result][:2]).undefined
 
 
 def _needs_integer(base: Interval, exponent: Interval) -> bool:

@@ -10,6 +10,8 @@ from ...arithmetic import hazards
 from .constants import Constants, holds_integer, is_integer
 from .program import Program
 
+_HARMLESS = {"const", "pi", *(op for op, rule in hazards.RULES.items() if rule is hazards.SMOOTH)}
+
 
 class Lowering:
     """Adds nodes to a program as they are asked for. `variable(i)` is the value of variable i."""
@@ -53,29 +55,32 @@ class Lowering:
         """
         graph, values = self.graph, self._values
         self.values(roots)
-        always = graph.always_evaluated(roots)
+        ops, left, right = graph.ops, graph.left, graph.right
+        nodes = graph.reachable(roots)
+        has_branches = "when" in map(ops.__getitem__, nodes)
+        always = graph.always_evaluated(roots) if has_branches else None
         variables = {-1: 0}
         words = none = self.program.constant(0.0, 0.0)
         within: dict[int, int] = {}  # for a node inside branches only: its words and its parts'
-        for node in graph.reachable(roots):
-            a, b = graph.left[node], graph.right[node]
-            if graph.ops[node] == "var":
+        for node in nodes:
+            op, a, b = ops[node], left[node], right[node]
+            if op == "var":
                 variables[node] = 1 << graph.data[node] % hazards.VARIABLE_BITS
                 continue
             variables[node] = variables[a] | variables[b]
             # A constant that is proved defined has no line, and its parts need not have values.
             if values.get(node, -1) < 0:
                 continue
-            hazardous = self._is_hazardous(node)
+            hazardous = op not in _HARMLESS and self._is_hazardous(node)
             if not (hazardous or a in within or b in within):
                 continue
             own, parts = none, [within.get(a, none), within.get(b, none)]
-            if graph.ops[node] == "when" and parts[1] != none:
+            if op == "when" and parts[1] != none:
                 parts[1] = self.program.apply("gate", values[a], parts[1])
             elif hazardous:
                 own = self._check(node, variables)
             found = reduce(self._unite, parts, own)
-            if node in always:
+            if always is None or node in always:
                 words = self._unite(words, found)
             else:
                 within[node] = found
@@ -119,8 +124,6 @@ class Lowering:
     def _is_hazardous(self, node: int) -> bool:
         graph = self.graph
         name, b = graph.ops[node], graph.right[node]
-        if graph.left[node] < 0 or hazards.RULES[name] is hazards.SMOOTH:
-            return False
         if b >= 0 and graph.ops[b] == "const":
             return not (name in ("div", "pown") and graph.data[b].numerator > 0)
         return True
@@ -133,12 +136,13 @@ class Lowering:
         pending = list(roots)
         while pending:
             node = pending.pop()
-            if node in values or node in found:
+            if node in found or node in values:
                 continue
             if not varies[node] and (ends := self.constants.floats(node)):
                 values[node] = self.program.constant(*ends)
             else:
                 found.add(node)
-                heed()
+                if not len(found) & 255:
+                    heed()
                 pending += left[node], right[node]
         return sorted(found)[1:]
