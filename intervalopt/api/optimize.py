@@ -148,7 +148,9 @@ def _optimize(
     # than floats may give.
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
-    model = read_model(objective, bounds, args, sign, constraints, equality_tolerance)
+    model = read_model(
+        objective, bounds, args, sign, constraints, equality_tolerance, simplify=True
+    )
     goal = minimum_goal(model, strategy, settings, adviser, substitute)
     settings = goal.settings  # with the default tolerance fitted to the formula
     if x0 is not None:

@@ -190,6 +190,7 @@ def read_model(
     sign: int = 1,
     constraints: Any = None,
     equality_tolerance: Any = None,
+    simplify: bool = False,
 ) -> Model:
     """`constraints` come on top of those of a `Problem`."""
     problem = objective if isinstance(objective, Problem) else Problem(objective, None)
@@ -202,7 +203,7 @@ def read_model(
     reader.constrain(constraints)
     reader.heed_assumptions(root)
     check_domains(reader, objective, [root])
-    (simple,) = reader.simplify([root])
+    (simple,) = reader.simplify([root]) if simplify else [root]
     model = reader.model(simple, title_of(problem), sign)
     return model if simple == root else replace(model, written=root)
 

@@ -215,7 +215,7 @@ def test_values_and_domains_are_kept_even_if_residues_mislead(prime, monkeypatch
 
 def test_constraints_share_with_the_objective_and_keep_their_names():
     constraints = ["x*(y*z) >= 1", "(x + 1)^2 >= x^2 + 2*x + 1"]
-    model = read_model("x*y*z + y", BOUNDS, constraints=constraints)
+    model = read_model("x*y*z + y", BOUNDS, constraints=constraints, simplify=True)
     graph, (relation,) = model.formula.graph, model.formula.constraints
     assert graph.left[relation.slack] in graph.reachable([model.formula.root])
     assert model.labels[relation] == "constraint 1 (x*(y*z) >= 1)"

@@ -99,7 +99,7 @@ def test_every_evaluation_is_counted(variant, monkeypatch):
 
     for name in ("value", "value_and_gradient"):
         setattr(model.formula, name, Counting(getattr(model.formula, name)))
-    monkeypatch.setattr(optimize, "read_model", lambda *_: model)
+    monkeypatch.setattr(optimize, "read_model", lambda *_, **__: model)
     assert minimize(CAMEL, xtol=1e-4, strategy=variant).nfev == sum(points)
 
 
