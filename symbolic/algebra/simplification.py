@@ -6,7 +6,7 @@ its enclosures are wider: the form that stays is the written one with the fewest
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import nan
 
 from symbolic.algebra.identities import INNER, OUTER, Identities
@@ -18,6 +18,7 @@ from symbolic.graph import Graph
 Range = Sequence[float]
 
 _PRIME = 2**61 - 1
+_SUMS = ("add", "sub")
 _MOST_NODES = 50_000
 _WORK, _WORK_PER_NODE = 10_000, 5  # terms formed in all expansions
 _VARIABLE = 1000.0  # an occurrence's weight; an operation weighs 1
@@ -129,17 +130,22 @@ class _Simplifier:
         elif op == "pown" and graph.data[b] > 0:
             residue = pow(p, graph.data[b], _PRIME)
         elif op == "div" and graph.ops[b] == "const":
-            residue = p * _reciprocal(self._residue(b))
+            residue = p * _reciprocal(self._residue(b), _PRIME)
         else:
             residue = self._residue(node)
         residues[node] = residue = residue % _PRIME
         other, sign = self.first.setdefault(residue, node) if residue else graph.constant(0), 1
         # Sharing a negative saves nothing unless there is more to it than one operation.
-        if other == node and op in ("add", "sub") and _PRIME - residue in self.first:
-            other, sign = self.first[_PRIME - residue], -1
-            if graph.ops[other] not in ("add", "sub") or graph.left[a] == graph.left[b] == -1:
+        if other == node:
+            if op not in _SUMS or _PRIME - residue not in self.first:
                 return node
-        if other == node or (equal := self._as_multiple(node, other, sign)) is None:
+            other, sign = self.first[_PRIME - residue], -1
+            if graph.ops[other] not in _SUMS or graph.left[a] == graph.left[b] == -1:
+                return node
+        # Nor does taking u for (u + 1) - 1, whose enclosure is as good.
+        elif b >= 0 and graph.ops[b] == "const" and other in (graph.left[a], graph.right[a]):
+            return node
+        if (equal := self._as_multiple(node, other, sign)) is None:
             return node
         self.merged[node] = equal
         residues.setdefault(equal, residue)
@@ -152,9 +158,9 @@ class _Simplifier:
         if (residue := self.residues.get(node)) is None:
             if self.graph.ops[node] == "const":
                 value = self.graph.data[node]
-                residue = value.numerator * _reciprocal(value.denominator) % _PRIME
+                residue = value.numerator * _reciprocal(value.denominator, _PRIME) % _PRIME
             else:
-                residue = pow(node + 0x1E3779B97F4A7C15, 17, _PRIME)
+                residue = (node + 0x1E3779B97F4A7C15) ** 5 % _PRIME
             self.residues[node] = residue
         return residue
 
@@ -184,8 +190,9 @@ class _Simplifier:
         return result
 
 
-def _reciprocal(number: int) -> int:
-    return pow(number, -1, _PRIME) if number % _PRIME else 0
+@lru_cache(256)
+def _reciprocal(number: int, prime: int) -> int:
+    return pow(number, -1, prime) if number % prime else 0
 
 
 def _without_zeros(polynomial: Polynomial) -> Polynomial:
