@@ -23,7 +23,7 @@ from ..search.engine.ledger import clock
 from ..search.engine.loop import search
 from ..search.goals.claim import Claim
 from ..search.model import Model
-from ..search.results.stop import Status
+from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerance, Workers
 from .certificates import certified, read_destination
 from .running import run, saver_for, with_lasting_stop
@@ -184,7 +184,8 @@ def _explained(found: ProofResult, task: Task) -> ProofResult:
         if found.status is Status.REFUTED:
             return [], f"{task.failure} at the counterexample{task.advice}"
         if found.status is Status.UNKNOWN:
-            return found.boxes, f"cannot settle {task.subject}: {found._description[1]}"
+            advice = task.advice if found._reason is Reason.OBSTACLE else ""
+            return found.boxes, f"cannot settle {task.subject}: {found._description[1]}{advice}"
         return [], found._description[1]
 
     return replace(found, _describe=describe)

@@ -29,7 +29,7 @@ _MOST_ALTERNATIVES = 16  # of all hypotheses together
 _SHORT = 20  # nodes
 _MOST_DENIED = 8  # options that are tried as the sum of the hypotheses
 _REORDER = (
-    "; its option {} has no value there. Options are read from left to right, "
+    ". This concerns option {}. Options are read from left to right, "
     "so if a later one holds there, write that one first"
 )
 
@@ -135,14 +135,14 @@ def _tasks(reader: Reader, relations: Sequence[Relation]) -> Iterator[Task]:
     asked: dict[Relation, list[set[Relation]]] = {}  # with the options that were to fail
     for number, link in enumerate(links, 1):
         name = "the claim" if len(links) == 1 else f"comparison {number} of the claim"
-        for case in link:
+        for place, case in enumerate(link):
             given = set(case.given)
             for need in needs.get(case.relation.slack, ()):
                 before = asked.setdefault(need, []) + asked.get(need._replace(symbol=">"), [])
                 if not any(other <= given for other in before):
                     asked[need].append(given)
                     words = f"that {name} is defined", f"{name} is undefined"
-                    yield Task(need, *words, _advice(reader, case), case.given)
+                    yield Task(need, *words, _advice(reader, link, place), case.given)
             if case.required:
                 relation, rest = _arranged(reader.graph, case)
                 yield Task(relation, name, f"{name} is false", given=rest)
@@ -186,9 +186,9 @@ def _arranged(graph: Graph, case: Case) -> tuple[Relation, Sequence[Relation]]:
     return relation, given
 
 
-def _advice(reader: Reader, case: Case) -> str:
-    """For a point at which the case's comparison is undefined."""
-    if case.required:
+def _advice(reader: Reader, link: list[Case], place: int) -> str:
+    """For a point where one case's comparison is undefined, or may be."""
+    if (case := link[place]).required:
         return ""
     graph, (slack, symbol) = reader.graph, case.relation
     if graph.ops[slack] == "sub":
@@ -196,4 +196,6 @@ def _advice(reader: Reader, case: Case) -> str:
     else:
         sides = graph.constant(0), slack
     option = graph.apply("lt" if symbol == ">" else "le", *sides)
-    return _REORDER.format(abridged(graph, option, reader.bounds.names, 40))
+    text = abridged(graph, option, reader.bounds.names, 40)
+    is_plain_or = all(len(each.given) == k for k, each in enumerate(link))
+    return _REORDER.format(place + 1 if is_plain_or and text.endswith("...") else text)

@@ -23,6 +23,9 @@ def substituted(graph: Graph, root: int, values: Mapping[int, int]) -> int:
             return graph.constant(_SINES[int(steps)]) if steps in _SINES else None
         if op == "div" and (below := _times_pi(graph, b)) and (above := _times_pi(graph, a)):
             return graph.constant(above / below)
+        if op == "div" and a == b:  # the zero term keeps the domain
+            nothing = graph.apply("mul", graph.constant(0), graph.apply(op, a, b))
+            return graph.apply("add", graph.constant(1), nothing)
         if op in ("add", "sub") and _times_pi(graph, graph.apply(op, a, b)) == 0:
             return graph.constant(0)
         return None

@@ -75,6 +75,8 @@ def test_an_undefined_option_is_named_with_the_cure():
     message = prove("sqrt(x) >= 0 or x < 0", LINE).message
     assert "option sqrt(x) >= 0" in message and "write that one first" in message
     assert prove("x < 0 or sqrt(x) >= 0", LINE)
+    doubt = prove("1/(x^2 - 2)^2 > 0 or x > 1", {"x": (0, 2)})
+    assert doubt.status == "unknown" and "write that one first" in doubt.message
     x = sympy.Symbol("x")
     assert prove(sympy.Or(sympy.sqrt(x) < 2, x < 0), LINE)
     assert "as text" in prove(sympy.Or(sympy.sqrt(x) < 2, sympy.sqrt(-x) < 2), LINE).message

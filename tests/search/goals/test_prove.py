@@ -32,6 +32,7 @@ def test_published_claims(case):
         ("sin(x) <= x - x^3/6 + x^5/120", box(0, 2)),
         ("exp(x) >= 1 + x", box(None, None)),
         ("sqrt(x) >= x", box(0, 1)),
+        ("sqrt(x)/sqrt(8) <= 1", box(7, 8)),
         ("asin(x) >= x", box(0, 1)),
         ("x^2 >= 0.01", box("0.1", 1)),
         ("sin(x) >= 2*x/pi", box(0, "pi/2")),
