@@ -7,6 +7,8 @@ from symbolic.graph import Graph
 from symbolic.operations import OPERATIONS
 from symbolic.relations import Relation, relations_of
 
+_MOST_FACTORS = 20  # and partial products
+
 
 def requirements(graph: Graph, root: int, is_integer: Callable[[int], bool]) -> list[Relation]:
     """Relations that all hold exactly where the formula is defined.
@@ -48,11 +50,24 @@ def sufficient(graph: Graph, need: Relation, is_positive: Callable[[int], bool])
     all become d > 0. `is_positive` may say so of any node that is.
     """
     ops, left, right, node = graph.ops, graph.left, graph.right, need.slack
+
+    def is_factor(top: int) -> bool:
+        """Whether it is a short product of positive nodes."""
+        pending = [top]
+        for _ in range(_MOST_FACTORS):
+            if ops[part := pending.pop()] in ("mul", "div"):
+                pending += left[part], right[part]
+            elif not is_positive(part):
+                return False
+            if not pending:
+                return True
+        return False
+
     while True:
         op, a, b = ops[node], left[node], right[node]
-        if op in ("sqrt", "abs") or (op in ("mul", "div") and is_positive(b)):
+        if op in ("sqrt", "abs") or (op in ("mul", "div") and is_factor(b)):
             node = a
-        elif op == "mul" and is_positive(a):
+        elif op == "mul" and is_factor(a):
             node = b
         elif op == "max" and ops[a] == ops[b] == "abs" and "sqrt" in (ops[left[a]], ops[left[b]]):
             node = a if ops[left[a]] == "sqrt" else b
