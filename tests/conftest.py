@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 # Seeded, so a failure repeats. No deadline, since a first call may compile kernels.
 settings.register_profile(
@@ -22,5 +22,5 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """Some tests define their property inside, so Hypothesis's own marker would miss them."""
     for item in items:
-        if item.get_closest_marker("hypothesis") or "given" in item.function.__code__.co_names:
+        if is_hypothesis_test(item.function) or "given" in item.function.__code__.co_names:
             item.add_marker("property")
