@@ -77,7 +77,7 @@ def _forks(graph: Graph, relation: Relation) -> list[_Fork]:
     if not any(graph.ops[side] == "join" for side in sides):
         return []
     condition = graph.apply("lt" if symbol == ">" else "le", *sides)
-    if _choice(graph, condition) is None:
+    if choice_of(graph, condition) is None:
         return []
     forks = list(islice(_walk(graph, condition), MOST_COMPARISONS + 1))
     return forks if len(forks) <= MOST_COMPARISONS else []
@@ -93,7 +93,7 @@ def _walk(graph: Graph, condition: int) -> Iterator[_Fork]:
                     return value
                 branches, flipped, rest = rest
                 node = branches[value]
-            elif choice := _choice(graph, node):
+            elif choice := choice_of(graph, node):
                 node, branches, is_negated = choice
                 rest, flipped = (branches, flipped != is_negated, rest), False
             else:
@@ -115,7 +115,7 @@ def _walk(graph: Graph, condition: int) -> Iterator[_Fork]:
             pending.append((after[way], (*path, (turns[way], after[not way] is False)), facts[way]))
 
 
-def _choice(graph: Graph, condition: int) -> tuple[int, tuple[int, int], bool] | None:
+def choice_of(graph: Graph, condition: int) -> tuple[int, tuple[int, int], bool] | None:
     """If a condition is what `as_condition` makes of a `where` between two conditions: the test,
     the branches for false and true, and whether it is negated."""
     ops, left, right = graph.ops, graph.left, graph.right

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -57,10 +58,10 @@ def certified(
             budget = Budget(deadline, interrupt, writer.MAX_STEPS)
             budget.heed()
             if relations:
-                fields = writer.of_claim(result, given, relations, budget)
+                find = partial(writer.of_claim, result, given, relations, budget)
             else:
-                fields = writer.of_optimum(result, given, relaxed(settings), budget)
-            writer.write(fields, path, budget)
+                find = partial(writer.of_optimum, result, given, relaxed(settings), budget)
+            writer.write(find, path, budget, len(result.names))
     except (checker.Refused, checker.Rejected) as error:
         cause = f"the checker would not accept it: {error}"
     except (NoCertificate, InputError) as error:

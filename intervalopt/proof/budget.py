@@ -13,6 +13,10 @@ class NoProof(NoCertificate):
     """This way of proving this bound fails. Another way, or a weaker bound, may work."""
 
 
+class Stuck(NoProof):
+    """No rule works at some point. More digits may help."""
+
+
 @dataclass(frozen=True)
 class Budget:
     deadline: float  # on the clock of perf_counter

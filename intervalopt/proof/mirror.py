@@ -14,6 +14,7 @@ from symbolic import Graph, conditions
 
 from ..arithmetic.multiprecision.conversion import rational_to_floats
 from ..extensions.tapes.constants import Constants
+from ..extensions.tapes.formula import Functions
 from . import checker
 
 
@@ -25,13 +26,20 @@ class _Verbatim(Graph):
 
 
 class Mirror:
-    """Copies of the checker's nodes, in which variable k stands for its `variables[k]`."""
+    """Copies of the checker's nodes, in which variable k stands for its `variables[k]`.
+    With `angles`, atan2 is one operation, as it is in the checker's Taylor models.
+    """
 
-    def __init__(self, formulas: checker.Formulas, variables: Sequence[int]) -> None:
-        self.formulas = formulas
+    def __init__(
+        self, formulas: checker.Formulas, variables: Sequence[int], angles: bool = False
+    ) -> None:
+        self.formulas, self._angles = formulas, formulas.angles if angles else {}
         self.constants = Constants(_Verbatim())
         self._positions = {i: k for k, i in enumerate(variables)}
         self._copies: dict[int, int] = {}
+
+    def functions(self, nodes: Sequence[int]) -> Functions:
+        return Functions(self.constants, self.copy(*nodes), len(self._positions))
 
     def copy(self, *roots: int) -> list[int]:
         for node in self.formulas.order(roots):
@@ -41,6 +49,8 @@ class Mirror:
 
     def _copy(self, node: int) -> int:
         graph, (op, operands, datum) = self.constants.graph, self.formulas.nodes[node]
+        if node in self._angles:
+            op, operands = "atan2", self._angles[node]
         given = [self._copies[a] for a in operands]
         if op == "var":
             return graph.variable(self._positions[datum])

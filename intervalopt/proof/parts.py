@@ -16,7 +16,7 @@ from ..search.goals.minimum import Minimum
 from ..search.model import Model
 from ..search.settings import Settings
 from ..search.strategies.recipes import read_strategy
-from . import checker
+from . import checker, tight
 from .budget import Budget, NoProof
 from .mirror import Mirror, fraction, outer_ends
 from .tree import Tree
@@ -28,23 +28,32 @@ _DIGITS = Context(28, ROUND_FLOOR)  # within the checker's precision
 class Prover:
     """Finds steps for goals, and remembers the parts' minima from one attempt to the next."""
 
-    def __init__(self, scope: checker.Scope) -> None:
-        self.scope = scope
+    def __init__(self, scope: checker.Scope, exactly: bool = False) -> None:
+        """`exactly` is for goals that may hold with equality, as a claim's do."""
+        self.scope, self.exactly = scope, exactly
         self._minima: dict[int, Fraction] = {}
 
     def prove(self, goal: checker.Goal, budget: Budget) -> list[str]:
+        """The goal has all its hypotheses."""
         if self._apply(goal, "natural").holds():
             return ["natural"]
-        if self.scope.slacks:
-            from .constrained import ConstrainedTree  # SciPy is slow to import
-
-            return ConstrainedTree(self.scope, goal._replace(given=self.scope.slacks)).prove(budget)
-        with suppress(NoProof):
-            return self._by_parts(goal, budget)
-        return Tree(self.scope, goal).prove(budget)
+        if self.exactly and (steps := tight.by_signs(self.scope, goal)):
+            return steps
+        # Definedness goes first and apart, unless one evaluation shows it on every box.
+        if goal.total and not self._apply(goal.definedness(), "natural").holds():
+            if goal == goal.definedness():
+                return Tree(self.scope, goal, self.exactly).prove(budget)
+            steps = ["defined"]
+            for subgoal in self._apply(goal, "defined").subgoals:
+                steps += self.prove(subgoal, replace(budget, steps=budget.steps - len(steps)))
+            return steps
+        if not goal.given:
+            with suppress(NoProof):
+                return self._by_parts(goal, budget)
+        return Tree(self.scope, goal, self.exactly).prove(budget)
 
     def _apply(self, goal: checker.Goal, text: str) -> checker.Step:
-        return checker.apply_rule(self.scope.formulas, self.scope.positions, goal, text)
+        return checker.apply_rule(self.scope, goal, text)
 
     def _by_parts(self, goal: checker.Goal, budget: Budget) -> list[str]:
         """Each part's bound is its least value known, less an equal share of what is spare."""

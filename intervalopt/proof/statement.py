@@ -7,6 +7,9 @@ from fractions import Fraction
 from itertools import starmap
 from typing import Any
 
+from symbolic import Graph
+from symbolic.cases import choice_of
+from symbolic.conditions import equated, negate
 from symbolic.printing import exact_text, to_text
 from symbolic.relations import Relation
 from symbolic.text.names import PLACEHOLDER
@@ -19,6 +22,7 @@ from .budget import NoCertificate
 from .crossing import crossing
 
 Pieces = list[int | str]  # of a line: text, and nodes that are yet to be printed
+_MOST_PIECES = 2000  # of a condition that is written with `and` and `or`
 
 
 class Statement:
@@ -52,7 +56,7 @@ class Statement:
         return node if sign > 0 else self.scope.formulas.make("neg", node)
 
     def state_claim(self, key: str, given: Any, relations: Sequence[Relation]) -> None:
-        self._state(key, [given] if self._reads(given, "comparisons") else self._links(relations))
+        self._state(key, [given] if self._reads(given, "condition") else self._links(relations))
 
     def _reads(self, given: Any, rule: str) -> bool:
         """The checker's grammar is part of the solver's, so what it can read it reads alike."""
@@ -66,11 +70,42 @@ class Statement:
         for slack, symbol in relations:
             if symbol == "==" and self.model.formula.tolerance:
                 pieces += " and ", *self._nearly_zero(slack)
+            elif joined := self._joined(slack, symbol):
+                pieces += " and ", *(["(", *joined, ")"] if len(relations) > 1 else joined)
             elif graph.ops[slack] == "sub":
                 pieces += " and ", graph.left[slack], f" {symbol} ", graph.right[slack]
             else:
                 pieces += " and ", slack, f" {symbol} 0"
         return pieces[1:]
+
+    def _joined(self, slack: int, symbol: str) -> Pieces:
+        """The relation with `and`, `or` and `!=`, if the graph holds those as choices."""
+        graph, pieces = self.graph, Pieces()
+        if graph.ops[slack] != "sub" or symbol == "==":
+            return []
+        root = graph.apply("lt" if symbol == ">" else "le", graph.right[slack], graph.left[slack])
+        if graph.ops[root] == "const" or not choice_of(graph, root):
+            return []
+        pending: list[str | tuple[int, str]] = [(root, "")]  # with the word that joins it to others
+        while pending and len(pieces) < _MOST_PIECES:
+            if isinstance(item := pending.pop(), str):
+                pieces.append(item)
+                continue
+            node, around = item
+            if graph.ops[node] == "const":
+                pieces.append("1 > 0" if graph.data[node] else "0 > 1")
+            elif sides := equated(graph, node):
+                pieces += sides[0], " == ", sides[1]
+            elif sides := equated(graph, negate(graph, node)):
+                pieces += sides[0], " != ", sides[1]
+            elif junction := _junction(graph, node):
+                first, word, second = junction
+                parts: list[Any] = [(second, word), word, (first, word)]
+                pending += parts if around in ("", word) else [")", *parts, "("]
+            else:
+                symbol = " < " if graph.ops[node] == "lt" else " <= "
+                pieces += graph.left[node], symbol, graph.right[node]
+        return [] if pending else pieces
 
     def _nearly_zero(self, difference: int | str) -> Pieces:
         """A tolerance that was given as a float is stated as it was typed."""
@@ -81,11 +116,12 @@ class Statement:
         return ["-", most, " <= ", difference, " <= ", most]
 
     def _constraint(self, text: str | None, relations: Sequence[Relation]) -> Pieces:
-        if text is None or not self._reads(text, "comparisons"):
+        if text is None or not self._reads(text, "condition"):
             return self._links(relations)
         if "==" not in text or not self.model.formula.tolerance:
             return [text]
-        if sides := re.fullmatch("([^<=>]+)==([^<=>]+)", text):
+        sides = re.fullmatch("([^<=>]+)==([^<=>]+)", text)
+        if sides and all(self._reads(side, "sum") for side in sides.groups()):
             return self._nearly_zero(f"({sides[1].strip()}) - ({sides[2].strip()})")
         return self._links(relations)
 
@@ -135,3 +171,20 @@ class Statement:
             else:  # the floats around a number such as 0.1
                 point[name] = min(repr(lo), repr(hi), key=len)
         return point
+
+
+def _junction(graph: Graph, condition: int) -> tuple[int, str, int] | None:
+    """The two conditions that this one joins, and the word between them."""
+    if not (choice := choice_of(graph, condition)):
+        return None
+    test, branches, is_negated = choice
+    if_false, if_true = (negate(graph, each) if is_negated else each for each in branches)
+    for taken, outcome, other in (
+        (test, if_true, if_false),
+        (negate(graph, test), if_false, if_true),
+    ):
+        if outcome == graph.constant(1):
+            return taken, " or ", other
+        if outcome == graph.constant(0):
+            return negate(graph, taken), " and ", other
+    return None

@@ -12,20 +12,24 @@ from mpmath import libmp
 from symbolic.printing import exact_text
 
 from ..arithmetic.array import IntervalArray
-from ..extensions.tapes.formula import Functions
 from ..extensions.tapes.program import Tape
 from ..extensions.tapes.regularity import Regularity
-from . import checker
-from .budget import Budget, NoProof
+from . import checker, tight
+from .budget import Budget, NoProof, Stuck
 from .mirror import Mirror, floats, outer_ends
+from .models import Models
 
-SECOND_ORDER_VARIABLES = 16
-_NEWTON_STEPS = 6
-_HIGHEST_DERIVATIVE = 9
+_BATCH = 256
+_CONVEX_VARIABLES, _NEWTON_STEPS = 16, 6
+_EXACT_TRIES = 4  # the boxes of a round on which the rules of `tight` are tried
 # The checker's centre may be a rounding error away, so a centred form keeps this share spare.
-MARGIN = 2.0**-20
+_MARGIN = 2.0**-20
 # A bound that misses by this share of the values may be a rounding error: the checker is asked.
-NOISE = 2.0**-36
+_NOISE = 2.0**-36
+# The derivatives of an intricate formula are dear, and used only so near to the bound.
+_NEAR = 1e-6
+# A box that the models narrow to this share of its volume is taken again without a split.
+_AGAIN = 0.25
 
 _intervals = IntervalArray.from_ends
 
@@ -33,25 +37,26 @@ _intervals = IntervalArray.from_ends
 class Tree:
     """The search for one goal. Arrays of boxes have the shape (2, variables, boxes)."""
 
-    batch = 1024
     budget: Budget
 
-    def __init__(self, scope: checker.Scope, goal: checker.Goal) -> None:
+    def __init__(self, scope: checker.Scope, goal: checker.Goal, exactly: bool = False) -> None:
+        """`exactly` is for a goal that may hold with equality, as a claim's does."""
+        self.exactly = exactly
         self.scope, self.goal, self.variables = scope, goal, sorted(goal.box)
-        self.names = list(map(list(scope.positions).__getitem__, self.variables))
+        self.names = [scope.listed[i] for i in self.variables]
         self.mirror = Mirror(scope.formulas, self.variables)
-        self.outer = outer_ends(goal.box)
-        self.used = np.isin(self.variables, scope.formulas.used(goal.formula))[:, None]
-        self.bound = floats(goal.bound)[1]
-        self.value = self._tape([goal.formula])
+        self.outer, self.bound = outer_ends(goal.box), floats(goal.bound)[1]
+        rows = [goal.formula, *(slack.formula for slack in goal.given)]
+        self.holds = np.array([np.isin(self.variables, scope.formulas.used(row)) for row in rows])
+        self.value, *self.slacks = (self._tape([row]) for row in rows)
+        self.models = Models(scope, goal)
         # For each box: its steps, and the boxes whose steps follow them.
         self.found: dict[int, tuple[list[str], list[int]]] = {}
         self.boxes = 1
 
     def _tape(self, nodes: list[int]) -> Tape:
         """The nodes' values, and then their hazard words."""
-        copies = self.mirror.copy(*nodes)
-        return Functions(self.mirror.constants, copies, len(self.variables)).value
+        return self.mirror.functions(nodes).value
 
     @cached_property
     def _slopes(self) -> list[int]:
@@ -75,9 +80,9 @@ class Tree:
             while pending:
                 budget.heed()
                 ids, boxes = pending.pop()
-                if len(ids) > self.batch:
-                    pending.append((ids[self.batch :], boxes[:, :, self.batch :]))
-                ids, boxes = self._round(ids[: self.batch], boxes[:, :, : self.batch])
+                if len(ids) > _BATCH:
+                    pending.append((ids[_BATCH:], boxes[:, :, _BATCH:]))
+                ids, boxes = self._round(ids[:_BATCH], boxes[:, :, :_BATCH])
                 if self.boxes > budget.steps:
                     raise NoProof(f"a proof would need more than {budget.steps:,} steps")
                 if len(ids):
@@ -92,106 +97,152 @@ class Tree:
     def _meets(self, lower: np.ndarray) -> np.ndarray:
         return lower > self.bound if self.goal.strict else lower >= self.bound
 
+    def _sweep(self, tape: Tape, boxes: np.ndarray) -> tuple[np.ndarray, Regularity]:
+        swept = tape(np.ascontiguousarray(boxes))
+        return swept[:, 0], Regularity(swept[:, -1].view(np.int64), len(self.variables))
+
+    def _constraints(self, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each constraint, the boxes that it is sure to hold on, and sure to fail on."""
+        met, broken = np.empty((2, len(self.slacks), boxes.shape[2]), dtype=bool)
+        for k, (tape, slack) in enumerate(zip(self.slacks, self.goal.given, strict=True)):
+            ends, regular = self._sweep(tape, boxes)
+            above = ends > 0 if slack.strict else ends >= 0
+            met[k], broken[k] = above[0] & regular.defined, ~above[1]
+        return met, broken
+
     def _round(self, ids: np.ndarray, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Give each box the cheapest rule that works, and return the boxes that this opens."""
-        swept = self.value(boxes)
-        regular = Regularity(swept[:, -1].view(np.int64), len(self.variables))
-        natural = self._meets(swept[0, 0]) | _intervals(swept[:, 0]).is_empty
-        if self.goal.total:
-            natural &= regular.defined
-        left = self._close(ids, natural, "natural")
-        if not left.any():
-            return ids[left], boxes[:, :, left]
+        left = self._by_intervals(ids, boxes)
+        ids, boxes = ids[left], boxes[:, :, left]
+        if not len(ids):
+            return ids, boxes
+        gaps = self._gaps(boxes)
+        left, again, scores = self._by_models(ids, boxes)
 
-        free = boxes[0] < boxes[1]
+        # Split where the formula can change most, or else along the longest side.
+        widths, scale = boxes[1] - boxes[0], np.maximum(np.abs(boxes).min(axis=0), 1.0)
+        lengths = np.where(np.isfinite(widths), widths / scale, 4 / np.log2(1 + scale))
+        has_model = ~np.isnan(scores).any(axis=0)
+        merit = np.where(has_model, scores, lengths)
+        slow = left & (self.bound > -np.inf)
+        if self.models.are_intricate:
+            slow &= ~has_model | (gaps < _NEAR * (1 + abs(self.bound)))
+        opened = []
+        if len(k := slow.nonzero()[0]):
+            left[k], smear, faces = self._by_derivatives(ids[k], boxes[:, :, k])
+            if not self.models.are_intricate or not has_model[k].any():
+                merit[:, k] = np.where(np.isnan(smear), merit[:, k], smear)
+            opened.append(faces)
+        opened.append((ids[left & again], boxes[:, :, left & again]))
+        left &= ~again
+        opened.append(self._split(ids[left], boxes[:, :, left], merit[:, left]))
+        ids, boxes = (np.concatenate(parts, axis=-1) for parts in zip(*opened, strict=True))
+        return ids, boxes
+
+    def _by_intervals(self, ids: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        """Which boxes are left after one evaluation of the formula and of each constraint."""
+        value, regular = self._sweep(self.value, boxes)
+        natural = self._meets(value[0]) | _intervals(value).is_empty
+        left = self._close(ids, natural & (regular.defined | (not self.goal.total)), "natural")
+        met, broken = self._constraints(boxes)
+        for k in (left & broken.any(axis=0)).nonzero()[0]:
+            self.found[ids[k]] = [f"infeasible {broken[:, k].argmax() + 1}:1", "natural"], []
+            left[k] = False
+        if self.exactly:
+            for k in (left & ~(met.all(axis=0) & regular.defined)).nonzero()[0][:_EXACT_TRIES]:
+                if self._accepts(boxes[:, :, k], "signs"):
+                    self.found[ids[k]], left[k] = (["signs"], []), False
+        return left
+
+    def _gaps(self, boxes: np.ndarray) -> np.ndarray:
+        """How far the formula is above the bound at each centre. Raises if it is surely below."""
+        centres = np.array([_centres(boxes)] * 2)
+        value, regular = self._sweep(self.value, centres)
+        beaten = (value[1] < self.bound) & regular.defined
+        if beaten.any() and (beaten := beaten & self._constraints(centres)[0].all(axis=0)).any():
+            raise self._stuck(boxes[:, :, beaten.argmax()])
+        return np.abs(value[0] - self.bound)
+
+    def _by_models(self, ids: np.ndarray, boxes: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Narrow the boxes in place, under new ids. Returns which are left, which of those have
+        shrunk much, and the merit of splitting each side, or NaN without a model.
+        """
+        left, again = np.ones(len(ids), dtype=bool), np.zeros(len(ids), dtype=bool)
+        advice = self.models.advise(boxes)
+        paying = advice.pays.nonzero()[0]
+        goals = [self._goal_on(boxes[:, :, k]) for k in paying]
+        found = self.models.narrow(
+            goals, boxes[:, :, paying], advice.weights[:, paying], self.budget
+        )
+        for k, (steps, kept) in zip(paying, found, strict=True):
+            box = boxes[:, :, k]
+            if kept is None:
+                self.found[ids[k]], left[k] = (steps, []), False
+            elif steps:
+                again[k] = np.nanprod((kept[1] - kept[0]) / (box[1] - box[0])) < _AGAIN
+                [child] = self._new_ids(1).tolist()
+                self.found[ids[k]] = steps, [child]
+                ids[k], boxes[:, :, k] = child, kept
+        return left, again, advice.scores
+
+    def _by_derivatives(
+        self, ids: np.ndarray, boxes: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray]]:
+        """Which boxes are left, how much the formula can change along each side or NaN, and the
+        faces that take the place of some boxes.
+        """
+        boxes = np.ascontiguousarray(boxes)
+        free, regular = boxes[0] < boxes[1], self._sweep(self.value, boxes)[1]
         slopes = np.where(free, self._first_order(boxes)[:, 1:-1], 0.0)
         steady = regular.lipschitz & regular.continuous
-        centres = np.where(
-            np.isfinite(boxes).all(axis=0), boxes[0] / 2 + boxes[1] / 2, _cuts(boxes)
-        )
-        centres = np.where(free, centres, boxes[0])
-        at_centres = self._first_order(np.array([centres, centres]))
-        beaten = left & (at_centres[1, 0] < self.bound) & regular.defined
-        if beaten.any():
-            beaten &= self._unconstrained(np.array([centres, centres])).all(axis=0)
-        if beaten.any():
-            raise self._stuck(boxes[:, :, beaten.argmax()])
-
-        value, offsets = _intervals(at_centres[:, 0]), _intervals(boxes) - centres
         expandable = (steady | ~free).all(axis=0) & regular.continuous
         expandable &= np.isfinite(boxes).all(axis=(0, 1)) & free.any(axis=0)
-        change = (_intervals(slopes) * offsets).sum(axis=0)
-        left &= self._close(ids, left & expandable & self._suffices(value, change), "mean-value")
+
+        centres = _centres(boxes)
+        change = (_intervals(slopes) * (_intervals(boxes) - centres)).sum(axis=0)
+        total = _intervals(self.value(np.array([centres, centres]))[:, 0]) + change * (1 + _MARGIN)
+        left = self._close(ids, expandable & self._meets(total.lo) & ~total.is_empty, "mean-value")
 
         smooth = (left & expandable & (regular.smooth | ~free).all(axis=0)).nonzero()[0]
-        if len(smooth) and len(self.variables) <= SECOND_ORDER_VARIABLES:
-            given = boxes[:, :, smooth], centres[:, smooth], at_centres[:, :, smooth]
-            left[smooth] = self._try_second_order(ids[smooth], *given)
+        if len(smooth) and len(self.variables) <= _CONVEX_VARIABLES:
+            left[smooth] = self._try_convex(ids[smooth], boxes[:, :, smooth], centres[:, smooth])
 
-        scores = self._use_constraints(ids, boxes, centres, left)
-        unconstrained = self._unconstrained(boxes)
+        # The variables that are in no constraint that their box may break.
+        unconstrained = ~(self.holds[1:].T @ ~self._constraints(boxes)[0])
         steady = steady & unconstrained
         rising = (slopes[0] >= 0) & np.isfinite(boxes[0]) & free & steady
         falling = (slopes[1] <= 0) & np.isfinite(boxes[1]) & free & steady & ~rising
+        if self.exactly:
+            for k in (left & regular.continuous & (free.sum(0) == 1)).nonzero()[0][:_EXACT_TRIES]:
+                goal, i = self._goal_on(boxes[:, :, k]), self.variables[free[:, k].argmax()]
+                if steps := tight.by_contact(self.scope, goal, i):
+                    self.found[ids[k]], left[k] = (steps, []), False
         flat = left & (rising | falling).any(axis=0)
         faces = self._flatten(ids[flat], boxes[:, :, flat], rising[:, flat], falling[:, flat])
-        left &= ~flat
-        if self.goal.total and not self.goal.strict:
-            for k in (left & expandable & (free.sum(axis=0) == 1)).nonzero()[0][:4]:
-                left[k] = not self._try_contact(ids[k], boxes[:, :, k])
 
-        # Split where the formula can change most, or else along the longest side.
-        widths = boxes[1] - boxes[0]
-        smear = np.abs(slopes).max(axis=0) * widths
-        usable = expandable & np.isfinite(smear).all(axis=0)
-        scale = np.maximum(np.abs(boxes).min(axis=0), 1.0)
-        lengths = np.where(np.isfinite(widths), widths / scale, 4 / np.log2(1 + scale))
-        usable &= unconstrained.all(axis=0)
-        merit = np.where(np.isnan(scores), np.where(usable, smear, lengths), scores)
-        halves = self._split(ids[left], boxes[:, :, left], merit[:, left])
-        return np.concatenate([faces[0], halves[0]]), np.concatenate([faces[1], halves[1]], axis=2)
-
-    def _unconstrained(self, boxes: np.ndarray) -> np.ndarray:
-        """The variables that are in no constraint that their box may break."""
-        return np.ones(boxes.shape[1:], dtype=bool)
-
-    def _use_constraints(
-        self, ids: np.ndarray, boxes: np.ndarray, centres: np.ndarray, left: np.ndarray
-    ) -> np.ndarray:
-        """Take boxes out of `left`, and return the merit of splitting each side, or NaN."""
-        return np.full(centres.shape, np.nan)
+        smear = np.abs(slopes).max(axis=0) * (boxes[1] - boxes[0])
+        usable = expandable & np.isfinite(smear).all(axis=0) & unconstrained.all(axis=0)
+        return left & ~flat, np.where(usable, smear, np.nan), faces
 
     def _close(self, ids: np.ndarray, closed: np.ndarray, rule: str) -> np.ndarray:
         self.found.update(dict.fromkeys(ids[closed].tolist(), ([rule], [])))
         return ~closed
 
-    def _suffices(self, value: IntervalArray, change: IntervalArray) -> np.ndarray:
-        total = value + change * (1 + MARGIN)
-        return self._meets(total.lo) & ~total.is_empty
-
-    def _try_second_order(
-        self, ids: np.ndarray, boxes: np.ndarray, centres: np.ndarray, at_centres: np.ndarray
-    ) -> np.ndarray:
-        """Which boxes are left after the rules that use the Hessian."""
-        n, free = len(self.variables), boxes[0] < boxes[1]
+    def _try_convex(self, ids: np.ndarray, boxes: np.ndarray, centres: np.ndarray) -> np.ndarray:
+        """Which boxes are left."""
+        n, free, left = len(self.variables), boxes[0] < boxes[1], np.ones(len(ids), dtype=bool)
         entries = self._second_order(boxes)[:, :-1].reshape(2, n, n, -1)
         hessian = np.where(free & free[:, None], entries, np.eye(n)[:, :, None])
-        slopes = _intervals(np.where(free, at_centres[:, 1:-1], 0.0))
-        change = second_order_change(slopes, _intervals(hessian), _intervals(boxes) - centres)
-        left = self._close(
-            ids, self._suffices(_intervals(at_centres[:, 0]), change), "second-order"
-        )
-
-        convex = (left & _positive_pivots(_intervals(hessian))).nonzero()[0]
+        convex = _positive_pivots(_intervals(hessian)).nonzero()[0]
         if len(convex):
             boxes = boxes[:, :, convex]
             points = self._least_points(boxes, centres[:, convex])
             at_points = self._first_order(np.array([points, points]))
             tangent = _intervals(np.where(free[:, convex], at_points[:, 1:-1], 0.0))
             plane = at_points[1, 0] + (tangent * (_intervals(boxes) - points)).sum(axis=0).lo
-            for k in (plane >= self.bound - NOISE * (1 + abs(self.bound))).nonzero()[0]:
+            for k in (plane >= self.bound - _NOISE * (1 + abs(self.bound))).nonzero()[0]:
                 step = " ".join(["convex", *map(repr, points[:, k].tolist())])
-                if self._accepts(self._goal_on(boxes[:, :, k]), step):
+                if self._accepts(boxes[:, :, k], step):
                     self.found[ids[convex[k]]], left[convex[k]] = ([step], []), False
         return left
 
@@ -212,24 +263,6 @@ class Tree:
             points = np.clip(points - np.nan_to_num(step[:, :, 0].T), *boxes)
         return np.where(np.abs(points) < 2.0**-70 * (boxes[1] - boxes[0]), 0.0, points)
 
-    def _try_contact(self, id_: int, box: np.ndarray) -> bool:
-        """Where a claim is tight at one end of a segment, climb to a derivative with a sign."""
-        k = int((box[0] < box[1]).argmax())
-        for side, face in zip(("lower", "upper"), box[:, k], strict=True):
-            corner = np.where(np.arange(box.shape[1]) == k, face, box)
-            if not self.value(corner[:, :, None])[0, 0, 0] <= self.bound:
-                continue
-            goal, step = self._goal_on(box), f"face {self.names[k]} {side}"
-            for order in range(1, _HIGHEST_DERIVATIVE + 1):
-                taken = checker.apply_rule(self.scope.formulas, self.scope.positions, goal, step)
-                goal, on_face = taken.subgoals
-                if not (taken.holds() and self._accepts(on_face, "natural")):
-                    break
-                if self._accepts(goal, "natural"):
-                    self.found[id_] = [step] * order + ["natural"] * (order + 1), []
-                    return True
-        return False
-
     def _flatten(
         self, ids: np.ndarray, boxes: np.ndarray, rising: np.ndarray, falling: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -245,10 +278,10 @@ class Tree:
         self, ids: np.ndarray, boxes: np.ndarray, merit: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         cuts = _cuts(boxes)
-        inside = (boxes[0] < cuts) & (cuts < boxes[1]) & self.used
+        inside = (boxes[0] < cuts) & (cuts < boxes[1]) & (self.holds.sum(axis=0) > 0)[:, None]
         divisible = inside.any(axis=0)
         for k in (~divisible).nonzero()[0]:  # the checker has more digits
-            if not self._accepts(self._goal_on(boxes[:, :, k]), "natural"):
+            if not self._accepts(boxes[:, :, k], "natural"):
                 raise self._stuck(boxes[:, :, k])
         self._close(ids, ~divisible, "natural")
         ids, boxes = ids[divisible], boxes[:, :, divisible]
@@ -276,27 +309,20 @@ class Tree:
         }
         return self.goal._replace(box=sides)
 
-    def _accepts(self, goal: checker.Goal, step: str, *then: str) -> bool:
-        """Whether the checker takes a step, and `then` others on the one goal that each leaves."""
-        taken = checker.apply_rule(self.scope.formulas, self.scope.positions, goal, step)
-        return taken.holds() and (not then or self._accepts(taken.subgoals[0], *then))
+    def _accepts(self, box: np.ndarray, step: str) -> bool:
+        return checker.apply_rule(self.scope, self._goal_on(box), step).holds()
 
     def _stuck(self, box: np.ndarray) -> NoProof:
         middle = (box[0] / 2 + box[1] / 2).tolist()
         place = ", ".join(
             f"{name} = {x:.6g}" for name, x in zip(self.names[:6], middle, strict=False)
         )
-        return NoProof(f"the checker's rules cannot prove the bound{place and ' near '}{place}")
+        return Stuck(f"the checker's rules cannot prove the bound{place and ' near '}{place}")
 
 
-def second_order_change(
-    slopes: IntervalArray, hessian: IntervalArray, offsets: IntervalArray
-) -> IntervalArray:
-    """What the checker's rule `second-order` adds to the value at the centre."""
-    rows = np.arange(len(slopes))
-    above = _intervals(np.where((rows > rows[:, None])[:, :, None], [hessian.lo, hessian.hi], 0.0))
-    slopes = slopes + (above * offsets).sum(axis=1)
-    return (slopes * offsets + hessian[rows, rows] * offsets**2 * 0.5).sum(axis=0)
+def _centres(boxes: np.ndarray) -> np.ndarray:
+    centres = np.where(np.isfinite(boxes).all(axis=0), boxes[0] / 2 + boxes[1] / 2, _cuts(boxes))
+    return np.where(boxes[0] < boxes[1], centres, boxes[0])
 
 
 def _cuts(boxes: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import gzip
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context, Decimal
@@ -17,7 +17,7 @@ from ..report.results import ProofResult, Result
 from ..search.results.stop import Status
 from ..search.settings import Settings
 from . import checker
-from .budget import Budget, NoCertificate, NoProof
+from .budget import Budget, NoCertificate, NoProof, Stuck
 from .mirror import floats, fraction
 from .parts import Prover
 from .statement import Statement
@@ -26,6 +26,7 @@ MAX_STEPS = 200_000
 # The result's own bound gets this share of the steps, if the tolerance allows a weaker one.
 # Under constraints steps are dearer, and the solver's bound owes more to its contractors.
 _FIRST_TRY, _FIRST_TRY_CONSTRAINED = 0.1, 0.0005
+_PRECISIONS = (checker.BITS, 400, 1600, checker.MAX_BITS)
 _UPWARD = Context(17, ROUND_CEILING)
 
 
@@ -51,7 +52,8 @@ def of_optimum(result: Result, given: Any, settings: Settings, budget: Budget) -
 
     def prove(bound: Decimal, budget: Budget) -> list[str]:
         end = (checker.INFINITE.get(_text(bound)) or checker.decimal(_text(bound)))[1]
-        return prover.prove(checker.Goal(formula, scope.box, end), budget)
+        goal = checker.Goal(formula, scope.box, end, given=scope.slacks, inside=True)
+        return prover.prove(goal, budget)
 
     steps = None
     if result.status is Status.CERTIFIED:
@@ -74,26 +76,42 @@ def of_claim(
 ) -> dict[str, Any]:
     if result.status is Status.UNKNOWN:
         raise NoCertificate("the claim is not settled")
-    statement = Statement(result._model)
+    statement, key = Statement(result._model), "claim" if result.success else "refuted"
+    statement.state_claim(key, given, relations)
+    scope = statement.scope
     if result.counterexample is not None:
-        statement.state_claim("refuted", given, relations)
         return statement.fields | {"witness": statement.witness(result.counterexample)}
-    statement.state_claim("claim", given, relations)
-    prover, steps = Prover(statement.scope), list[str]()
-    for goal in statement.scope.claim(statement.fields["claim"]):
-        steps += prover.prove(goal, replace(budget, steps=budget.steps - len(steps)))
+    prover, steps = Prover(scope, exactly=True), list[str]()
+    for goal in scope.claim(scope.condition(statement.fields[key])):
+        left = replace(budget, steps=budget.steps - len(steps))
+        steps += prover.prove(goal._replace(given=[*scope.slacks, *goal.given]), left)
     return statement.fields | {"proof": steps}
 
 
-def write(fields: dict[str, Any], path: Path, budget: Budget) -> None:
-    """Only a certificate that the checker accepts is written."""
-    file = {"format": checker.FORMAT, "version": checker.VERSION, **fields}
-    data = _layout(file).encode()
+def write(find: Callable[[], dict[str, Any]], path: Path, budget: Budget, variables: int) -> None:
+    """Only a certificate that the checker accepts is written. `find` gives its fields.
+
+    If something is too close to tell, more bits are tried: once, unless the claim is on constants.
+    """
+    precisions = _PRECISIONS[:2] if variables else _PRECISIONS
+    for bits in precisions:
+        try:
+            with checker.precision(bits):
+                data = _checked(find() | ({"bits": bits} if bits > checker.BITS else {}), budget)
+            break
+        except (Stuck, checker.Rejected):
+            if bits == precisions[-1]:
+                raise
+    with replacing(path) as stream:
+        stream.write(gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
+
+
+def _checked(fields: dict[str, Any], budget: Budget) -> bytes:
+    data = _layout({"format": checker.FORMAT, "version": checker.VERSION, **fields}).encode()
     if len(data) > checker.MAX_BYTES:
         raise NoCertificate(f"it would hold more than {checker.MAX_BYTES:,} bytes")
     checker.verify(json.loads(data), budget.heed)
-    with replacing(path) as stream:
-        stream.write(gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
+    return data
 
 
 def _layout(file: dict[str, Any]) -> str:

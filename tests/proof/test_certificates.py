@@ -89,7 +89,9 @@ def test_shared_subexpressions_are_named(path):
 def test_without_a_certificate_the_result_is_kept(tmp_path, capsys, monkeypatch):
     path = tmp_path / "none.json"
     words = ["prove", "sin(x) >= 2*x/pi", "x=0:pi/2", "--certificate", str(path)]
-    assert main(words) == 3
+    with monkeypatch.context() as patch:
+        patch.setattr("intervalopt.proof.writer.MAX_STEPS", 1)
+        assert main(words) == 3
     out, err = capsys.readouterr()
     assert out.startswith("proved") and "no certificate was written" in err
     with pytest.warns(UserWarning, match="time limit"):

@@ -218,6 +218,5 @@ def test_no_change_makes_a_false_claim_pass(path, formula, constraints, data):
 
 
 def test_a_vacuous_claim_without_variables(path):
-    with pytest.warns(UserWarning, match="no certificate was written"):
-        result = prove("1 > 2", constraints="pi < 3", certificate=path)
-    assert "vacuous" in result.message
+    result = prove("1 > 2", constraints="pi < 3", certificate=path)
+    assert "vacuous" in result.message and "subject to pi < 3" in checker.verify(checker.load(path))
