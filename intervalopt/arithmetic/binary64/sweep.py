@@ -45,11 +45,13 @@ def _copy_lanes(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
 
 @intrinsic
 def execute(_: Any, memory: Any, arguments: Any) -> Any:
-    """Run one instruction on a row of packs. An operand is a position and a step per pack."""
+    """Run one instruction on a row of packs. Each row is a position and a step per pack."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
-        code, packs, out, a, a_step, b, b_step, extra = cgutils.unpack_tuple(builder, values[1])
+        code, packs, out, step, a, a_step, b, b_step, extra = cgutils.unpack_tuple(
+            builder, values[1]
+        )
         integers = ir.Constant(ir.VectorType(INT64, LANES), None)
         for lane in range(LANES):
             integers = builder.insert_element(integers, extra, INT64(lane))
@@ -70,7 +72,7 @@ def execute(_: Any, memory: Any, arguments: Any) -> Any:
                     for operand in (ends(a, a_step, loop.index), ends(b, b_step, loop.index))
                 )
                 result = instruction(x, y, Whole(builder, integers))
-                for value, end in zip(result, ends(out, INT64(_PACK), loop.index), strict=True):
+                for value, end in zip(result, ends(out, step, loop.index), strict=True):
                     builder.store(value.value, end, align=8)
             builder.branch(done)
         builder.position_at_end(done)
@@ -134,4 +136,6 @@ def sweep(
                     at += LANES
             else:
                 bt, b_step = (bank + b * block * _PACK, _PACK) if b >= 0 else (base + ~b * _PACK, 0)
-                execute(memory, (operation, packs, to, at, a_step, bt, b_step, code[line, 4]))
+                execute(
+                    memory, (operation, packs, to, _PACK, at, a_step, bt, b_step, code[line, 4])
+                )

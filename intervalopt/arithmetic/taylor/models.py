@@ -14,6 +14,10 @@ bounds on sizes and radii are sums of fewer than 2·MOST_TERMS numbers that are 
 `_above` covers their rounding. Underflow loses at most 2⁻¹⁰⁷⁴ in an operation. Only s multiplies
 a product again, so TINY·(1 + |s|) covers that. A model whose coefficients may add up to more
 than HUGE is replaced by its range, so that no product of two coefficients overflows.
+
+**Blame.** For the choice of a split, a model also estimates how much of its radius is due to each
+variable. A step passes on its operands' blame, and shares out what it adds to the radius by how
+much each variable moves the operands. This only advises.
 """
 
 from collections.abc import Callable
@@ -34,9 +38,10 @@ TINY, HUGE = 2.0**-900, 2.0**400
 # The fields of a model in memory, each a vector. The constant term is there twice, as an interval.
 # LINEAR and QUADRATIC bound the sums of the sizes of those coefficients. ZERO stands for a term
 # that it lacks, and the terms follow it: first the linear ones, one for each of its variables.
-RANGE, CENTRE, RADIUS, LINEAR, QUADRATIC, ZERO, TERMS = 0, 2, 4, 5, 6, 7, 8
+# ZERO and each linear term take two fields, of which the second is the blame.
+RANGE, CENTRE, RADIUS, LINEAR, QUADRATIC, ZERO, TERMS = 0, 2, 4, 5, 6, 7, 9
 # The memory of a routine begins with the intervals that it is given, and then those that it gives.
-INPUTS, OUTPUTS = 6, 6
+INPUTS, OUTPUTS = 6, 7
 
 
 class Model(NamedTuple):
@@ -60,6 +65,10 @@ class Model(NamedTuple):
     def reach(self) -> Real:
         """About the most that the value differs from the constant term."""
         return self[LINEAR] + self[QUADRATIC] + self[RADIUS]
+
+    def spread(self) -> Real:
+        """The part of that which is put down to variables, kept from zero and infinity."""
+        return smaller(self[LINEAR] + self[RADIUS], HUGE) + 1 / HUGE
 
     def _address(self, field: Any) -> Any:
         field = INT64(field) if isinstance(field, int) else field
@@ -100,14 +109,19 @@ def _times(x: Real, y: Real) -> Real:
 
 
 def combine(
-    step: Step, natural: Span, k: Span, p: Real, q: Real, s: Real | None, error: Real | float = 0.0
+    step: Step,
+    natural: Span,
+    k: Span,
+    factors: tuple[Real, Real, Real | None],
+    error: Real | float = 0.0,
+    guilt: tuple[Real | float, Real | float] | None = None,
 ) -> None:
     """The result is also in `natural`, and `error` is added to its radius.
 
     The natural range takes the model's place where it has the smaller radius. So any argument may
-    be infinite or NaN.
+    be infinite or NaN. `guilt` weighs a's spread against b's; by default each is relative.
     """
-    out, a, b = step.out, step.a, step.b
+    out, a, b, (p, q, s) = step.out, step.a, step.b, factors
     centre, radius = _middle(k)
     size = abs(p) * (a[LINEAR] + a[QUADRATIC]) + abs(q) * (b[LINEAR] + b[QUADRATIC])
     radius = radius + _times(abs(p), a[RADIUS]) + _times(abs(q), b[RADIUS]) + error
@@ -123,12 +137,16 @@ def combine(
 
     middle, half = _middle(natural)
     is_better = (radius < half) & (size < HUGE)
-    factors = [None if x is None else select(is_better, x, 0.0) for x in (p, q, s)]
-    linear, quadratic = _fill_terms(step, *factors)
+    p, q, s = (x if x is None else select(is_better, x, 0.0) for x in factors)
+    final = select(is_better, radius, half)
+    added = smaller(final, HUGE) - _times(abs(p), a[RADIUS]) - _times(abs(q), b[RADIUS])
+    of_a, of_b = guilt or (smaller(abs(x[CENTRE]), HUGE) + x.spread() for x in (b, a))
+    share = larger(added, 0.0) / (a.spread() * of_a + b.spread() * of_b)
+    linear, quadratic = _fill_terms(step, p, q, s, share * of_a, share * of_b)
     reach = _above(linear + quadratic + radius)
     bound = Span(rounding.add(centre, -reach, DOWN), rounding.add(centre, reach, UP))
     out.set_span(RANGE, natural.replaced(is_better, *basic.intersect(natural, bound)))
-    _finish(out, select(is_better, centre, middle), select(is_better, radius, half))
+    _finish(out, select(is_better, centre, middle), final)
     out[LINEAR], out[QUADRATIC] = (x * (1 + 2.0**-40) for x in (linear, quadratic))
 
 
@@ -137,7 +155,7 @@ def _finish(out: Model, centre: Real, radius: Real) -> None:
     out[RADIUS] = select(radius.is_nan(), 0.0, radius)  # of the empty set
 
 
-def _fill_terms(step: Step, p: Any, q: Any, s: Any) -> tuple[Real, Real]:
+def _fill_terms(step: Step, p: Any, q: Any, s: Any, of_a: Real, of_b: Real) -> tuple[Real, Real]:
     """Write the coefficients. Returns the sums of the sizes of the linear ones, and of the rest."""
     out, a, b, builder = step.out, step.a, step.b, step.out.builder
     row, field = (cgutils.alloca_once_value(builder, x) for x in (step.table, INT64(TERMS)))
@@ -150,7 +168,14 @@ def _fill_terms(step: Step, p: Any, q: Any, s: Any) -> tuple[Real, Real]:
             out[to] = term = coefficient(i)
             builder.store((Real(builder, builder.load(total)) + abs(term)).value, total)
             builder.store(builder.gep(at, [INT64(width)]), row)
+            if total is linear:
+                out[to := builder.add(to, INT64(1))] = blame(a, i[0], p, of_a) + blame(
+                    b, i[1], q, of_b
+                )
             builder.store(builder.add(to, INT64(1)), field)
+
+    def blame(x: Model, at: Any, factor: Real, share: Real) -> Real:
+        return fma(abs(factor) + share, x[builder.add(at, INT64(1))], share * abs(x[at]))
 
     def coefficient(i: list[Any]) -> Real:
         term = fma(p, a[i[0]], q * b[i[1]])
@@ -167,7 +192,9 @@ def _sum(sign: float, operation: Callable[[Span, Span], Span]) -> Callable[[Step
     def emit(step: Step, _: Model) -> None:
         a, b, one = step.a, step.b, step.a[ZERO].like(1.0)
         k = operation(a.span(CENTRE), b.span(CENTRE))
-        combine(step, operation(a.span(), b.span()), k, one, one.like(sign), None)
+        combine(
+            step, operation(a.span(), b.span()), k, (one, one.like(sign), None), guilt=(1.0, 1.0)
+        )
 
     return emit
 
@@ -177,12 +204,18 @@ def _product(step: Step, _: Model) -> None:
     x, y, a0, b0 = step.a.span(), step.b.span(), step.a[CENTRE], step.b[CENTRE]
     k = Span(*(rounding.multiply(a0, b0, direction) for direction in (DOWN, UP)))
     natural = basic.mul(x, y).emptied(x.is_empty() | y.is_empty())
-    combine(step, natural, k, b0, a0, a0.like(1.0))
+    combine(step, natural, k, (b0, a0, a0.like(1.0)))
 
 
 def _constant(step: Step, _: Model) -> None:
     """The model of a node of which only the range, already in place, is known."""
     _finish(step.out, *_middle(step.out.span()))
+
+
+def _stepwise(step: Step, natural: Model) -> None:
+    """The same for a function of a and b, whose variables get the blame."""
+    zero = natural[ZERO]
+    combine(step, natural.span(), natural.span(), (zero, zero, None), inf)
 
 
 def _centre(step: Step, _: Model) -> None:
@@ -195,7 +228,8 @@ def _refine(step: Step, margin: Model) -> None:
     """The node b, which equals a on the boxes where `margin` is proved positive."""
     a, natural, holds = step.a, step.b.span(), margin[RANGE] > 0
     natural = natural.replaced(holds, *basic.intersect(natural, a.span()))
-    combine(step, natural, a.span(CENTRE), a[ZERO].like(1.0), a[ZERO], None, select(holds, 0, inf))
+    factors = a[ZERO].like(1.0), a[ZERO], None
+    combine(step, natural, a.span(CENTRE), factors, select(holds, 0, inf), guilt=(1.0, 0.0))
 
 
 def _before_routine(step: Step, routine: Model) -> None:
@@ -207,18 +241,22 @@ def _before_routine(step: Step, routine: Model) -> None:
 
 
 def _after_routine(step: Step, routine: Model) -> None:
-    """It has left the natural range, intervals for k, p, q and s, and hazard words.
+    """It has left the natural range, hazard words, and intervals for p, q, s and k. A last interval
+    is k if s is taken as zero, which may be better on a wide range.
 
     Those intervals count if there is no hazard and the constant terms are within the ranges. Their
     midpoints go to `combine`, and their widths to the radius. An empty operand is never the value.
     """
-    natural, k, *factors, words = (routine.span(2 * (INPUTS + i)) for i in range(OUTPUTS))
+    natural, words, *factors, k, flat = (routine.span(2 * (INPUTS + i)) for i in range(OUTPUTS))
     (p, p_error), (q, q_error), (s, s_error) = map(_middle, factors)
     reach_a, reach_b = step.a.reach(), step.b.reach()
+    lost = abs(s) * (reach_a * reach_b - step.a[LINEAR] * step.b[LINEAR])
+    is_flat = flat.hi - flat.lo < k.hi - k.lo + 2 * lost
+    k, s, s_error = k.replaced(is_flat, *flat), select(is_flat, 0, s), select(is_flat, 0, s_error)
     error = _times(p_error, reach_a) + _times(q_error, reach_b)
     error = error + _times(s_error, fma(reach_a, reach_b, TINY))
     fails = ~((words.lo.bits() | words.hi.bits()) == 0) | _is_off(step.a) | _is_off(step.b)
-    combine(step, natural, k, p, q, s, select(fails, inf, error))
+    combine(step, natural, k, (p, q, s), select(fails, inf, error))
 
 
 def _is_off(x: Model) -> Mask:
@@ -230,6 +268,7 @@ STEPS: dict[str, Callable[[Step, Model], None]] = {
     "sub": _sum(-1.0, basic.sub),
     "mul": _product,
     "constant": _constant,
+    "stepwise": _stepwise,
     "centre": _centre,
     "refine": _refine,
     "before_routine": _before_routine,

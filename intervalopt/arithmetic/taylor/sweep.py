@@ -12,13 +12,15 @@ from ..binary64.lanes import INT64
 from ..binary64.scalar import sum_above
 from ..binary64.sweep import LANES, execute
 from . import GROUP, models
-from .models import CENTRE, HUGE, LINEAR, RADIUS, RANGE, STEPS, TERMS, Model, Step
+from .models import CENTRE, HUGE, LINEAR, QUADRATIC, RADIUS, RANGE, STEPS, TERMS, Model, Step
 
 # Three more kinds of line move data, or only run interval instructions.
 LOAD, STORE, PLAIN = -1, -2, -3
 KINDS = {"load": LOAD, "store": STORE, "plain": PLAIN} | {name: k for k, name in enumerate(STEPS)}
 # In the output, a model is the ends of its range, its constant term, its radius and its terms.
+# A second row has the blame under each linear term.
 HEADER = 4
+_BLOCK_BYTES, _MOST_PACKS = 2**19, 8
 
 
 @intrinsic
@@ -27,15 +29,18 @@ def _step(_: Any, memory: Any, tables: Any, arguments: Any) -> Any:
         data, table = (
             context.make_array(signature.args[i])(context, builder, values[i]).data for i in (0, 1)
         )
-        kind, *places, at, linear, plain, crossed = cgutils.unpack_tuple(builder, values[2])
-        out, a, b, extra = (Model(builder, builder.gep(data, [place])) for place in places)
-        step = Step(out, a, b, builder.gep(table, [at]), linear, plain, crossed)
+        kind, packs, size, *places, at, linear, plain, crossed = cgutils.unpack_tuple(
+            builder, values[2]
+        )
         done = builder.append_basic_block("done")
         switch = builder.switch(kind, done)
         for number, (name, operation) in enumerate(STEPS.items()):
             switch.add_case(INT64(number), block := builder.append_basic_block(name))
             builder.position_at_end(block)
-            operation(step, extra)
+            with cgutils.for_range(builder, packs) as loop:
+                pack = builder.gep(data, [builder.mul(loop.index, size)])
+                out, a, b, extra = (Model(builder, builder.gep(pack, [place])) for place in places)
+                operation(Step(out, a, b, builder.gep(table, [at]), linear, plain, crossed), extra)
             builder.branch(done)
         builder.position_at_end(done)
 
@@ -52,7 +57,7 @@ def scaling(lo: float, hi: float) -> tuple[float, float]:
 
 
 @kernel(
-    "void(i8[:,::1], i8[:,::1], i8[::1], f8[::1], f8[:,:,::1], i8[::1], i8[::1], f8[:,::1])",
+    "void(i8[:,::1], i8[:,::1], i8[::1], f8[::1], f8[:,:,::1], i8[::1], i8[::1], f8[:,:,::1])",
     GROUP,
     [models],
 )
@@ -66,46 +71,55 @@ def sweep_models(
     order: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Run `code` on the columns of `ends` that `order` lists. Each gets its row of `out`.
+    """Run `code` on the columns of `ends` that `order` lists. Each gets two rows of `out`.
 
     A line of `code` has its kind; the places in memory of the result, a, b and one more model or a
     routine; the fields of a `Step` for the table; the first and last of the interval `instructions`
     that run before the step; and the bits of the outputs that need it. Places count vectors, of
     which `image` has the first values. Those in `instructions` start from the routine's.
 
-    A line is skipped if no box of the pack has one of its bits in `wanted`. Nothing is checked.
+    A line is skipped if no box of the block has one of its bits in `wanted`. Nothing is checked.
     """
-    boxes = len(order)
-    spare = np.empty((len(image) + 1) * LANES)
+    size, boxes = len(image) * LANES, len(order)
+    # The packs of a block take each line in turn, so that the processor can overlap their work.
+    block = max(min(_BLOCK_BYTES // (8 * size), _MOST_PACKS, (boxes + LANES - 1) // LANES), 1)
+    spare = np.empty(block * size + LANES)
     memory = spare[-(np.int64(spare.ctypes.data) >> 3) & (LANES - 1) :]  # aligned to a cache line
-    for i in range(len(image)):
-        for lane in range(LANES):
-            memory[i * LANES + lane] = image[i]
+    for pack in range(block):
+        for i in range(len(image)):
+            for lane in range(LANES):
+                memory[pack * size + i * LANES + lane] = image[i]
 
-    for start in range(0, boxes, LANES):
-        count, bits = min(boxes - start, LANES), 0
-        for lane in range(count):
-            bits |= wanted[order[start + lane]]
+    for start in range(0, boxes, block * LANES):
+        count, bits = min(boxes - start, block * LANES), 0
+        packs = (count + LANES - 1) // LANES
+        for k in range(count):
+            bits |= wanted[order[start + k]]
         for line in range(len(code)):
             kind, to, a, b = code[line, 0], code[line, 1], code[line, 2], code[line, 3]
             is_needed = code[line, 11] & bits != 0
             if kind == STORE:
-                for lane in range(count):
-                    _store(memory, a * LANES + lane, b, is_needed, out[order[start + lane]], to)
+                for k in range(count):
+                    row, counts = out[order[start + k]], (code[line, 6], code[line, 7])
+                    at = k // LANES * size + a * LANES + k % LANES
+                    _store(memory, at, *counts, is_needed, row[0, to:], row[1, to:])
             elif not is_needed:
                 continue
             elif kind == LOAD:
-                for lane in range(LANES):  # spare lanes repeat the last box
-                    box = order[start + min(lane, count - 1)]
-                    _load(memory, to * LANES + lane, ends[0, a, box], ends[1, a, box])
+                for k in range(packs * LANES):  # spare lanes repeat the last box
+                    box = order[start + min(k, count - 1)]
+                    at = k // LANES * size + to * LANES + k % LANES
+                    _load(memory, at, ends[0, a, box], ends[1, a, box])
             else:
                 base = code[line, 4] * LANES
                 for k in range(code[line, 9], code[line, 10]):
-                    result, x, y = instructions[k, 1], instructions[k, 2], instructions[k, 3]
-                    result, x, y = base + result * LANES, base + x * LANES, base + y * LANES
-                    execute(memory, (instructions[k, 0], 1, result, x, 0, y, 0, instructions[k, 4]))
+                    operation, integer = instructions[k, 0], instructions[k, 4]
+                    result = base + instructions[k, 1] * LANES
+                    x, y = base + instructions[k, 2] * LANES, base + instructions[k, 3] * LANES
+                    execute(memory, (operation, packs, result, size, x, size, y, size, integer))
+                places = to * LANES, a * LANES, b * LANES, base
                 table = code[line, 5], code[line, 6], code[line, 7], code[line, 8]
-                _step(memory, tables, (kind, to * LANES, a * LANES, b * LANES, base, *table))
+                _step(memory, tables, (kind, packs, size, *places, *table))
 
 
 @helper
@@ -115,14 +129,25 @@ def _load(memory: np.ndarray, to: int, lo: float, hi: float) -> None:
     memory[to + CENTRE * LANES] = memory[to + (CENTRE + 1) * LANES] = centre
     memory[to + RADIUS * LANES] = 0.0 if half < np.inf else np.inf
     memory[to + LINEAR * LANES] = memory[to + TERMS * LANES] = half if half < np.inf else 0.0
-    memory[to + (LINEAR + 1) * LANES] = 0.0
+    memory[to + QUADRATIC * LANES] = 0.0
+    memory[to + (TERMS + 1) * LANES] = 0.0 if half < np.inf else HUGE
 
 
 @helper
-def _store(memory: np.ndarray, at: int, terms: int, known: bool, row: np.ndarray, to: int) -> None:
-    row[to] = memory[at + RANGE * LANES] if known else -np.inf
-    row[to + 1] = memory[at + (RANGE + 1) * LANES] if known else np.inf
-    row[to + 2] = memory[at + CENTRE * LANES] if known else 0.0
-    row[to + 3] = memory[at + RADIUS * LANES] if known else np.inf
-    for k in range(terms):
-        row[to + HEADER + k] = memory[at + (TERMS + k) * LANES] if known else 0.0
+def _store(
+    memory: np.ndarray,
+    at: int,
+    linear: int,
+    rest: int,
+    known: bool,
+    row: np.ndarray,
+    blame: np.ndarray,
+) -> None:
+    row[0] = memory[at + RANGE * LANES] if known else -np.inf
+    row[1] = memory[at + (RANGE + 1) * LANES] if known else np.inf
+    row[2] = memory[at + CENTRE * LANES] if known else 0.0
+    row[3] = memory[at + RADIUS * LANES] if known else np.inf
+    for k in range(linear + rest):
+        field = at + (TERMS + k + min(k, linear)) * LANES
+        row[HEADER + k] = memory[field] if known else 0.0
+        blame[HEADER + k] = memory[field + LANES] if known and k < linear else 0.0

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.boxes import Boxes
 from ..core.rule import general
+from ..values.taylor_model import is_intricate
 from .hull import consistent
 
 _SLICES = 4
@@ -33,3 +34,10 @@ def shaving(batch: Boxes) -> None:
         np.maximum(ends[0], np.fmin.reduce(left[0], axis=1).max(axis=1), out=ends[0])
         np.minimum(ends[1], np.fmax.reduce(left[1], axis=1).min(axis=1), out=ends[1])
     batch.shrink_to(ends)
+
+
+@general
+def thrifty_shaving(batch: Boxes) -> None:
+    """On an intricate formula, Taylor models narrow as much for a small part of the cost."""
+    if not is_intricate(batch.formula):
+        shaving(batch)

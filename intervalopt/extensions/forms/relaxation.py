@@ -31,6 +31,8 @@ from ..tapes.program import Program, Tape
 _SHARES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])[:, None, None]
 _POINTS = len(_SHARES)
 _MOST_ATOMS, _MOST_NODES = 600, 20_000
+# With many atoms for each variable, Taylor models do as well at a small part of the cost.
+_FEW_ATOMS, _ATOMS_PER_VARIABLE = 30, 15
 
 
 def relaxation_of(formula: Formula) -> "Relaxation | None":
@@ -42,7 +44,8 @@ def relaxation_of(formula: Formula) -> "Relaxation | None":
         lifted = lift(formula.graph, roots, formula.variables)
     except symbolic.InputError:  # a constant grew too long
         return None
-    return Relaxation(formula, lifted) if lifted.atoms <= _MOST_ATOMS else None
+    most = min(_FEW_ATOMS + _ATOMS_PER_VARIABLE * formula.variables, _MOST_ATOMS)
+    return Relaxation(formula, lifted) if lifted.atoms <= most else None
 
 
 class Relaxation:

@@ -13,7 +13,7 @@ from ...arithmetic.binary64 import scalar
 from ...arithmetic.binary64.jit import helper, kernel
 from ...arithmetic.binary64.scalar import sum_above
 from ...arithmetic.taylor import GROUP, models, sweep
-from ...arithmetic.taylor.models import TINY
+from ...arithmetic.taylor.models import HUGE, TINY
 from ...arithmetic.taylor.sweep import HEADER, scaling
 from . import quadratics, weights
 from .quadratics import SLOPES, WORK, tighten
@@ -22,9 +22,9 @@ from .weights import choose_weights
 
 # The rows are gone through again, so many times at most, while the box shrinks to this share.
 _PASSES, _WORTHWHILE = 6, 0.8
-# In the scores: what the linear terms and the radius count, beside the quadratic terms.
-_LINEAR_SCORE, _RADIUS_SCORE = 0.1, 0.02
-_UNUSED_ROW = 0.01  # what a row counts that has no weight in the sum
+# In the scores, beside the blame: what the terms count, and the radius that has no blame.
+_LINEAR, _QUADRATIC, _WIDEST = 0.01, 0.5, 0.2
+_UNUSED_ROW = 0.25  # what a row counts that has no weight in the sum
 
 
 class Narrowed(NamedTuple):
@@ -76,7 +76,7 @@ class Rows:
 
 
 @kernel(
-    "void(f8[:,::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1], f8[:,::1], f8[::1],"
+    "void(f8[:,:,::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1], f8[:,::1], f8[::1],"
     " f8[:,:,::1], f8[::1], i8[::1], f8[:,::1], f8[:,::1])",
     GROUP,
     [models, sweep, quadratics, weights],
@@ -101,7 +101,7 @@ def _narrow(
     allowed, levels = np.empty((rows, 2)), np.empty((rows, 2))
     slopes, total = np.empty(len(terms)), np.empty(len(union))
     for box in range(len(found)):
-        own, weights = found[box], all_weights[box]
+        own, weights = found[box, 0], all_weights[box]
         is_empty, closed = _read_limits(own, starts, limits, allowed)
         open_rows[box] &= ~closed
         # The first row less its polynomial is at least `offset`.
@@ -160,7 +160,7 @@ def _narrow(
                 if open_rows[box] >> min(row, LAST_BIT) & 1 or weights[row]:
                     part = slice(starts[row], starts[row + 1])
                     _score(
-                        own[part],
+                        found[box, :, part],
                         terms[part],
                         t,
                         sides,
@@ -255,19 +255,21 @@ def _score(
     scores: np.ndarray,
     importance: float,
 ) -> None:
-    """Share out one unit among a row's variables, mainly by its quadratic terms.
+    """Share out a row's error, relative to its whole spread, among its variables.
 
-    The radius does not say which variable it is due to, so it goes to the widest sides.
+    What is left of the radius goes to the widest sides.
     """
-    radius = _RADIUS_SCORE * min(model[3], 2.0**900)
-    total = radius + TINY
-    for k in range(HEADER, len(model)):
-        total += abs(model[k]) * (_LINEAR_SCORE if terms[k, 1] < 0 else 1.0)
-    total /= importance
-    for k in range(HEADER, len(model)):
-        i, j, share = terms[k, 0], terms[k, 1], abs(model[k]) / total
+    radius = min(model[0, 3], HUGE)
+    total, left = radius + TINY, radius
+    for k in range(HEADER, len(terms)):
+        total += abs(model[0, k])
+        left -= model[1, k]
+    left, scale = max(left, 0.0) * _WIDEST, importance / total
+    for k in range(HEADER, len(terms)):
+        i, j, size = terms[k, 0], terms[k, 1], abs(model[0, k]) * scale
         if j < 0:
-            scores[i] += _LINEAR_SCORE * share * (t[1, i] - t[0, i]) / 2 + sides[i] * radius / total
+            share = _LINEAR * size + (model[1, k] + sides[i] * left) * scale
+            scores[i] += share * (t[1, i] - t[0, i])
         else:
-            scores[i] += share * (t[1, i] - t[0, i]) / 4
-            scores[j] += share * (t[1, j] - t[0, j]) / 4
+            scores[i] += _QUADRATIC * size * (t[1, i] - t[0, i]) / 2
+            scores[j] += _QUADRATIC * size * (t[1, j] - t[0, j]) / 2

@@ -1,6 +1,7 @@
 """Which terms a model has, and where each comes from. This is known before any box is."""
 
 from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
 from ...arithmetic.taylor.models import MOST_TERMS, TERMS, ZERO
@@ -30,7 +31,7 @@ def merged(a: Pattern, b: Pattern, multiply: bool) -> Merged:
 
 
 def _merged(a: Pattern, b: Pattern, multiply: bool) -> Merged:
-    in_a, in_b = ({term: k for k, term in enumerate((*x[0], *x[1]), TERMS)} for x in (a, b))
+    in_a, in_b = _fields(a), _fields(b)
     linear, quadratic = sorted({*a[0], *b[0]}), {*a[1], *b[1]}
     crossed = bool(multiply and a[0] and b[0])
     if crossed:
@@ -49,6 +50,11 @@ def _merged(a: Pattern, b: Pattern, multiply: bool) -> Merged:
             table += (ZERO, ZERO) if i == j else (in_a.get(j, ZERO), in_b.get(i, ZERO))
     counts = (len(linear), 0, len(pairs)) if crossed else (len(linear), len(pairs), 0)
     return Merged((tuple(linear), tuple(pairs)), table, counts)
+
+
+def _fields(pattern: Pattern) -> dict[int | tuple[int, int], int]:
+    linear, pairs = pattern
+    return dict([*zip(linear, count(TERMS, 2)), *zip(pairs, count(TERMS + 2 * len(linear)))])
 
 
 # A formula in few variables has few patterns.

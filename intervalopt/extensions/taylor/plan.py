@@ -24,7 +24,7 @@ class Line(NamedTuple):
     kind: str  # one of the kernel's, or "number", whose `detail` has the ends
     a: int
     b: int
-    extra: int  # the margin of "refine", or the second operand of a routine
+    extra: int  # the margin of "refine", the range of "stepwise", or a routine's b
     detail: tuple  # an interval instruction and its integer, a routine's key, or a variable
 
 
@@ -77,7 +77,7 @@ class Plan:
         if name == "pown":
             exponent = self.lines[b]
             if exponent.kind != "number" or not 0 < abs(exponent.detail[0]) < _LARGEST_POWER:
-                return self._natural(name, a, b)
+                return self._stepwise(name, a, b)
             return self._series(name, a, b, int(exponent.detail[0]))
         if name == "atan2":
             return self._angle(a, b)
@@ -89,7 +89,7 @@ class Plan:
         is_function = name == "pow" or len(OPERATIONS[name].partials) == 1
         if is_function and OPERATIONS[name].smoothness is not STEPS:
             return self._series(name, a, b)
-        return self._natural(name, a, b)
+        return self._stepwise(name, a, b)
 
     def _angle(self, y: int, x: int) -> int:
         """Turn the point back by the angle at the centre. If it is then right of the axis, the
@@ -97,7 +97,7 @@ class Plan:
         if the sum lies strictly between -π and π.
         """
         apply = self._apply
-        y0, x0 = (self._add(Line("centre", operand, 0, 0, ())) for operand in (y, x))
+        y0, x0 = self._centre(y), self._centre(x)
         across = apply("add", apply("mul", x, x0), apply("mul", y, y0))
         height = apply("sub", apply("mul", y, x0), apply("mul", x, y0))
         rest = self._unary("atan", apply("div", height, across))
@@ -105,6 +105,9 @@ class Plan:
         size, most = self._natural("abs", angle, angle), self._number(_ALMOST_PI, _ALMOST_PI)
         margin = self._natural("min", across, apply("sub", most, size))
         return self._refined(self._natural("atan2", y, x), angle, margin)
+
+    def _centre(self, a: int) -> int:
+        return self._add(Line("centre", a, 0, 0, ()))
 
     def _unary(self, name: str, a: int) -> int:
         return self._apply(name, a, a)
@@ -115,6 +118,10 @@ class Plan:
     def _refined(self, natural: int, other: int, margin: int) -> int:
         line = Line("refine", other, natural, margin, ())
         return self._add(line, self._shape(other, natural, False))
+
+    def _stepwise(self, name: str, a: int, b: int) -> int:
+        line = Line("stepwise", a, b, self._natural(name, a, b), ())
+        return self._add(line, self._shape(a, b, False))
 
     def _natural(self, name: str, a: int, b: int) -> int:
         return self._add(Line("constant", a, b, 0, (CODES[name], 0)))

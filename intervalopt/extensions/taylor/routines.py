@@ -5,7 +5,6 @@ A routine gives the natural range, and intervals k, p, q and s with f = k + p·A
 `arithmetic.taylor.models`. Those count only if its hazard words are zero.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from math import inf
 from typing import NamedTuple
@@ -27,24 +26,39 @@ class Routine(NamedTuple):
     image: list[float]  # the first contents of that memory
 
 
+class _Expansion(NamedTuple):
+    """A routine's outputs, in the kernel's order."""
+
+    natural: int
+    words: int
+    p: int
+    q: int
+    s: int
+    k: int
+    flat: int  # k, if s is taken as zero
+
+
 class _Builder:
-    def __init__(self, name: str, exponent: int | None) -> None:
-        self.program = program = Program()
-        self.apply = program.apply
-        self.a, self.b, self.a0, self.b0, *self.ends = map(program.load, range(INPUTS))
-        self.zero, self.one = program.constant(0.0, 0.0), program.constant(1.0, 1.0)
-        self.graph = graph = symbolic.Graph()
-        self.constants = Constants(graph)
-        operands = [graph.variable(i) for i in range(len(OPERATIONS[name].partials))]
-        if exponent is not None:
-            operands[1] = graph.constant(exponent)
-        self.f = -1 if name in ("when", "join") else graph.apply(name, *operands)
+    def __init__(self, order: int) -> None:
+        self.order, self.program, self.graph = order, Program(), symbolic.Graph()
+        self.apply, self._constants = self.program.apply, Constants(self.graph)
+        self.a, self.b, self.a0, self.b0, *self.ends = map(self.program.load, range(INPUTS))
+        self.zero, self.one = self.program.constant(0.0, 0.0), self.program.constant(1.0, 1.0)
 
     def at(self, a: int, b: int) -> Lowering:
-        return Lowering(self.constants, self.program, [a, b].__getitem__)
+        return Lowering(self._constants, self.program, [a, b].__getitem__)
+
+    def node(self, name: str, exponent: int | None) -> int:
+        operands = [self.graph.variable(i) for i in range(len(OPERATIONS[name].partials))]
+        if exponent is not None:
+            operands[1] = self.graph.constant(exponent)
+        return self.graph.apply(name, *operands)
+
+    def linear(self, natural: int, k: int, p: int, q: int) -> _Expansion:
+        return _Expansion(natural, self.zero, p, q, self.zero, k, k)
 
 
-def _smooth(build: _Builder, order: int) -> list[int]:
+def _smooth(build: _Builder, f: int) -> _Expansion:
     """A function of a alone, for each value of b. Here B is A again.
 
     Theorem (Taylor): let f be smooth on the range X of a, which holds the constant term c, and let
@@ -52,48 +66,57 @@ def _smooth(build: _Builder, order: int) -> list[int]:
     for order n. If that derivative keeps its sign, f - T is monotone on each side of c, and so lies
     between its values at c and at the ends of X.
     """
-    graph, apply = build.graph, build.apply
-    terms = [build.f]  # the Taylor coefficients
-    for n in range(1, order + 2):
+    apply, zero, whole = build.apply, build.zero, build.at(build.a, build.b)
+    graph, terms = build.graph, [f]  # the Taylor coefficients
+    for n in (1, 2, 3):
         derivative = symbolic.gradient(graph, terms[-1], 2)[0]
         terms.append(graph.apply("div", derivative, graph.constant(n)))
-    whole = build.at(build.a, build.b)
-    last = whole.value(terms.pop())
-    value, slope, curve = [*build.at(build.a0, build.b).values(terms), build.zero][:3]
-
-    def rest(end: int) -> int:
-        offset = apply("sub", end, build.a0)
-        factor = apply("add", slope, apply("mul", curve, offset)) if order == 2 else slope
-        return apply("sub", build.at(end, build.b).value(build.f), apply("mul", factor, offset))
-
+    natural, words = whole.value(f), whole.hazards([f])
+    value, slope, curve = build.at(build.a0, build.b).values(terms[:3])
     offsets = apply("sub", build.a, build.a0)
-    power = apply("square", offsets)
-    power = apply("mul", power, offsets) if order == 2 else power
-    k = apply("add", value, apply("mul", last, power))
-    if last >= 0:  # or else it is a constant, and k is exact
-        both_signs = apply("min", apply("lt", last, build.zero), apply("lt", build.zero, last))
+
+    def rest(end: int, order: int) -> int:
+        offset = apply("sub", end, build.a0)
+        first = apply("sub", build.at(end, build.b).value(terms[0]), apply("mul", slope, offset))
+        return (
+            first
+            if order == 1
+            else apply("sub", first, apply("mul", curve, apply("square", offset)))
+        )
+
+    def remainder(order: int, power: int) -> int:
+        last = whole.value(terms[order + 1])
+        k = apply("add", value, apply("mul", last, power))
+        if last < 0:  # it is a constant, so k is exact
+            return k
+        both_signs = apply("min", apply("lt", last, zero), apply("lt", zero, last))
         between = apply("when", both_signs, build.program.constant(-inf, inf))
-        for known in (value, *map(rest, build.ends)):
+        for known in (value, *(rest(end, order) for end in build.ends)):
             between = apply("hull", known, between)
-        k = apply("intersect", k, between)
-    return [whole.value(build.f), k, slope, build.zero, curve, whole.hazards([build.f])]
+        return apply("intersect", k, between)
+
+    flat = remainder(1, square := apply("square", offsets))
+    if build.order == 1:
+        return _Expansion(natural, words, slope, zero, zero, flat, flat)
+    k = remainder(2, apply("mul", square, offsets))
+    return _Expansion(natural, words, slope, zero, curve, k, flat)
 
 
-def _kinked(build: _Builder, _: int) -> list[int]:
+def _kinked(build: _Builder, f: int) -> _Expansion:
     """Theorem (Lebourg 1975): the mean-value theorem holds with Clarke's gradient."""
-    whole = build.at(build.a, build.b)
-    slopes = whole.values(symbolic.gradient(build.graph, build.f, 2))
-    value = build.at(build.a0, build.b0).value(build.f)
-    return [whole.value(build.f), value, *slopes, build.zero, build.zero]
+    whole, centre = build.at(build.a, build.b), build.at(build.a0, build.b0)
+    p, q = whole.values(symbolic.gradient(build.graph, f, 2))
+    return build.linear(whole.value(f), centre.value(f), p, q)
 
 
-def _when(build: _Builder, _: int) -> list[int]:
-    """It is b wherever it has a value."""
-    zero = build.zero
-    return [build.apply("when", build.a, build.b), build.b0, zero, build.one, zero, zero]
+def _when(build: _Builder) -> _Expansion:
+    """It is b wherever it has a value. An undecided condition spoils k, so as to get the blame."""
+    apply, zero, one = build.apply, build.zero, build.one
+    spoilt = apply("when", apply("lt", build.a, one), build.program.constant(-inf, inf))
+    return build.linear(apply("when", build.a, build.b), apply("hull", build.b0, spoilt), zero, one)
 
 
-def _join(build: _Builder, _: int) -> list[int]:
+def _join(build: _Builder) -> _Expansion:
     """It is a or b, and not one whose range is empty."""
     apply, zero, one = build.apply, build.zero, build.one
     if_a, if_b = (apply("mul", operand, zero) for operand in (build.a, build.b))
@@ -102,10 +125,10 @@ def _join(build: _Builder, _: int) -> list[int]:
         return apply("hull", apply("add", if_a, for_a), apply("add", if_b, for_b))
 
     factors = either(build.a0, build.b0), either(one, zero), either(zero, one)
-    return [apply("join", build.a, build.b), *factors, zero, zero]
+    return build.linear(apply("join", build.a, build.b), *factors)
 
 
-_BRANCHES: dict[str, Callable[[_Builder, int], list[int]]] = {"when": _when, "join": _join}
+_BRANCHES = {"when": _when, "join": _join}
 
 
 def is_piecewise(name: str) -> bool:
@@ -115,8 +138,11 @@ def is_piecewise(name: str) -> bool:
 
 @lru_cache(256)
 def routine(name: str, order: int, exponent: int | None = None) -> Routine:
-    build = _Builder(name, exponent)
-    outputs = _BRANCHES.get(name, _kinked if is_piecewise(name) else _smooth)(build, order)
+    build = _Builder(order)
+    if name in _BRANCHES:
+        outputs = _BRANCHES[name](build)
+    else:
+        outputs = (_kinked if is_piecewise(name) else _smooth)(build, build.node(name, exponent))
     return _in_memory(build.program.tape(outputs))
 
 
@@ -124,17 +150,23 @@ def _in_memory(tape: Tape) -> Routine:
     """The memory has the inputs, the outputs, the registers and the constants, two places each."""
     registers = INPUTS + OUTPUTS
     constants = registers + tape.registers
-
-    def place(operand: int) -> int:
-        return 2 * (registers + operand if operand >= 0 else constants + ~operand)
-
+    image = [0.0] * 2 * constants + np.ravel(tape.constants).tolist()
+    places = {~k: 2 * (constants + k) for k in range(len(tape.constants))}  # by operand
     instructions: list[tuple[int, ...]] = []
-    copy = CODES["either"]  # a bitwise or
     for operation, target, a, b, integer in tape.code.tolist():
+        output = 2 * (INPUTS + target)
         if operation == LOAD:
-            instructions.append((copy, place(target), 2 * a, 2 * a, 0))
-        elif operation == STORE:
-            instructions.append((copy, 2 * (INPUTS + target), place(a), place(a), 0))
+            places[target] = 2 * a
+        elif operation != STORE:
+            operands, places[target] = (places[a], places[b]), 2 * (registers + target)
+            instructions.append((operation, places[target], *operands, integer))
+        elif a < 0:
+            image[output : output + 2] = tape.constants[~a].tolist()
+        elif places[a] >= 2 * registers:  # a store follows the instruction that gives its value
+            instructions[-1], places[a] = (
+                (instructions[-1][0], output, *instructions[-1][2:]),
+                output,
+            )
         else:
-            instructions.append((operation, place(target), place(a), place(b), integer))
-    return Routine(instructions, [0.0] * 2 * constants + np.ravel(tape.constants).tolist())
+            instructions.append((CODES["either"], output, places[a], places[a], 0))  # a copy
+    return Routine(instructions, image)

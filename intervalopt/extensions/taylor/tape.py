@@ -8,7 +8,7 @@ import numpy as np
 from symbolic.deadline import heed
 
 from ...arithmetic.binary64.sweep import LANES
-from ...arithmetic.taylor.models import TERMS
+from ...arithmetic.taylor.models import LINEAR, TERMS
 from ...arithmetic.taylor.sweep import HEADER, KINDS, sweep_models
 from ..tapes.program import Tape
 from .plan import Plan
@@ -18,12 +18,13 @@ LAST_BIT = 52
 EVERY_OUTPUT = (2 << LAST_BIT) - 1
 # Cost times boxes in one call of the kernel, which nothing interrupts.
 _MOST_WORK = 2**27
+_NO_TERMS = [0.0] * (TERMS - LINEAR)
 
 
 class TaylorTape:
     """Raises `TooLarge` if its `cost`, about the terms computed for a box, is above `budget`.
 
-    A call gives a row for each box. Output i takes its columns from `starts[i]`: the ends of the
+    A call gives two rows for each box, of which the second has the blame. Output i takes its columns from `starts[i]`: the ends of the
     range, the constant term, the radius, and then a coefficient for each row of `terms` there.
     Such a row has the two variables, or the one and -1. An output of hazard words has only a range.
     """
@@ -46,7 +47,7 @@ class TaylorTape:
         wanted = np.full(boxes, EVERY_OUTPUT) if wanted is None else wanted
         if ends.shape[0] != 2 or ends.shape[1] < self._variables or wanted.shape != (boxes,):
             raise ValueError(f"expected ends of shape {(2, self._variables, boxes)}")
-        ends, out = np.ascontiguousarray(ends), np.empty((boxes, self.starts[-1]))
+        ends, out = np.ascontiguousarray(ends), np.empty((boxes, 2, self.starts[-1]))
         order = wanted.argsort(kind="stable")  # so that the boxes of a pack want the same
         step = max(_MOST_WORK // self.cost // LANES, 1) * LANES
         for start in range(0, boxes, step):
@@ -56,7 +57,7 @@ class TaylorTape:
 
     def ranges(self, models: np.ndarray) -> np.ndarray:
         """From a call's result, what the interval tape would give: (2, outputs, boxes)."""
-        return np.array([models.T[self.starts[:-1] + end] for end in (0, 1)])
+        return np.array([models[:, 0].T[self.starts[:-1] + end] for end in (0, 1)])
 
 
 def _assembled(plan: Plan, starts: list[int]) -> tuple[np.ndarray, ...]:
@@ -82,7 +83,7 @@ def _assembled(plan: Plan, starts: list[int]) -> tuple[np.ndarray, ...]:
         kind, a, b, extra, detail = line
         if not (bits := needs[number]):
             continue
-        size = sizes[number] = counts[1] + counts[2] + counts[3]
+        size = sizes[number] = 2 * counts[1] + counts[2] + counts[3]
         if kind != "number" and free.get(size):
             to = places[number] = free[size].pop()
         else:
@@ -110,7 +111,21 @@ def _assembled(plan: Plan, starts: list[int]) -> tuple[np.ndarray, ...]:
                 free.setdefault(sizes[operand], []).append(places[operand])
     for i, output in enumerate(plan.outputs):
         bits = 1 << min(i, LAST_BIT)
-        code += KINDS["store"], starts[i], places[output], sizes[output], *[0] * 7, bits
+        _, linear, plain, crossed = plan.shapes[output][1]
+        code += (
+            KINDS["store"],
+            starts[i],
+            places[output],
+            0,
+            0,
+            0,
+            linear,
+            plain + crossed,
+            0,
+            0,
+            0,
+            bits,
+        )
     return (
         np.array(code, dtype=np.int64).reshape(-1, 12),
         np.array(instructions, dtype=np.int64).reshape(-1, 5),
@@ -123,5 +138,5 @@ def _constant(lo: float, hi: float) -> list[float]:
     """The model of a number. The factor covers the rounding of the difference."""
     if not hi - lo < inf:
         centre = min(max(0.0, lo), hi)
-        return [lo, hi, centre, centre, inf, 0.0, 0.0, 0.0]
-    return [lo, hi, lo, lo, (hi - lo) * (1 + 2.0**-50), 0.0, 0.0, 0.0]
+        return [lo, hi, centre, centre, inf, *_NO_TERMS]
+    return [lo, hi, lo, lo, (hi - lo) * (1 + 2.0**-50), *_NO_TERMS]

@@ -38,7 +38,9 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
         own = [infeasible, cutoff, trials, *strategy.for_constraints, *descent, feasible_points]
     else:
         own = [cutoff, trials, *descent, cutoff]
-    return (*first, undefined, *own, *strategy.contractors)
+    # A rule that keeps accounts runs once, even if it is also among those for constraints.
+    rest = [x for x in strategy.contractors if not (isinstance(x, WhilePaying) and x in own)]
+    return (*first, undefined, *own, *rest)
 
 
 def models_first(rules: Sequence[Contractor], alone: bool) -> tuple[Contractor, ...]:

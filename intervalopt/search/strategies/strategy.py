@@ -7,12 +7,12 @@ from numbers import Integral, Real
 from symbolic import InputError
 
 from ...contractors.consistency.hull import hull_consistency
-from ...contractors.consistency.shaving import shaving
+from ...contractors.consistency.shaving import thrifty_shaving
 from ...contractors.constraints.convex_bound import convex_bound
 from ...contractors.constraints.fritz_john import fritz_john
 from ...contractors.constraints.relaxation import linear_relaxation
 from ...contractors.core.conditional import WhilePaying
-from ...contractors.core.rule import Contractor, check_part, check_rules, is_general
+from ...contractors.core.rule import Contractor, Rule, check_part, check_rules, is_general
 from ...contractors.derivatives.monotonicity import monotonicity
 from ...contractors.derivatives.newton import newton
 from ...contractors.derivatives.nonconvexity import nonconvexity
@@ -25,6 +25,9 @@ from ...contractors.values.tables import tabulated
 from ...contractors.values.taylor_model import taylor_model
 from .selection import Selector, best_first
 from .splitting import Bisection, Splitter
+
+# A short search never pays to compile or to prepare them.
+_MODELS = WhilePaying(taylor_model, after=1000)
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,10 @@ class Strategy:
         nested,
         completed_square,
         tabulated,
+        _MODELS,
         WhilePaying(hull_consistency),
         monotonicity,
         mean_value,
-        WhilePaying(taylor_model, after=1000),
         WhilePaying(nonconvexity),
         WhilePaying(newton),
     )
@@ -71,8 +74,9 @@ class Strategy:
     batch_size: int | None = None
     enough_progress: float | None = None
     for_constraints: Sequence[Contractor] = (
-        hull_consistency,
-        WhilePaying(shaving, after=2000),
+        _MODELS,
+        WhilePaying(hull_consistency),
+        WhilePaying(Rule("shaving", thrifty_shaving), after=2000),
         convex_bound,
         linear_relaxation,
         WhilePaying(fritz_john),
