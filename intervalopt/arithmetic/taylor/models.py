@@ -28,8 +28,8 @@ from numba.core import cgutils
 
 from ..binary64 import basic, rounding
 from ..binary64.basic import Span
-from ..binary64.lanes import INT64, Mask, Real, fma, larger, select, smaller
-from ..binary64.rounding import DOWN, UP, U
+from ..binary64.lanes import INT64, Mask, Real, fma, if_any, larger, select, smaller
+from ..binary64.rounding import UP, U
 from ..binary64.sweep import LANES, vector_at
 
 MOST_TERMS = 2048
@@ -103,6 +103,11 @@ def _middle(x: Span) -> tuple[Real, Real]:
     return point, larger(rounding.add(x.hi, -point, UP), rounding.add(point, -x.lo, UP))
 
 
+def _rounded(x: Real) -> tuple[Real, Real]:
+    """The centre and the radius of the number that has been rounded to x."""
+    return x, abs(x) * U
+
+
 def _times(x: Real, y: Real) -> Real:
     """A product in which zero times infinity is zero."""
     return select(x == 0, 0.0, x * y)
@@ -111,18 +116,18 @@ def _times(x: Real, y: Real) -> Real:
 def combine(
     step: Step,
     natural: Span,
-    k: Span,
+    k: tuple[Real, Real],
     factors: tuple[Real, Real, Real | None],
     error: Real | float = 0.0,
     guilt: tuple[Real | float, Real | float] | None = None,
 ) -> None:
-    """The result is also in `natural`, and `error` is added to its radius.
+    """k is a centre and a radius. The result is also in `natural`, and `error` adds to its radius.
 
     The natural range takes the model's place where it has the smaller radius. So any argument may
     be infinite or NaN. `guilt` weighs a's spread against b's; by default each is relative.
     """
     out, a, b, (p, q, s) = step.out, step.a, step.b, factors
-    centre, radius = _middle(k)
+    centre, radius = k
     size = abs(p) * (a[LINEAR] + a[QUADRATIC]) + abs(q) * (b[LINEAR] + b[QUADRATIC])
     radius = radius + _times(abs(p), a[RADIUS]) + _times(abs(q), b[RADIUS]) + error
     if s is not None:
@@ -135,18 +140,17 @@ def combine(
         radius, size = radius + _times(abs(s), lost), fma(abs(s), product, size)
     radius = _above(fma(size, 4 * U, radius))
 
-    middle, half = _middle(natural)
-    is_better = (radius < half) & (size < HUGE)
+    is_better = (radius < 0.5 * natural.hi - 0.5 * natural.lo) & (size < HUGE)
+    centre, final = if_any(~is_better, lambda: _middle(natural), (centre, radius))
     p, q, s = (x if x is None else select(is_better, x, 0.0) for x in factors)
-    final = select(is_better, radius, half)
     added = smaller(final, HUGE) - _times(abs(p), a[RADIUS]) - _times(abs(q), b[RADIUS])
     of_a, of_b = guilt or (smaller(abs(x[CENTRE]), HUGE) + x.spread() for x in (b, a))
     share = larger(added, 0.0) / (a.spread() * of_a + b.spread() * of_b)
     linear, quadratic = _fill_terms(step, p, q, s, share * of_a, share * of_b)
-    reach = _above(linear + quadratic + radius)
-    bound = Span(rounding.add(centre, -reach, DOWN), rounding.add(centre, reach, UP))
+    reach = _above(linear + quadratic + fma(abs(centre), U, radius))  # with the next rounding
+    bound = Span(centre - reach, centre + reach)
     out.set_span(RANGE, natural.replaced(is_better, *basic.intersect(natural, bound)))
-    _finish(out, select(is_better, centre, middle), final)
+    _finish(out, centre, final)
     out[LINEAR], out[QUADRATIC] = (x * (1 + 2.0**-40) for x in (linear, quadratic))
 
 
@@ -191,7 +195,7 @@ def _fill_terms(step: Step, p: Any, q: Any, s: Any, of_a: Real, of_b: Real) -> t
 def _sum(sign: float, operation: Callable[[Span, Span], Span]) -> Callable[[Step, Model], None]:
     def emit(step: Step, _: Model) -> None:
         a, b, one = step.a, step.b, step.a[ZERO].like(1.0)
-        k = operation(a.span(CENTRE), b.span(CENTRE))
+        k = _rounded(fma(b[CENTRE], sign, a[CENTRE]))
         combine(
             step, operation(a.span(), b.span()), k, (one, one.like(sign), None), guilt=(1.0, 1.0)
         )
@@ -202,9 +206,8 @@ def _sum(sign: float, operation: Callable[[Span, Span], Span]) -> Callable[[Step
 def _product(step: Step, _: Model) -> None:
     """(a₀ + A)(b₀ + B) = a₀b₀ + b₀A + a₀B + AB."""
     x, y, a0, b0 = step.a.span(), step.b.span(), step.a[CENTRE], step.b[CENTRE]
-    k = Span(*(rounding.multiply(a0, b0, direction) for direction in (DOWN, UP)))
     natural = basic.mul(x, y).emptied(x.is_empty() | y.is_empty())
-    combine(step, natural, k, (b0, a0, a0.like(1.0)))
+    combine(step, natural, _rounded(a0 * b0), (b0, a0, a0.like(1.0)))
 
 
 def _constant(step: Step, _: Model) -> None:
@@ -215,7 +218,7 @@ def _constant(step: Step, _: Model) -> None:
 def _stepwise(step: Step, natural: Model) -> None:
     """The same for a function of a and b, whose variables get the blame."""
     zero = natural[ZERO]
-    combine(step, natural.span(), natural.span(), (zero, zero, None), inf)
+    combine(step, natural.span(), (zero, zero), (zero, zero, None), inf)
 
 
 def _centre(step: Step, _: Model) -> None:
@@ -229,7 +232,7 @@ def _refine(step: Step, margin: Model) -> None:
     a, natural, holds = step.a, step.b.span(), margin[RANGE] > 0
     natural = natural.replaced(holds, *basic.intersect(natural, a.span()))
     factors = a[ZERO].like(1.0), a[ZERO], None
-    combine(step, natural, a.span(CENTRE), factors, select(holds, 0, inf), guilt=(1.0, 0.0))
+    combine(step, natural, (a[CENTRE], a[ZERO]), factors, select(holds, 0, inf), guilt=(1.0, 0.0))
 
 
 def _before_routine(step: Step, routine: Model) -> None:
@@ -256,7 +259,7 @@ def _after_routine(step: Step, routine: Model) -> None:
     error = _times(p_error, reach_a) + _times(q_error, reach_b)
     error = error + _times(s_error, fma(reach_a, reach_b, TINY))
     fails = ~((words.lo.bits() | words.hi.bits()) == 0) | _is_off(step.a) | _is_off(step.b)
-    combine(step, natural, k, (p, q, s), select(fails, inf, error))
+    combine(step, natural, _middle(k), (p, q, s), select(fails, inf, error))
 
 
 def _is_off(x: Model) -> Mask:
