@@ -44,7 +44,8 @@ def enclose(
         and the result is an `IntervalArray` of that shape. One box is evaluated at the working
         `precision`, and a batch always in floats. A constant needs no bounds.
     form
-        "natural", "mean_value", "slope", "taylor", "alpha_bb", or "best" for their intersection.
+        "natural", "mean_value", "slope", "taylor", "alpha_bb", "taylor_model", or "best" for their
+        intersection, which takes in "taylor_model" only for a long formula in few variables.
         Where a form's hypotheses are not proved, the natural extension takes its place.
     centre
         The point of the box about which "mean_value", "slope" and "taylor" expand, as a mapping or

@@ -35,7 +35,8 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = add_command(commands, "enclose", summary, "FORMULA NAME=LO:HI ... [options]", _EPILOG)
     add_operands(parser)
     parser.add_argument(
-        "--form", help="natural, mean_value, slope, taylor, alpha_bb, or best (the default)"
+        "--form",
+        help="natural, mean_value, slope, taylor, alpha_bb, taylor_model, or best (the default)",
     )
     parser.add_argument(
         "--mixed", action="store_true", default=None, help="use Hansen's mixed arguments"

@@ -14,13 +14,13 @@ from symbolic.printing import abridged
 from symbolic.relations import Relation, denied
 from symbolic.structure.tree_decomposition import summands
 
-from ..contractors.values.taylor_model import is_intricate
 from ..extensions.forms.implication import follows
 from ..extensions.forms.subdivision import holding
 from ..extensions.tapes.formula import Formula, Functions
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
 from ..extensions.tapes.regularity import Regularity
+from ..extensions.taylor.choice import is_intricate
 from ..search.engine.alarm import at_most
 from ..search.model import Model
 from .reading import Reader

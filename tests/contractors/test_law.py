@@ -4,7 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intervalopt.contractors import box_consistency, gradient_consistency, linear_inequality
+from intervalopt.contractors import (
+    box_consistency,
+    gradient_consistency,
+    linear_inequality,
+    taylor_model,
+)
 from intervalopt.contractors.derivatives.monotonicity import monotonicity
 from intervalopt.contractors.derivatives.newton import newton
 from intervalopt.contractors.derivatives.nonconvexity import nonconvexity
@@ -15,7 +20,7 @@ from tests.contractors import law
 from tests.contractors.law import contracted
 
 RULES = [undefined, cutoff, mean_value, monotonicity, nonconvexity, newton]
-RULES += [linear_inequality, box_consistency, gradient_consistency, slope, taylor]
+RULES += [linear_inequality, box_consistency, gradient_consistency, slope, taylor, taylor_model]
 
 
 @pytest.mark.parametrize("rule", RULES)

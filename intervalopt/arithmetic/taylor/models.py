@@ -142,7 +142,8 @@ def combine(
 
     is_better = (radius < 0.5 * natural.hi - 0.5 * natural.lo) & (size < HUGE)
     centre, final = if_any(~is_better, lambda: _middle(natural), (centre, radius))
-    p, q, s = (x if x is None else select(is_better, x, 0.0) for x in factors)
+    p, q = select(is_better, p, 0.0), select(is_better, q, 0.0)
+    s = None if s is None else select(is_better, s, 0.0)
     added = smaller(final, HUGE) - _times(abs(p), a[RADIUS]) - _times(abs(q), b[RADIUS])
     of_a, of_b = guilt or (smaller(abs(x[CENTRE]), HUGE) + x.spread() for x in (b, a))
     share = larger(added, 0.0) / (a.spread() * of_a + b.spread() * of_b)

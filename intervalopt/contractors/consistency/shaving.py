@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...extensions.taylor.choice import is_intricate
 from ..core.boxes import Boxes
 from ..core.rule import general
-from ..values.taylor_model import is_intricate
 from .hull import consistent
 
 _SLICES = 4

@@ -1,41 +1,12 @@
 """Bound and narrow boxes by Taylor models of the formula and its constraints."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from ...extensions.tapes.formula import Functions, System
+from ...extensions.tapes.formula import System
+from ...extensions.taylor.choice import is_intricate, rows_of
 from ..core.batch import Batch
 from ..core.boxes import Boxes
 from ..core.rule import general
-
-if TYPE_CHECKING:
-    from ...extensions.taylor.narrowing import Rows
-
-# A formula is intricate if it has this many operations, and so many for each variable.
-_OPERATIONS, _PER_VARIABLE = 100, 12
-# The most that a model of order two, and of order one, may cost for each operation of the formula.
-_BUDGETS = {2: 300, 1: 400}
-
-
-def is_intricate(formula: Functions) -> bool:
-    """Whether variables recur so often that Taylor models should do far better than intervals."""
-    return len(formula.value) >= max(_OPERATIONS, _PER_VARIABLE * formula.variables)
-
-
-def rows_of(formula: Functions) -> "Rows | None":
-    """The roots and then the slacks, at the highest order that is affordable, if one is."""
-    from ...extensions.taylor.narrowing import Rows
-    from ...extensions.taylor.patterns import TooLarge
-    from ...extensions.taylor.tape import TaylorTape
-
-    tape = formula.tape([*formula.roots, *(slack for slack, _ in formula.constraints)])
-    for order, budget in _BUDGETS.items():
-        try:
-            return Rows(TaylorTape(tape, order, budget * len(tape)))
-        except TooLarge:
-            continue
-    return None
 
 
 @general

@@ -12,14 +12,16 @@ from ...arithmetic.array import IntervalArray
 from ...arithmetic.interval import Interval
 from ..tapes import rows
 from ..tapes.constants import Constants
+from ..tapes.formula import Formula
 from ..tapes.precise import Interpreted, PreciseConstants
 from ..tapes.regularity import Regularity
 from ..tapes.rows import Rows
 from ..tapes.staging import Compiled
+from ..taylor.choice import is_intricate, rows_of
 from .alpha_bb import tangent_point
 from .expansion import Entries, Expansion
 
-FORMS = ("natural", "mean_value", "slope", "taylor", "alpha_bb")
+FORMS = ("natural", "mean_value", "slope", "taylor", "alpha_bb", "taylor_model")
 
 # The second-order forms are done without if the Hessian would add more nodes than this and ten
 # times the formula's.
@@ -53,8 +55,11 @@ class Enclosures:
         if form == "best":
             result = self.natural
             for name in FORMS[1:]:
-                result = result & self.enclose(name, mixed)
+                if name != "taylor_model" or is_intricate(self._formula(self.root)):
+                    result = result & self.enclose(name, mixed)
             return result
+        if form == "taylor_model":
+            return self._by_models()
         if form == "natural" or not (usable := self.usable(form)).any():
             return self.natural
         expansion = self._expansion
@@ -70,6 +75,21 @@ class Enclosures:
             below, above = (self.alpha_bb(self.lowest_point(sign), sign)[:1] for sign in (1, -1))
             result = rows.upward(below) & -rows.upward(above)
         return rows.choose(usable & ~rows.is_empty(result), result, self.natural)
+
+    def _by_models(self) -> Rows:
+        """They are always in floats, and need no hypotheses."""
+        ends, bounds = IntervalArray(self.box).ends, []
+        ends = np.where(np.isnan(ends), 0.0, ends)  # `natural` is empty there
+        for root in (self.root, self.graph.apply("neg", self.root)):
+            if (models := rows_of(self._formula(root))) is None:
+                return self.natural
+            bounds.append(models.narrow(ends, np.array([[-np.inf, np.inf]])).lower)
+        lo, hi = bounds[0], -bounds[1]
+        found = IntervalArray.from_ends(np.where(lo <= hi, [lo, hi], np.nan)[:, None])
+        return self.natural & (found if self._compiled else np.array([list(found[0])], object))
+
+    def _formula(self, root: int) -> Formula:
+        return Formula(Constants(self.graph), root, len(self.box))
 
     def usable(self, form: str) -> np.ndarray:
         return applies(form, self.regularity) & rows.is_bounded(self.box).all(axis=0)

@@ -24,9 +24,10 @@ _NO_TERMS = [0.0] * (TERMS - LINEAR)
 class TaylorTape:
     """Raises `TooLarge` if its `cost`, about the terms computed for a box, is above `budget`.
 
-    A call gives two rows for each box, of which the second has the blame. Output i takes its columns from `starts[i]`: the ends of the
-    range, the constant term, the radius, and then a coefficient for each row of `terms` there.
-    Such a row has the two variables, or the one and -1. An output of hazard words has only a range.
+    A call gives two rows for each box. In the first, output i takes the columns from `starts[i]`:
+    the ends of the range, the constant term, the radius and the coefficients. For the column of a
+    coefficient, `terms` has its two variables, or its one and -1. The second row has the blame
+    under each linear term. An output of hazard words has only a range.
     """
 
     def __init__(self, tape: Tape, order: int, budget: float = inf) -> None:

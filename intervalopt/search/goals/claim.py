@@ -21,7 +21,7 @@ from ...contractors.claims.sign import (
 )
 from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import FAR
-from ...contractors.values.taylor_model import is_intricate, rows_of
+from ...extensions.taylor.choice import is_intricate, rows_of
 from ...local.advice import automatic
 from ..engine.goal import Goal, Snapshot
 from ..model import Model

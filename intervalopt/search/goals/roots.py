@@ -8,6 +8,7 @@ import numpy as np
 
 from ...contractors.consistency.hull import hull_consistency
 from ...contractors.core.constrained import infeasible
+from ...contractors.core.rule import Contractor
 from ...contractors.equations import EquationBatch, mean_value, newton, no_zero
 from ...contractors.isolation.root_proof import isolate_roots
 from ...extensions.tapes.formula import System
@@ -20,7 +21,7 @@ from ..results.stop import Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge_stream, too_wide
 from ..store.nodes import Nodes
-from ..strategies.strategy import Strategy
+from ..strategies.strategy import MODELS, Strategy
 from .answers import Review
 from .messages import ROOTS_ISOLATED, beyond_floats
 
@@ -47,7 +48,13 @@ class Roots(Goal):
     def __init__(self, model: Model[System], settings: Settings) -> None:
         self.model = model
         self.settings = settings
-        rules: tuple[Callable[..., None], ...] = (no_zero, hull_consistency, mean_value, newton)
+        rules: tuple[Contractor, ...] = (
+            no_zero,
+            MODELS,
+            hull_consistency,
+            mean_value,
+            newton,
+        )
         if any(symbol == ">" for _, symbol in model.formula.constraints):
             rules += (infeasible,)  # the rules may have left just the boundary, which is out
         self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)

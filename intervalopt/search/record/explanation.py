@@ -17,7 +17,13 @@ from .tree_columns import KEPT, OPEN, SPLIT, Trace
 
 OUTSIDE, UNRECORDED = "outside", "unrecorded"
 _SHOWN = 3
-_FOR_CONSTRAINTS = ("hull_consistency", "shaving", "convex_bound", "linear_relaxation")
+_FOR_CONSTRAINTS = (
+    "hull_consistency",
+    "shaving",
+    "convex_bound",
+    "linear_relaxation",
+    "taylor_model",
+)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from .selection import Selector, best_first
 from .splitting import Bisection, Splitter
 
 # A short search never pays to compile or to prepare them.
-_MODELS = WhilePaying(taylor_model, after=1000)
+MODELS = WhilePaying(taylor_model, after=1000)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Strategy:
         nested,
         completed_square,
         tabulated,
-        _MODELS,
+        MODELS,
         WhilePaying(hull_consistency),
         monotonicity,
         mean_value,
@@ -74,7 +74,7 @@ class Strategy:
     batch_size: int | None = None
     enough_progress: float | None = None
     for_constraints: Sequence[Contractor] = (
-        _MODELS,
+        MODELS,
         WhilePaying(hull_consistency),
         WhilePaying(Rule("shaving", thrifty_shaving), after=2000),
         convex_bound,

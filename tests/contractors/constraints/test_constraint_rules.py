@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from intervalopt import InputError, minimize
-from intervalopt.contractors import hull_consistency, linear_relaxation, shaving
+from intervalopt.contractors import hull_consistency, linear_relaxation, shaving, taylor_model
 from intervalopt.contractors.core.constrained import ConstrainedBatch, infeasible
 from intervalopt.contractors.core.witness import Witness
 from intervalopt.modelling.reading import read_model
@@ -70,7 +70,7 @@ def test_rules_keep_every_feasible_point(smooth, data, size, bounded):
     assume(model.formula.constraints and values)
     points, ends = law.boxes_around(case, model, size)
     upper = math.nextafter(max(float(value.upper()) for value in values.values()), math.inf)
-    for rule in (infeasible, hull_consistency, shaving, linear_relaxation):
+    for rule in (infeasible, hull_consistency, shaving, linear_relaxation, taylor_model):
         best, lower = Witness(upper if bounded else math.inf), np.full(len(points), -np.inf)
         batch = ConstrainedBatch(model.formula, model.region, ends, lower, best)
         with np.errstate(all="ignore"):
