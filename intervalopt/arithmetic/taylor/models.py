@@ -67,8 +67,8 @@ class Model(NamedTuple):
         return self[LINEAR] + self[QUADRATIC] + self[RADIUS]
 
     def spread(self) -> Real:
-        """The part of that which is put down to variables, kept from zero and infinity."""
-        return smaller(self[LINEAR] + self[RADIUS], HUGE) + 1 / HUGE
+        """The same, kept from zero and infinity. No variable is blamed for the quadratic part."""
+        return smaller(self.reach(), HUGE) + 1 / HUGE
 
     def _address(self, field: Any) -> Any:
         field = INT64(field) if isinstance(field, int) else field

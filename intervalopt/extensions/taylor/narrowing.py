@@ -257,18 +257,19 @@ def _score(
 ) -> None:
     """Share out a row's error, relative to its whole spread, among its variables.
 
-    What is left of the radius goes to the widest sides.
+    What is left of the radius goes to the widest sides. So does all of it beside a pole, which no
+    split of its own variables would remove.
     """
     radius = min(model[0, 3], HUGE)
-    total, left = radius + TINY, radius
+    total, left, trust = radius + TINY, radius, 1.0 if radius < HUGE else 0.0
     for k in range(HEADER, len(terms)):
         total += abs(model[0, k])
-        left -= model[1, k]
+        left -= trust * model[1, k]
     left, scale = max(left, 0.0) * _WIDEST, importance / total
     for k in range(HEADER, len(terms)):
         i, j, size = terms[k, 0], terms[k, 1], abs(model[0, k]) * scale
         if j < 0:
-            share = _LINEAR * size + (model[1, k] + sides[i] * left) * scale
+            share = _LINEAR * size + (trust * model[1, k] + sides[i] * left) * scale
             scores[i] += share * (t[1, i] - t[0, i])
         else:
             scores[i] += _QUADRATIC * size * (t[1, i] - t[0, i]) / 2

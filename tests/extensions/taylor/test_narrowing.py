@@ -119,3 +119,8 @@ def test_a_constraint_raises_the_bound():
 def test_a_row_that_holds_throughout_is_closed():
     found = narrowed(["x", "x - 5", "x*x - 0.5"], [AT_MOST_ZERO] * 3, box((-1, 1)))
     assert found.open_rows[0] & 0b111 == 0b101
+
+
+def test_a_wide_side_without_a_slope_is_split_before_a_narrow_one():
+    found = narrowed(["1/(x^2 + y^2)^3"], [(-math.inf, 99)], box((0.2, 0.201), (-0.5, 0.5)))
+    assert found.scores[1] > found.scores[0]
