@@ -33,12 +33,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         "--false", action="store_true", help="first make each false by one part in a million"
     )
     arguments = parser.parse_args(argv)
-    try:
-        cases = {
-            c["name"]: c for c in json.loads(gzip.decompress(Path(arguments.file).read_bytes()))
-        }
-    except (OSError, ValueError, EOFError, KeyError, TypeError) as error:
-        parser.error(f"cannot read {arguments.file}: {error}")
+    cases = read(arguments.file, parser)
     if unknown := [name for name in arguments.names if name not in cases]:
         parser.error(f"there is no case {unknown[0]}")
     chosen = [cases[name] for name in arguments.names or cases][:: arguments.every]
@@ -51,6 +46,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     report(runs, arguments.slowest)
     if arguments.false and (wrong := [each.name for each in runs if each.status == "proved"]):
         parser.exit(1, f"false claims were proved: {', '.join(wrong)}\n")
+
+
+def read(file: str, parser: argparse.ArgumentParser) -> dict[str, Case]:
+    try:
+        return {case["name"]: case for case in json.loads(gzip.decompress(Path(file).read_bytes()))}
+    except (OSError, ValueError, EOFError, KeyError, TypeError) as error:
+        parser.error(f"cannot read {file}: {error}")
 
 
 def claim_of(case: Case) -> str:

@@ -349,8 +349,8 @@ class Formulas:
                 piece.append(token)
                 continue
             name = piece.pop() if piece else ""
-            free = is_name(name) and not (name in names or name in pieces or name in ("pi", "e"))
-            require(free, f"the name {name[:20]!a} cannot be defined")
+            taken = name in names or name in pieces or name in ("pi", "e", "or", "not")
+            require(is_name(name) and not taken, f"the name {name[:20]!a} cannot be defined")
             if len(pieces) == 1:
                 require(piece and piece.pop() == "where", "'=' only comes after 'where'")
             if piece[-1:] == [","]:
@@ -1196,11 +1196,16 @@ class Goal(NamedTuple):
     strict: bool = False
     total: bool = False
     given: Sequence[Any] = ()  # of goals, with None for one that may no longer be used
-    inside: bool = False  # whether only points within the true bounds count: the box is wider
+    inside: int = 0  # bit i: only points with variable i in its true bounds count; the box is wider
     expansion: Any = None  # the latest, on this box or one around it
 
     def met_by(self, lower: End) -> bool:
         return (mpf_lt if self.strict else mpf_le)(self.bound, lower)
+
+    def moved(self, formulas: Formulas, i: int) -> "Goal":
+        """Without what a move along variable i may break: its bounds and its constraints."""
+        kept = [None if s and formulas.variables[s.formula] >> i & 1 else s for s in self.given]
+        return self._replace(given=kept, inside=self.inside & ~(1 << i))
 
     def definedness(self) -> "Goal":
         return self._replace(bound=fninf, strict=False, total=True)
@@ -1292,9 +1297,7 @@ def apply_rule(scope: "Scope", goal: Goal, text: str) -> Step:
             end, slope, regularity = box[i][side == "upper"], formulas.derivative(f, i), on_box(f)
             require(end not in ENTIRE, "there is no face at infinity", Rejected)
             rise = slope if side == "lower" else formulas.make("neg", slope)
-            # The way may break a constraint that holds the variable, so the face does without it.
-            kept = [None if s and formulas.variables[s.formula] >> i & 1 else s for s in goal.given]
-            on_face = goal._replace(box=box | {i: (end, end)}, given=kept, inside=False)
+            on_face = goal.moved(formulas, i)._replace(box=box | {i: (end, end)})
             subgoals = Goal(rise, box, fzero, total=True), on_face
             return Step(lambda: regularity()[0][1] == CONTINUOUS, subgoals)
 
@@ -1355,8 +1358,8 @@ def by_signs(scope: "Scope", goal: Goal, terms: list[str]) -> Callable[[], bool]
         f = formulas.make("sub", f, part)
         goal = goal._replace(strict=goal.strict and not given[number].strict)
     slacks = [(slack.formula, slack.strict) for slack in given.values()]
-    if goal.inside:
-        slacks += [(gap, False) for i in formulas.used(f) for gap in scope.gaps(i)]
+    inside = [i for i in formulas.used(f) if goal.inside >> i & 1]
+    slacks += [(gap, False) for i in inside for gap in scope.gaps(i)]
     f, slacks = algebra.simplify(f), [(algebra.simplify(a), strict) for a, strict in slacks]
     nodes = [*formulas.order((f,)), *(slack for slack, _ in slacks)]
     formulas.charge(sum(5 + len(slacks) + 2 * len(algebra.expanded[a][0]) for a in nodes))
@@ -1391,7 +1394,8 @@ def by_contact(
     if len(ways) == 1:  # then no point that counts may lie the other way
         offset = signed(ways[0], formulas.make("sub", formulas.make("var", datum=i), point))
         subgoals.append(Goal(offset, box, fzero, given=goal.given, inside=goal.inside))
-    subgoals.append(Goal(formulas.substitute(goal.formula, i, point), box, goal.bound, goal.strict))
+    at_point = formulas.substitute(goal.formula, i, point)
+    subgoals.append(goal.moved(formulas, i)._replace(formula=at_point, expansion=None))
     for k in range(1, order + 1):
         chain.append(formulas.derivative(chain[-1], i))
         term = chain[-1] if k == order else formulas.substitute(chain[-1], i, point)
@@ -1498,6 +1502,7 @@ KINDS = {
     "refuted": ({"witness"}, set()),
 }
 INFINITE = {"-inf": (fninf, fninf), "inf": (finf, finf)}
+DEFINITION = re.compile(rf" (where )?(?={NAME} ?=(?!=))")  # each is printed on a line of its own
 # Letters can be invisible, reorder a line, or look like operators or each other: print escapes.
 DECEPTIVE = re.compile("[^\n -~βγδεζηθκλμξστφχψω\N{GREEK SMALL LETTER ALPHA}]")
 
@@ -1534,7 +1539,7 @@ class Scope:
         self.box = {i: (lo[0], hi[1]) for i, (lo, hi) in enumerate(self.ends)}
         for lo, hi in self.box.values():
             require(mpf_le(lo, hi) and lo != finf and hi != fninf, "a variable's range is empty")
-        self.algebra = Algebra(self.formulas, self.box)
+        self.algebra, self.every = Algebra(self.formulas, self.box), (1 << len(bounds)) - 1
         self.slacks = [s for text in constraints for s in self.hypotheses(self.condition(text))]
 
     def gaps(self, i: int) -> list[int]:
@@ -1598,7 +1603,7 @@ class Scope:
             return [slack for part in condition[1] for slack in self.hypotheses(part)]
         else:
             slack = formulas.branch(condition, formulas.one, formulas.number("-1"))
-        return [Goal(slack, self.box, fzero, strict, total=True, inside=True)]
+        return [Goal(slack, self.box, fzero, strict, total=True, inside=self.every)]
 
     def claim(self, condition: Condition, given: Sequence[Goal] = ()) -> list[Goal]:
         """Goals that all hold exactly if the condition is defined and true at the points `given`.
@@ -1667,7 +1672,8 @@ def statement_of(file: dict[str, Any], pause: Callable[[], object]) -> str:
     needed = KINDS[kind][0] | {"format", "version", "bounds", kind}
     wrong = (needed ^ set(file)) - KINDS[kind][1] - {"definitions", "constraints", "bits"}
     require(not wrong, f"the key {min(wrong, default='')[:20]!a} is missing or does not belong")
-    scope = Scope(file["bounds"], file.get("definitions", {}), file.get("constraints", []))
+    named = file.get("definitions", {})
+    scope = Scope(file["bounds"], named, file.get("constraints", []))
     formulas = scope.formulas
     one, every = (" at a point with", " at every point with") if scope.bounds else ("", "")
 
@@ -1685,7 +1691,7 @@ def statement_of(file: dict[str, Any], pause: Callable[[], object]) -> str:
         f = formulas.parse(file["formula"], scope.names)
         if kind == "maximum":
             f, lo, hi = formulas.make("neg", f), neg(hi), neg(lo)
-        goals = [Goal(f, scope.box, lo[1], inside=True)]
+        goals = [Goal(f, scope.box, lo[1], inside=scope.every)]
         if "witness" in file or hi[0] != finf:
             require("witness" in file, "witness: there is none", Rejected)
             [(value, level)] = formulas.evaluate((f,), scope.feasible(file["witness"]))
@@ -1707,9 +1713,10 @@ def statement_of(file: dict[str, Any], pause: Callable[[], object]) -> str:
 
     lines += [f"  {name} in [{lo}, {hi}]" for name, (lo, hi) in file["bounds"].items()]
     lines += [f"subject to {text}" for text in file.get("constraints", [])]
-    lines += [f"where {name} = {text}" for name, text in file.get("definitions", {}).items()]
     # All of this text has been parsed, so it has no control characters but white space.
-    text = "\n".join(re.sub(r"(?<=..)\s+", " ", line, flags=re.DOTALL) for line in lines)
+    lines = ["  " * line.startswith(" ") + " ".join(line.split()) for line in lines]
+    text = "\n".join(DEFINITION.sub(r"\n    \1", line) for line in lines)
+    text = "\n".join([text, *(f"where {k} = {' '.join(v.split())}" for k, v in named.items())])
     return DECEPTIVE.sub(lambda letter: ascii(letter[0])[1:-1], text)
 
 

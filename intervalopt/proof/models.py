@@ -14,7 +14,7 @@ from mpmath import libmp
 
 from symbolic.printing import exact_text
 
-from ..contractors.values.taylor_model import is_intricate, rows_of
+from ..extensions.taylor.choice import is_intricate, rows_of
 from . import checker
 from .budget import Budget
 from .mirror import Mirror, floats, outer_ends
@@ -73,10 +73,12 @@ class Models:
         expanded, is_open = list[checker.Goal](), ~np.isnan(weights)
         for goal, rows in zip(goals, is_open.T, strict=True):
             budget.heed()
+            rows[1:] &= np.array([slack is not None for slack in goal.given], dtype=bool)
             taken = checker.apply_rule(self.scope, goal, _model_step(map(str, rows.nonzero()[0])))
             taken.holds()
             expanded += taken.subgoals
         best = self._by_linear_program(expanded, is_open & (is_open.sum(axis=0) > 2), budget)
+        weights = weights * is_open
         for k, goal in enumerate(expanded):
             budget.heed()
             sums = [terms for w in (best, weights) if len(terms := _terms(w[:, k])) > 1]

@@ -36,27 +36,44 @@ def by_signs(scope: checker.Scope, goal: checker.Goal) -> list[str]:
     return [step] if any(multiples) and checker.apply_rule(scope, goal, step).holds() else []
 
 
-def by_contact(scope: checker.Scope, goal: checker.Goal, i: int) -> list[str]:
-    """The steps, if the goal is tight at a plain point of side i, and a derivative has a sign."""
-    for text in _plain_points(scope, goal, i):
-        point = scope.constant(text)
-        if checker.clip(point, goal.box[i]) != point:
-            continue
-        [(value, _)] = scope.formulas.evaluate((goal.formula,), goal.box | {i: point})
-        if value is None or checker.mpf_lt(goal.bound, value[0]):
-            continue
-        one_sided = (side for side in ("above", "below") if _is_edge(scope, goal, i, side, text))
-        side = next(one_sided, "around")
-        for order in range(1, _HIGHEST_DERIVATIVE + 1):
-            step = f"contact {scope.listed[i]} {order} {side} {text}"
-            taken = checker.apply_rule(scope, goal, step)
-            rules = [_closing(scope, subgoal) for subgoal in taken.subgoals]
-            # Only the last derivative's goals are not asked again at the next order.
-            if not (all(rules[: -2 if side == "around" and order % 2 else -1]) and taken.holds()):
-                break
-            if all(rules):
-                return [step, *rules]
-    return []
+def by_contact(scope: checker.Scope, goal: checker.Goal) -> list[str]:
+    """The steps, if the goal is tight at a plain point, and along each variable in turn the
+    formula rises from there.
+    """
+    before, after = list[str](), list[str]()
+    while not (rule := _closing(scope, goal)):
+        moving = [i for i in scope.formulas.used(goal.formula) if len(set(goal.box[i])) > 1]
+        tries = (_contact(scope, goal, i, x) for i in moving for x in _plain_points(scope, goal, i))
+        if not (found := next(filter(None, tries), None)):
+            return []
+        first, goal, last = found
+        before, after = before + first, last + after
+    return [*before, rule, *after]
+
+
+def _contact(
+    scope: checker.Scope, goal: checker.Goal, i: int, text: str
+) -> tuple[list[str], checker.Goal, list[str]] | None:
+    """The goal with variable i at a point, between the steps that reduce this goal to it."""
+    point = scope.constant(text)
+    if checker.clip(point, goal.box[i]) != point:
+        return None
+    [(value, _)] = scope.formulas.evaluate((goal.formula,), goal.box | {i: point})
+    if value is None or checker.clip((goal.bound,) * 2, value)[0] != goal.bound:
+        return None
+    one_sided = (side for side in ("above", "below") if _is_edge(scope, goal, i, side, text))
+    side = next(one_sided, "around")
+    for order in range(1, _HIGHEST_DERIVATIVE + 1):
+        step, at = f"contact {scope.listed[i]} {order} {side} {text}", int(side != "around")
+        taken = checker.apply_rule(scope, goal, step)
+        rules = [_closing(scope, subgoal) for subgoal in taken.subgoals[at + 1 :]]
+        # Only the last derivative's goals are not asked again at the next order.
+        if not (all(rules[: -2 if side == "around" and order % 2 else -1]) and taken.holds()):
+            break
+        if all(rules):
+            edge = [_closing(scope, subgoal) for subgoal in taken.subgoals[:at]]
+            return [step, *edge], taken.subgoals[at], rules
+    return None
 
 
 def _is_edge(scope: checker.Scope, goal: checker.Goal, i: int, side: str, text: str) -> bool:

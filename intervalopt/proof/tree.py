@@ -20,7 +20,7 @@ from .mirror import Mirror, floats, outer_ends
 from .models import Models
 
 _BATCH = 256
-_CONVEX_VARIABLES, _NEWTON_STEPS = 16, 6
+_CONVEX_VARIABLES, _CONTACT_VARIABLES, _NEWTON_STEPS = 16, 6, 6
 _EXACT_TRIES = 4  # the boxes of a round on which the rules of `tight` are tried
 # The checker's centre may be a rounding error away, so a centred form keeps this share spare.
 _MARGIN = 2.0**-20
@@ -46,6 +46,8 @@ class Tree:
         self.names = [scope.listed[i] for i in self.variables]
         self.mirror = Mirror(scope.formulas, self.variables)
         self.outer, self.bound = outer_ends(goal.box), floats(goal.bound)[1]
+        exact = [[lo == hi for lo, hi in scope.ends[i]] for i in self.variables]
+        self.exact_ends = np.array(exact, dtype=bool).reshape(-1, 2).T[:, :, None]
         rows = [goal.formula, *(slack.formula for slack in goal.given)]
         self.holds = np.array([np.isin(self.variables, scope.formulas.used(row)) for row in rows])
         self.value, *self.slacks = (self._tape([row]) for row in rows)
@@ -116,7 +118,7 @@ class Tree:
         ids, boxes = ids[left], boxes[:, :, left]
         if not len(ids):
             return ids, boxes
-        gaps = self._gaps(boxes)
+        is_near = self._gaps(boxes) < _NEAR * (1 + abs(self.bound))
         left, again, scores = self._by_models(ids, boxes)
 
         # Split where the formula can change most, or else along the longest side.
@@ -126,10 +128,10 @@ class Tree:
         merit = np.where(has_model, scores, lengths)
         slow = left & (self.bound > -np.inf)
         if self.models.are_intricate:
-            slow &= ~has_model | (gaps < _NEAR * (1 + abs(self.bound)))
+            slow &= ~has_model | is_near
         opened = []
         if len(k := slow.nonzero()[0]):
-            left[k], smear, faces = self._by_derivatives(ids[k], boxes[:, :, k])
+            left[k], smear, faces = self._by_derivatives(ids[k], boxes[:, :, k], is_near[k])
             if not self.models.are_intricate or not has_model[k].any():
                 merit[:, k] = np.where(np.isnan(smear), merit[:, k], smear)
             opened.append(faces)
@@ -186,7 +188,7 @@ class Tree:
         return left, again, advice.scores
 
     def _by_derivatives(
-        self, ids: np.ndarray, boxes: np.ndarray
+        self, ids: np.ndarray, boxes: np.ndarray, is_near: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray]]:
         """Which boxes are left, how much the formula can change along each side or NaN, and the
         faces that take the place of some boxes.
@@ -209,13 +211,17 @@ class Tree:
 
         # The variables that are in no constraint that their box may break.
         unconstrained = ~(self.holds[1:].T @ ~self._constraints(boxes)[0])
-        steady = steady & unconstrained
+        steady = steady & unconstrained & self.holds[0][:, None]
         rising = (slopes[0] >= 0) & np.isfinite(boxes[0]) & free & steady
         falling = (slopes[1] <= 0) & np.isfinite(boxes[1]) & free & steady & ~rising
         if self.exactly:
-            for k in (left & regular.continuous & (free.sum(0) == 1)).nonzero()[0][:_EXACT_TRIES]:
-                goal, i = self._goal_on(boxes[:, :, k]), self.variables[free[:, k].argmax()]
-                if steps := tight.by_contact(self.scope, goal, i):
+            # The face at an inexact bound is outside the true box, where a tight claim fails.
+            rising &= (boxes[0] > self.outer[0, :, None]) | self.exact_ends[0]
+            falling &= (boxes[1] < self.outer[1, :, None]) | self.exact_ends[1]
+            moving = (free & self.holds[0][:, None]).sum(axis=0)
+            few = (moving == 1) | (is_near & (moving <= _CONTACT_VARIABLES))
+            for k in (left & regular.continuous & few).nonzero()[0][:_EXACT_TRIES]:
+                if steps := tight.by_contact(self.scope, self._goal_on(boxes[:, :, k])):
                     self.found[ids[k]], left[k] = (steps, []), False
         flat = left & (rising | falling).any(axis=0)
         faces = self._flatten(ids[flat], boxes[:, :, flat], rising[:, flat], falling[:, flat])
@@ -307,7 +313,10 @@ class Tree:
             i: checker.clip((libmp.from_float(lo), libmp.from_float(hi)), whole[i])
             for i, (lo, hi) in zip(self.variables, box.T.tolist(), strict=True)
         }
-        return self.goal._replace(box=sides)
+        goal = self.goal._replace(box=sides)
+        for k in ((box[0] == box[1]) & (self.outer[0] < self.outer[1])).nonzero()[0]:  # faces
+            goal = goal.moved(self.scope.formulas, self.variables[k])
+        return goal
 
     def _accepts(self, box: np.ndarray, step: str) -> bool:
         return checker.apply_rule(self.scope, self._goal_on(box), step).holds()

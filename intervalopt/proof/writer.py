@@ -52,7 +52,7 @@ def of_optimum(result: Result, given: Any, settings: Settings, budget: Budget) -
 
     def prove(bound: Decimal, budget: Budget) -> list[str]:
         end = (checker.INFINITE.get(_text(bound)) or checker.decimal(_text(bound)))[1]
-        goal = checker.Goal(formula, scope.box, end, given=scope.slacks, inside=True)
+        goal = checker.Goal(formula, scope.box, end, given=scope.slacks, inside=scope.every)
         return prover.prove(goal, budget)
 
     steps = None
