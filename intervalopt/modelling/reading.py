@@ -28,12 +28,14 @@ from ..extensions.tapes.formula import Formula, Functions
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
 from ..extensions.tapes.regularity import Regularity
+from ..extensions.tapes.table import Table
 from ..problem import Problem
 from ..search.model import F, Model
 from .bounds import read_bounds, region_of
 from .crosscheck import crosscheck
 from .domains import check_domains
 from .loading import opened
+from .terms import Terms, total
 
 T = TypeVar("T")
 
@@ -55,6 +57,7 @@ class Reader:
         self.labels: dict[Relation, str] = {}
         self._captions: list[str] = []
         self.as_given: list[tuple[str | None, list[Relation]]] = []
+        self._terms: dict[Table, Terms] = {}
 
     def formula(self, given: Any, excluded: float | None = None) -> int:
         """A function may return `excluded`, an infinity, to leave a point out."""
@@ -70,6 +73,46 @@ class Reader:
         if setting.traces:
             crosscheck(setting.traces, self.hull)
         return result
+
+    def term(self, given: Any, table: Table) -> Expression:
+        """A formula in the variables and the columns of `table`, whose names must differ.
+
+        A function gets one row: the variables and then the columns, by name if its parameters
+        have their names. The terms of one table share a graph, in which they can be combined:
+
+            model, y = reader.term("a*exp(-k*t)", table), reader.term("y", table)
+            residual = model.graph.apply("sub", model.node, y.node)
+            square = replace(model, node=model.graph.apply("mul", residual, residual))
+        """
+        return self._terms_of(table).read(given)
+
+    def rows(self, term: Any, table: Table) -> list[int]:
+        """A node of the reader's graph for each row. It is slow for a long table."""
+        return self._terms_of(table).rows(self.graph, self.term(term, table).node)
+
+    def sum_over(self, term: Any, table: Table, title: str = "", simplify: bool = True) -> Model:
+        """For minimising the sum of a term over the rows. Call `constrain` before it.
+
+            reader = Reader({"a": (0, 10), "k": (0, 5)})
+            model = reader.sum_over("(a*exp(-k*t) - y)^2", Table({"t": times, "y": values}))
+
+        `term` is what `term` takes or returns.
+        """
+        root = total(self.graph, self.rows(term, table))
+        return self.checked(root, None, title or f"sum of {title_of(term)}", 1, simplify)
+
+    def _terms_of(self, table: Table) -> Terms:
+        if table not in self._terms:
+            self._terms[table] = Terms(self.bounds.names, self.hull, table)
+        return self._terms[table]
+
+    def checked(self, root: int, given: Any, title: str, sign: int, simplify: bool) -> Model:
+        """`model`, after the checks on an objective that was read from `given`."""
+        self.heed_assumptions(root)
+        check_domains(self, given, [root])
+        (simple,) = self.simplify([root]) if simplify else [root]
+        model = self.model(simple, title, sign)
+        return model if simple == root else replace(model, written=root)
 
     def _always(self, condition: int) -> bool:
         return self._ranges.enclose(condition) == 1
@@ -201,11 +244,7 @@ def read_model(
     root = reader.formula(objective, excluded=sign * np.inf)
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
-    reader.heed_assumptions(root)
-    check_domains(reader, objective, [root])
-    (simple,) = reader.simplify([root]) if simplify else [root]
-    model = reader.model(simple, title_of(problem), sign)
-    return model if simple == root else replace(model, written=root)
+    return reader.checked(root, objective, title_of(problem), sign, simplify)
 
 
 def title_of(given: Any) -> str:
