@@ -19,6 +19,8 @@ from symbolic.operations import TEXT_NAMES
 if TYPE_CHECKING:
     from . import contractors, local, problems, search, underestimators
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
+    from .api.fit import fit
+    from .api.fit_result import FitResult
     from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
     from .api.prove import prove
@@ -38,6 +40,8 @@ if TYPE_CHECKING:
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
 _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
+    "api.fit": "fit",
+    "api.fit_result": "FitResult",
     "api.linear": "solve_linear",
     "modelling.loading": "load",
     "report.results": "ProofResult Result RootResult",
@@ -61,7 +65,7 @@ _SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", 
 # and `abs`, `min` and `max`, which would replace Python's own.
 __all__ = [  # noqa: RUF022
     "minimize", "maximize", "roots", "prove", "resume", "load", "solve_linear",
-    "enclose", "enclose_gradient", "enclose_hessian", "enclose_range",
+    "enclose", "enclose_gradient", "enclose_hessian", "enclose_range", "fit", "FitResult",
     "Problem", "Strategy", "Result", "RootResult", "ProofResult", "RangeResult", "Status",
     "Box", "Interval", "IntervalArray", "precision", "InputError",
     "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf", "sign", "floor", "ceil",

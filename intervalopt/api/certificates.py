@@ -68,5 +68,5 @@ def certified(
         cause = str(error)
     else:
         return replace(result, certificate=path)
-    warnings.warn(f"no certificate was written: {cause}", stacklevel=3 if relations else 4)
+    warnings.warn(f"no certificate was written: {cause}", stacklevel=3 if relations else 5)
     return result

@@ -10,6 +10,7 @@ from ..modelling.loading import opened
 from ..modelling.reading import read_model, unpack
 from ..report.results import Result
 from ..search.engine.alarm import at_most
+from ..search.model import Model
 from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategies.recipes import read_strategy
 from ..search.strategies.strategy import Strategy
@@ -132,31 +133,45 @@ def _optimize(
     args: Any,
     constraints: Any,
     equality_tolerance: Any,
+    **options: Any,
+) -> Result:
+    def read() -> tuple[Model, Any]:
+        stated, box = opened(objective, bounds)
+        model = read_model(stated, box, args, sign, constraints, equality_tolerance, simplify=True)
+        return model, unpack(stated, box)[0]
+
+    return optimize_model(read, objective, **options)
+
+
+def optimize_model(
+    read: Callable[[], tuple[Model, Any]],
+    source: Any,
     strategy: Any,
     local: Any,
     x0: Any,
     progress: bool,
     certificate: Any,
+    completed: Callable[[Result], Result] = lambda running: running,
     **options: Any,
 ) -> Result:
+    """Once the options are checked, `read` gives the model and the user's formula. `source` may
+    name their file.
+    """
     recipe, checkpoint = (strategy, local), options["checkpoint"]
     settings, strategy = Settings.read(**options), read_strategy(strategy)
     adviser = read_local(local)
-    path = read_destination(certificate, objective)
-    objective, bounds = opened(objective, bounds)
+    path = read_destination(certificate, source)
     # A certificate is for the problem as stated, and so is a search that needs narrower boxes
     # than floats may give.
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
-    model = read_model(
-        objective, bounds, args, sign, constraints, equality_tolerance, simplify=True
-    )
+    model, given = read()
     goal = minimum_goal(model, strategy, settings, adviser, substitute)
     settings = goal.settings  # with the default tolerance fitted to the formula
     if x0 is not None:
         point = read_point(x0, list(model.positions), "x0")
         with at_most(goal.state.seconds_left(settings)):
             goal.offer(point)
-    kind, given = "minimize" if sign > 0 else "maximize", unpack(objective, bounds)[0]
+    kind = "minimize" if model.sign > 0 else "maximize"
     saver = saver_for(checkpoint, path, settings, kind, goal.model, given, recipe)
-    return certified(run(goal, progress, saver), path, given, settings)
+    return certified(run(goal, progress, saver, completed), path, given, settings)

@@ -92,7 +92,7 @@ def _check_not_ends(bounds: Any, ranges: list[Any]) -> None:
     if not lists or len(lists) + sum(isinstance(x, Real) for x in ranges) < 2:
         return
     try:
-        lower, upper = np.broadcast_arrays(*map(_roughly, ranges))
+        lower, upper = np.broadcast_arrays(*map(roughly, ranges))
     except ValueError:
         return
     if np.isnan([lower, upper]).all() or (lower >= upper).any():
@@ -110,7 +110,7 @@ def _check_not_ends(bounds: Any, ranges: list[Any]) -> None:
     )
 
 
-def _roughly(ends: Any) -> list[float]:
+def roughly(ends: Any) -> list[float]:
     """With NaN for what is no plain number."""
     values = []
     for end in [ends] if isinstance(ends, Real) else ends:

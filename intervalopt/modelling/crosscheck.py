@@ -40,7 +40,7 @@ def crosscheck(traces: Sequence[Trace], box: Box) -> None:
     program = Program()
     tape = program.tape(Lowering(constants, program).values(nodes))
     count = _OPERATIONS // (len(tape) + len(box) * len(traces))
-    points = _points(box, min(max(count, _FEWEST_POINTS), _MOST_POINTS))
+    points = sample_points(box, min(max(count, _FEWEST_POINTS), _MOST_POINTS))
     firsts = np.cumsum([0, *(len(trace.nodes) + len(trace.cancelled) for trace in traces)])
     if count >= _MOST_POINTS:
         rows = [
@@ -66,7 +66,7 @@ def crosscheck(traces: Sequence[Trace], box: Box) -> None:
                 _compare(trace, points[:, k], allowed[:, rows_of, k], at[:, rows_of, k])
 
 
-def _points(box: Box, count: int) -> np.ndarray:
+def sample_points(box: Box, count: int) -> np.ndarray:
     """Always the same ones, as columns."""
     lo, hi = np.clip(np.array(box, dtype=float).T[:, :, None], -1e300, 1e300)
     nearest = np.clip(0, lo, hi)

@@ -54,7 +54,7 @@ def _read(
         raise InputError(f"Python has reduced the equation to {equation}; write it with sympy.Eq")
     elif callable(equation):
         return trace_all(graph, equation, names, vector=vector, args=args)
-    elif isinstance(equation, str) and (signs := _equals_signs(equation)):
+    elif isinstance(equation, str) and (signs := equals_signs(equation)):
         if len(signs) > 1:
             raise InputError(f"column {signs[1].start() + 1}: an equation has only one '='")
         start, end = signs[0].span()
@@ -64,7 +64,7 @@ def _read(
     return [read_formula(graph, equation, names, vector=vector, args=args)]
 
 
-def _equals_signs(text: str) -> list[re.Match[str]]:
+def equals_signs(text: str) -> list[re.Match[str]]:
     """The first two outside parentheses and definitions."""
     found, depth, position = [], 0, 0
     for match in _EQUALS.finditer(without_definitions(text)):

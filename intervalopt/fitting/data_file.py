@@ -1,0 +1,247 @@
+"""Columns of exact numbers from a text file, as people and spreadsheets save them.
+
+The header is the line that names the wanted columns, which also tells the separator. Below it every
+line is a row, unless it is empty or a comment.
+"""
+
+import csv
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+from symbolic import InputError
+from symbolic.errors import shorten
+from symbolic.models.text import error
+from symbolic.text.tokens import normalise
+
+from .cells import CellError, decimal_marks, is_number, numbers
+
+HEADER_LINES = 1_000  # the header is among the first so many
+_SPACES = " "
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", _SPACES: "spaces"}
+_UNIT = r"\s*(?:\([^()]*\)|\[[^\[\]]*\])"
+_WORD = re.compile(r'"[^"]*"|\S+')
+# A name keeps its unit. In aligned columns it may have single spaces too.
+_HEADINGS = re.compile(rf'"[^"]*"|\S+(?:{_UNIT})?'), re.compile(r"\S+(?: \S+)*")
+_LAST_UNIT = re.compile(rf"(?<=\S)(?:{_UNIT}|\s+/\s*\S+)$")
+
+
+class Header(NamedTuple):
+    start: int  # the index of its first line
+    end: int  # and of the first line after it
+    separator: str
+    names: list[str]
+
+
+class Columns(NamedTuple):
+    values: dict[str, list[str]]  # plain decimals
+    lines: list[int]  # each row's, from 1
+    headings: list[str]  # of the whole file
+
+
+def read_columns(
+    path: str, text: str, wanted: Sequence[str], optional: Sequence[str] = (), hint: str = ""
+) -> Columns:
+    """The `optional` ones are read if the header spells them just so. `hint` is for a name that
+    no column has.
+    """
+    lines = text.split("\n")
+    failures = []
+    for header in _headers(path, lines, wanted, hint):
+        try:
+            rows, places = _rows(path, lines, header)
+            break
+        except InputError as failure:  # tabs may serve only to align
+            failures.append(failure)
+    else:
+        raise failures[0]
+    names = [*wanted, *(name for name in optional if name in header.names)]
+    positions = _positions(path, header, names)
+    _check_above(path, lines, header, list(positions.values()))
+    usual = decimal_marks(chain.from_iterable(rows))
+    if not usual and header.separator != ";":  # where decimal commas are at home
+        usual = {"."}
+    values, errors = {}, []
+    for name, at in positions.items():
+        try:
+            values[name] = numbers([row[at] for row in rows], usual)
+        except CellError as bad:
+            errors.append((places[bad.row], f"the cell of {shorten(header.names[at])!r} {bad}"))
+    if errors:
+        line, cause = min(errors)
+        raise error(path, cause, line)
+    return Columns(values, places, header.names)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", normalise(name).casefold())
+
+
+def _matches(name: str, headings: Sequence[str]) -> list[int]:
+    """Those that spell it most closely: as it is, without a unit, or but for case and spaces."""
+    bare = [_LAST_UNIT.sub("", heading) for heading in headings]
+    for spelling in (normalise, _key):
+        for options in (headings, bare):
+            if found := [i for i, each in enumerate(options) if spelling(each) == spelling(name)]:
+                return found
+    return []
+
+
+def _positions(path: str, header: Header, names: Sequence[str]) -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for name in names:
+        at, *others = _matches(name, header.names)
+        if others:
+            cause = f"{name!r} may be column {at + 1} or column {others[0] + 1}; rename one"
+            raise error(path, cause, header.start + 1)
+        for other in (other for other, taken in positions.items() if taken == at):
+            cause = (
+                f"{other!r} and {name!r} would both be column {at + 1}; a parameter needs bounds"
+            )
+            raise error(path, cause, header.start + 1)
+        positions[name] = at
+    return positions
+
+
+def _split(line: str, separator: str, pattern: re.Pattern[str] = _WORD) -> list[str]:
+    if separator == _SPACES:
+        return [word.strip('"') for word in pattern.findall(line)]
+    return [cell.strip().strip('"') for cell in line.split(separator)]
+
+
+def _readings(lines: Sequence[str], at: int) -> Iterator[Header]:
+    """The ways in which a line could be the header. NumPy writes it as a comment."""
+    line = lines[at][:100_000].replace("\u200b", "")
+    line = line if re.match(r"#\s*[,;\t|]", line) else line.lstrip("#")
+    for separator in _SEPARATORS:
+        if separator == _SPACES:
+            for pattern in _HEADINGS:
+                yield Header(at, at + 1, separator, _split(line, separator, pattern))
+            continue
+        following = (f"{each[:1000]}\n" for each in lines[at + 1 : at + 4])
+        reader = csv.reader(
+            chain([f"{line}\n"], following), delimiter=separator, skipinitialspace=True
+        )
+        names = [" ".join(cell.split()) for cell in next(reader)]
+        if len(names) > 1:
+            yield Header(at, at + reader.line_num, separator, names)
+
+
+def _headers(path: str, lines: Sequence[str], wanted: Sequence[str], hint: str) -> list[Header]:
+    """The readings of the last line before the data that names every column. A title may too."""
+    found: list[Header] = []
+    nearest: tuple[tuple[int, bool], Header] | None = None
+    for at, line in enumerate(lines[:HEADER_LINES]):
+        if found and any(_is_like_row(line, header) for header in found):
+            break
+        if not any(map(str.isalpha, line)):
+            continue
+        complete = []
+        for header in _readings(lines, at):
+            count = sum(bool(_matches(name, header.names)) for name in wanted)
+            if count == len(wanted):
+                complete.append(header)
+            below = next(filter(str.strip, islice(lines, header.end, header.end + 5)), "")
+            score = count, _is_like_row(below, header)
+            is_text = not any(map(is_number, header.names))
+            if (count or (score[1] and is_text)) and (nearest is None or score > nearest[0]):
+                nearest = score, header
+        found = complete or found
+    if found:
+        return found
+    if nearest is None:
+        if not any(map(str.strip, lines)):
+            raise error(path, "the file is empty")
+        raise error(path, f"no line names the columns; add a header such as {','.join(wanted)}")
+    header = nearest[1]
+    missing = next(name for name in wanted if not _matches(name, header.names))
+    listing = ", ".join(repr(shorten(name)) for name in header.names[:20] if name)
+    cause = f"there is no column {missing!r} among {listing}{hint.format(missing)}"
+    raise error(path, cause, header.start + 1)
+
+
+def _is_like_row(line: str, header: Header) -> bool:
+    cells = _split(line, header.separator)
+    is_wide = len(cells) >= len(header.names) or header.separator != _SPACES
+    return is_wide and any(map(is_number, cells))
+
+
+def _check_above(path: str, lines: Sequence[str], header: Header, used: Sequence[int]) -> None:
+    for number, line in enumerate(lines[: header.start], 1):
+        cells = _split(line, header.separator)
+        if len(cells) == len(header.names) and all(is_number(cells[at]) for at in used):
+            cause = f"this looks like a row, but the header is below it, on line {header.start + 1}"
+            if not line.lstrip().startswith("#"):
+                raise error(path, cause, number)
+
+
+def _records(path: str, lines: Sequence[str], header: Header) -> Iterator[tuple[int, list[str]]]:
+    """The number of each line that is no comment, and its cells."""
+    separator = header.separator
+    rest = enumerate(islice(lines, header.end, None), header.end + 1)
+    for number, line in rest:
+        if line.lstrip().startswith("#") and _is_comment(path, number, line.lstrip(), header):
+            continue
+        if '"' not in line:
+            cells = line.split(None if separator == _SPACES else separator)
+        elif separator == _SPACES:
+            cells = _split(line, separator)
+        else:  # a cell in quotes may go on in the next lines
+            source = (f"{each}\n" for each in chain([line], (later for _, later in rest)))
+            try:
+                cells = next(csv.reader(source, delimiter=separator, skipinitialspace=True))
+            except csv.Error:
+                raise error(path, "a quotation mark is never closed", number) from None
+            swallowed = [part for cell in cells for part in cell.split("\n")[1:]]
+            if any(separator in part and _is_like_row(part, header) for part in swallowed):
+                raise error(path, "a quotation mark is not closed before the next row", number)
+        yield number, [cell.strip() for cell in cells]
+
+
+def _is_comment(path: str, number: int, line: str, header: Header) -> bool:
+    """A row may start with #N/A, or with a label such as #7."""
+    cells = _split(line.lstrip("#"), header.separator)
+    if not line.startswith(("# ", "##")):
+        return len(cells) != len(header.names) and not any(map(is_number, cells))
+    if len(cells) == len(header.names) and any(map(is_number, cells)):
+        warnings.warn(
+            str(error(path, "this row is a comment, and is left out", number)), stacklevel=2
+        )
+    return True
+
+
+def _rows(path: str, lines: Sequence[str], header: Header) -> tuple[list[list[str]], list[int]]:
+    """The rows, all as wide as the header, and their lines."""
+    width = len(header.names)
+    rows, places, short = [], [], []
+    for number, cells in _records(path, lines, header):
+        if not any(cells):
+            continue
+        if any(cells[width:]):
+            raise _misfit(path, number, len(cells), header)
+        if len(cells) < width:
+            short.append((number, len(cells)))
+            cells += [""] * (width - len(cells))
+        rows.append(cells)
+        places.append(number)
+    if not rows:
+        raise error(path, "there are no rows below the header", header.start + 1)
+    if short:  # only remarks may be left off, since otherwise it is unclear which cell is missing
+        numeric = [at for at in range(width) if any(is_number(row[at]) for row in rows)]
+        for number, count in short:
+            if header.separator == _SPACES or count <= max(numeric, default=0):
+                raise _misfit(path, number, count, header)
+    return rows, places
+
+
+def _misfit(path: str, number: int, count: int, header: Header) -> InputError:
+    cause = (
+        f"this row has {count} {'cell' if count == 1 else 'cells'} separated by "
+        f"{_SEPARATORS[header.separator]}, but the header on line {header.start + 1} "
+        f"has {len(header.names)}"
+    )
+    if header.separator == "," and count > len(header.names):
+        cause += "; a number with a comma needs quotes, or semicolons between the cells"
+    return error(path, cause, number)
