@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .api.fit_result import FitResult
     from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
+    from .api.pave import pave
     from .api.prove import prove
     from .api.range_result import RangeResult
     from .api.resume import resume
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from .functions import *
     from .modelling.loading import load
     from .problem import Problem
-    from .report.results import ProofResult, Result, RootResult
+    from .report.results import PavingResult, ProofResult, Result, RootResult
     from .search.results.stop import Status
     from .search.strategies.strategy import Strategy
 
@@ -44,7 +45,8 @@ _HOMES = {
     "api.fit_result": "FitResult",
     "api.linear": "solve_linear",
     "modelling.loading": "load",
-    "report.results": "ProofResult Result RootResult",
+    "report.results": "PavingResult ProofResult Result RootResult",
+    "api.pave": "pave",
     "api.prove": "prove",
     "api.range_result": "RangeResult",
     "api.resume": "resume",
@@ -64,10 +66,10 @@ _SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", 
 # Written out, since type checkers read it. `import *` leaves out `plot`, which needs Matplotlib,
 # and `abs`, `min` and `max`, which would replace Python's own.
 __all__ = [  # noqa: RUF022
-    "minimize", "maximize", "roots", "prove", "resume", "load", "solve_linear",
+    "minimize", "maximize", "roots", "prove", "pave", "resume", "load", "solve_linear",
     "enclose", "enclose_gradient", "enclose_hessian", "enclose_range", "fit", "FitResult",
     "Problem", "Strategy", "Result", "RootResult", "ProofResult", "RangeResult", "Status",
-    "Box", "Interval", "IntervalArray", "precision", "InputError",
+    "PavingResult", "Box", "Interval", "IntervalArray", "precision", "InputError",
     "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf", "sign", "floor", "ceil",
     "where", "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
     "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",

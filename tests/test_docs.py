@@ -24,8 +24,18 @@ ROOT = Path(__file__).parents[1]
 MANUAL = [f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md"))]
 BENCHMARKS = [f"benchmarks/{page.name}" for page in sorted(ROOT.glob("benchmarks/*.md"))]
 PAGES = ["README.md", *MANUAL, *BENCHMARKS]
-SUBCOMMANDS = ["minimize", "maximize", "enclose", "roots", "report", "prove", "check", "resume"]
-SEARCHES = ["minimize", "maximize", "roots", "prove", "enclose_range", "resume", "fit"]
+SUBCOMMANDS = [
+    "minimize",
+    "maximize",
+    "enclose",
+    "roots",
+    "report",
+    "pave",
+    "prove",
+    "check",
+    "resume",
+]
+SEARCHES = ["minimize", "maximize", "roots", "pave", "prove", "enclose_range", "resume", "fit"]
 SUBMODULES = ["problems", "underestimators", "plot", "local", "search", "contractors"]
 
 # `scripts/run` is the same command, after an installation that is not repeated here.

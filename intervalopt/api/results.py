@@ -2,11 +2,16 @@
 
 from typing import Any
 
-from ..report.results import ProofResult, Result, RootResult
+from ..report.results import PavingResult, ProofResult, Result, RootResult
 from ..search.goals.messages import equality_tolerance
 from ..search.results.fields import ResultFields
 
-_CLASSES: dict[str, Any] = {"optimum": Result, "roots": RootResult, "proof": ProofResult}
+_CLASSES: dict[str, Any] = {
+    "optimum": Result,
+    "roots": RootResult,
+    "proof": ProofResult,
+    "paving": PavingResult,
+}
 
 
 def public(found: ResultFields, time_limit: float) -> Any:

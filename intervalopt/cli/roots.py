@@ -9,7 +9,7 @@ from symbolic.text.tokens import FUNCTIONS, INFINITIES, is_name, normalise, spli
 
 from .check import solve
 from .exits import Exit
-from .operands import read_bounds, read_formula
+from .operands import Bounds, read_bounds, read_formula
 from .options import add_search_options, search_options
 from .outputs import add_output_options, checked_paths, deliver
 from .parser import add_command
@@ -84,23 +84,29 @@ def _goes_on(before: str, line: str) -> bool:
     return bool(re.search(r"(,|^\s*where|[\w)]\s+where)$", before.rstrip()))
 
 
-def _run(arguments: argparse.Namespace) -> Exit:
+def read_system(arguments: argparse.Namespace, what: str) -> tuple[str | list[str], Bounds]:
+    """The equations or constraints among the `words`, or else a model file; and the bounds."""
     given, words = _separate(arguments.words)
     for word in given if len(given) > 1 else ():
         if re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?|[+*/=]", word):
-            raise InputError(f"{word!r} is no equation (one with spaces needs quotes)")
+            raise InputError(f"{word!r} is no {what} (one with spaces needs quotes)")
     equations: list[str] = []
     for word in given:
         text = read_formula(word)
         equations += _lines(text) if word == "-" else [text]
-    bounds = read_bounds(words, [*equations, *(arguments.constraints or ())])
-    paths = checked_paths(arguments)
+    bounds = read_bounds(words, [*equations, *(vars(arguments).get("constraints") or ())])
 
     from intervalopt.modelling.loading import is_path
 
-    options = search_options(arguments)
     if len(equations) > 1 and any(map(is_path, equations)):
-        raise InputError("a model file must come alone; add equations with --subject-to")
-    system = equations[0] if len(equations) == 1 else equations
+        hint = "; add equations with --subject-to" if "constraints" in arguments else ""
+        raise InputError(f"a model file must come alone{hint}")
+    return equations[0] if len(equations) == 1 else equations, bounds
+
+
+def _run(arguments: argparse.Namespace) -> Exit:
+    system, bounds = read_system(arguments, "equation")
+    paths = checked_paths(arguments)
+    options = search_options(arguments)
     result = solve(intervalopt.roots, arguments, system, bounds, **options)
     return deliver(result, paths, arguments)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.binary64 import elementwise
-from ..extensions.tapes.formula import System
+from ..extensions.tapes.formula import SparseTape, System
 from ..linear.gauss_seidel import sweep_preconditioned, sweep_rows
 from .core.boxes import Boxes
 
@@ -40,20 +40,28 @@ class EquationBatch(Boxes):
         return self.remember("centre_value", lambda: self.sweep_value(self.anchor)[:, :-1].copy())
 
     def sensitivity(self) -> np.ndarray:
-        """Each variable's share in the change of each equation, summed over the equations."""
-        jacobian, (lo, hi) = self.formula.jacobian, self.jacobian_entries
-        rows = np.repeat(np.arange(len(jacobian.starts) - 1), np.diff(jacobian.starts))
-        slopes = np.maximum(-lo, hi)[jacobian.outputs]
-        changes = np.zeros((len(jacobian.starts) - 1, len(self)))
-        np.add.at(changes, rows, slopes * (self.ends[1] - self.ends[0])[jacobian.columns])
-        weights = np.zeros(self.ends.shape[1:])
-        np.add.at(weights, jacobian.columns, np.where(slopes == 0, 0.0, slopes / changes[rows]))
+        weights = shares_of_change(self.formula.jacobian, self.jacobian_entries, self.ends)
         weights[~self.regularity.lipschitz] = np.inf
         return weights
 
     def _sweep_jacobian(self) -> np.ndarray:
         self.evaluations["gradient"] += len(self)
         return self.formula.jacobian.tape(self.ends)
+
+
+def shares_of_change(
+    jacobian: SparseTape, entries: np.ndarray, ends: np.ndarray, idle: np.ndarray | None = None
+) -> np.ndarray:
+    """Each variable's share in the change of each row, summed over the rows that are not `idle`."""
+    rows = np.repeat(np.arange(len(jacobian.starts) - 1), np.diff(jacobian.starts))
+    slopes = np.maximum(-entries[0], entries[1])[jacobian.outputs]
+    if idle is not None:
+        slopes[idle[rows]] = 0.0
+    changes = np.zeros((len(jacobian.starts) - 1, ends.shape[2]))
+    np.add.at(changes, rows, slopes * (ends[1] - ends[0])[jacobian.columns])
+    weights = np.zeros(ends.shape[1:])
+    np.add.at(weights, jacobian.columns, np.where(slopes == 0, 0.0, slopes / changes[rows]))
+    return weights
 
 
 def no_zero(batch: EquationBatch) -> None:

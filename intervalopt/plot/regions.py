@@ -6,11 +6,12 @@ import numpy as np
 
 from symbolic import InputError
 
-from ..report.results import Result, RootResult
+from ..report.results import PavingResult, Result, RootResult
 from ..search.results.stop import Status
 from . import canvas
 from .canvas import GREY, INK, STAR, drawable
 from .section import Section, pieces, section, surviving
+from .sets import draw_set
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +25,7 @@ _POINT = 0.02
 
 
 def paving(
-    result: Result | RootResult,
+    result: Result | RootResult | PavingResult,
     x: Any = None,
     y: Any = None,
     *,
@@ -37,7 +38,11 @@ def paving(
 
     It is a slice, not a projection: the other variables are held at the best point (or the first
     root), or as `at` says. Only the stars of the answer are projected, hollow if off the slice.
+
+    Of a result of `pave` it draws the inner and boundary boxes: projected, unless `at` is given.
     """
+    if isinstance(result, PavingResult):
+        return draw_set(result, x, y, at, xlim, ylim, ax)
     trace = canvas.trace_of(result)
     if len(result.names) < 2:
         raise InputError("a paving needs two variables; plot.enclosures draws one")
@@ -95,6 +100,8 @@ def enclosures(
 
     Other variables are held as in `paving`.
     """
+    if isinstance(result, PavingResult):
+        raise InputError("a set has no function to draw; plot.paving draws its boxes")
     trace = canvas.trace_of(result)
     model, answers = result._model, _answers(result)
     cut = _section(result, answers, {"x": (x, xlim)}, at)

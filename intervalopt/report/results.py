@@ -12,6 +12,7 @@ from ..search.results.fields import Optimizer, Root
 from ..search.results.stop import Status
 
 if TYPE_CHECKING:
+    from ..search.results.paved import BoxList
     from .files import AnyPath
 
 
@@ -115,6 +116,42 @@ class RootResult(_Writable, ResultBase):
         from .text import describe_roots
 
         return describe_roots(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PavingResult(ResultBase):
+    """Whatever the status, every point of an `inner` box is in the set, and every point of the set
+    is in an `inner` or a `boundary` box.
+    """
+
+    @property
+    def inner(self) -> "BoxList":
+        return self._description[0][0].inner
+
+    @property
+    def boundary(self) -> "BoxList":
+        return self._description[0][0].boundary
+
+    @property
+    def hull(self) -> Box | None:
+        """A box around the whole set, or None if that is proved empty."""
+        return self._description[0][0].hull
+
+    @property
+    def volume(self) -> Interval:
+        """Holds the set's length, area or volume, in the variables that are not fixed."""
+        return self._description[0][0].volume
+
+    def __repr__(self) -> str:
+        return (
+            f"PavingResult(status={self.status!r}, volume={self.volume}, "
+            f"inner=<{len(self.inner)}>, boundary=<{len(self.boundary)}>, nit={self.nit})"
+        )
+
+    def __str__(self) -> str:
+        from .text import describe_paving
+
+        return describe_paving(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

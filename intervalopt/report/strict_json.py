@@ -3,11 +3,13 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ..arithmetic.box import Box
 from ..arithmetic.interval import Interval
-from .results import ProofResult, RootResult
+from .results import PavingResult, ProofResult, RootResult
 from .text import digits_for, goal, optimum_digits, range_ends
 
 
@@ -30,6 +32,13 @@ def _answer(result: Any) -> dict[str, Any]:
     """The keys that depend on the kind of result."""
     if isinstance(result, RootResult):
         return {"roots": _boxes(result.roots), "precision": result.precision}
+    if isinstance(result, PavingResult):
+        return {
+            "volume": _interval(result.volume),
+            "hull": None if result.hull is None else _box(result.hull),
+            "inner": [_exact_box(box) for box in result.inner],
+            "boundary": [_exact_box(box) for box in result.boundary],
+        }
     if isinstance(result, ProofResult):
         found = result.counterexample
         return {
@@ -62,6 +71,12 @@ def _interval(interval: Interval, digits: int | None = None) -> tuple[str, str] 
 
 def _box(sides: Mapping[str, Interval]) -> dict[str, tuple[str, str] | None]:
     return {name: _interval(side) for name, side in sides.items()}
+
+
+def _exact_box(box: Box) -> dict[str, list[str]]:
+    """With every digit of its floats. An inner box must not grow, and no gap may open beside it."""
+    ends = [str(Decimal(end)) if math.isfinite(end) else str(end) for end in box._ends.T.flat]
+    return {name: ends[2 * i : 2 * i + 2] for i, name in enumerate(box)}
 
 
 def _outward(bound: float, side: int) -> float | None:

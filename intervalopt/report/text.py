@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 if TYPE_CHECKING:
     from intervalopt.arithmetic.interval import Interval
 
-    from .results import ProofResult, Result, RootResult
+    from .results import PavingResult, ProofResult, Result, RootResult
 
 T = TypeVar("T")
 
@@ -27,6 +27,15 @@ def describe(result: Result) -> str:
 
 def describe_roots(result: RootResult) -> str:
     return _paragraphs([_verdict(result)], _boxes("root", result.roots, "root"), cost(result))
+
+
+def describe_paving(result: PavingResult) -> str:
+    listing: list[str] = []
+    if result.hull is not None:
+        counts = f"{_count(len(result.inner))} inside it and {len(result.boundary):,} in doubt"
+        listing = [f"The set is covered by {counts}, all within:", *_sides(result.hull, "  ")]
+    volume = f"volume in {bracket(result.volume)}"
+    return _paragraphs([volume, _verdict(result)], listing, cost(result))
 
 
 def describe_proof(result: ProofResult) -> str:

@@ -28,6 +28,7 @@ from .messages import ROOTS_ISOLATED, beyond_floats
 # Without xtol, the width at which a box is first put to the proof.
 FIRST_WIDTH = 1e-7
 MAX_ROOTS = 100_000
+_CURVES = "; pave gives small boxes along a curve of roots"
 
 
 def no_root(model: Model) -> Stop:
@@ -130,7 +131,8 @@ def doubt(model: Model[System], ends: np.ndarray, crowded: bool) -> str:
     system, where, box = model.formula, model.place(ends), ends[:, :, None].copy()
     regularity = EquationBatch(system, model.region, box, np.zeros(1)).regularity
     if not system.is_square:
-        return f"a root near {where} cannot be proved, since the system is not square"
+        hint = _CURVES if len(system.roots) < system.variables or crowded else ""
+        return f"a root near {where} cannot be proved, since the system is not square{hint}"
     if np.isinf(ends).any():
         return f"roots cannot be ruled out towards {where}"
     if crowded and np.abs(ends).max() > 2.0**52:
@@ -145,4 +147,5 @@ def doubt(model: Model[System], ends: np.ndarray, crowded: bool) -> str:
         return f"a root near {where} cannot be proved: the equations are not smooth there"
     if not crowded and any(face.any() for face in model.region.touches(box)):
         return f"a root near {where} may be multiple, or just outside the bounds"
-    return f"near {where} there may be a multiple root, a continuum, or a near miss"
+    hint = _CURVES if crowded and system.variables > 1 else ""
+    return f"near {where} there may be a multiple root, a continuum, or a near miss{hint}"

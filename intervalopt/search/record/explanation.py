@@ -169,7 +169,7 @@ def _message(
 
 def _without_feasible_point(model: Model, ending: _Ending) -> str:
     if not isinstance(model.formula, Formula):
-        return "since no root there meets the constraints"
+        return f"since no {'root' if model.formula.roots else 'point'} there meets the constraints"
     if not np.isfinite(ending.best):
         return "since no point there is feasible and in the formula's domain"
     best = Interval(ending.best).to_decimals(9)[model.sign > 0]

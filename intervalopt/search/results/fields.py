@@ -9,7 +9,7 @@ from ...arithmetic.box import Box
 class ResultFields(NamedTuple):
     """The fields of a result, and which kind of result they make."""
 
-    kind: Literal["optimum", "roots", "proof"]
+    kind: Literal["optimum", "roots", "proof", "paving"]
     fields: dict[str, Any]
 
 
