@@ -116,6 +116,8 @@ class _Simplifier:
         graph, residues = self.graph, self.residues
         if node < 0:
             node = graph.apply(op, a, b)
+        if graph.ops[node] == "const":  # nothing is simpler, and a condition must stay one
+            return node
         if node in residues:
             return self.merged.get(node, node)
         p = residues.get(a) or self._residue(a)

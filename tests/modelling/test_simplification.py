@@ -45,6 +45,9 @@ def simplify(text, bounds=BOUNDS):
         ("(x + 1)^2 - x^2 - 2*x - 1", "0"),
         ("sqrt(z) + y - sqrt(z)", "y + 0*sqrt(z)"),
         ("where(x*y*z < x*(y*z), log(z), y)", "y"),
+        # The condition becomes the constant 1, not the polynomial that equals it.
+        ("where(x*y*z <= x*(y*z), y, z) + ((x + 4) - (x + 3))", "y + ((x + 4) - (x + 3))"),
+        ("where(x*y*z <= x*(y*z), y, z) + -((x + 3) - (x + 4))", "y + -((x + 3) - (x + 4))"),
     ],
 )
 def test_what_is_simplified(text, expected):
