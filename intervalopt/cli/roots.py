@@ -4,7 +4,8 @@ import argparse
 import re
 
 import intervalopt
-from symbolic.errors import InputError
+from symbolic.errors import InputError, shorten
+from symbolic.text.definitions import keyword
 from symbolic.text.tokens import FUNCTIONS, INFINITIES, is_name, normalise, split
 
 from .check import solve
@@ -74,6 +75,8 @@ def _lines(text: str) -> list[str]:
         if equations and _goes_on(equations[-1][-1], line):
             equations[-1].append(line)
         else:
+            if equations:
+                _check_not_definition(equations[-1], line)
             equations.append([line])
     return ["\n".join(lines) for lines in equations]
 
@@ -82,6 +85,18 @@ def _goes_on(before: str, line: str) -> bool:
     if re.match(r"\s*where\s+[^\W\d]", line) or line.strip() == "where":
         return True
     return bool(re.search(r"(,|^\s*where|[\w)]\s+where)$", before.rstrip()))
+
+
+def _check_not_definition(before: list[str], line: str) -> None:
+    """After definitions, `e = 2` would pass for an equation about the constant."""
+    if not (match := re.match(r"\s*(e|pi|π)\s*=(?!=)", line)):
+        return
+    tokens = split("\n".join(before))
+    if match[1] in tokens and keyword([*tokens, ""]) is not None:
+        raise InputError(
+            f"{shorten(line.strip())!r} may be a definition or an equation; "
+            "end the line before it with a comma, or write =="
+        )
 
 
 def _run(arguments: argparse.Namespace) -> Exit:

@@ -6,9 +6,18 @@ from typing import NamedTuple
 
 from symbolic.errors import shorten
 from symbolic.text.parse_errors import Diagnosis
-from symbolic.text.tokens import FUNCTIONS, INFINITIES, is_name, normalise, offsets, split
+from symbolic.text.tokens import (
+    FUNCTIONS,
+    INFINITIES,
+    is_name,
+    is_number,
+    normalise,
+    offsets,
+    split,
+)
 
 _RESERVED = frozenset({*FUNCTIONS, *INFINITIES, "nan", "and", "or", "not"})
+_ONLY_NAMES = "'where' only names formulas, as in t = x + 1; a condition goes in constraints"
 
 
 class Definition(NamedTuple):
@@ -27,7 +36,7 @@ def keyword(tokens: list[str]) -> int | None:
     at = -1
     for _ in range(tokens.count("where")):
         at = tokens.index("where", at + 1)
-        if is_name(after := tokens[at + 1]) and after not in ("and", "or"):
+        if is_number(after := tokens[at + 1]) or (is_name(after) and after not in ("and", "or")):
             return at
     return None
 
@@ -80,14 +89,15 @@ class Definitions:
         tokens, error = self.tokens, self.explain.error
         if not is_name(tokens[at]):
             cause = "a definition must start with a name"
+            if tokens[at - 1] == "where":  # as in `where 0 < x`
+                raise error(at, cause, _ONLY_NAMES)
             raise self.explain.decimal_comma(at - 1) or error(at, cause, "write t = x + 1")
         name = normalise(tokens[at])
         if tokens[at + 1] == "(" and name not in _RESERVED:
             cause = f"the definition of {shorten(name)!r} cannot have arguments"
             raise error(at + 1, cause, f"write {shorten(name)} = ...")
         if tokens[at + 1] != "=":
-            fix = "'where' only names formulas, as in t = x + 1; a condition goes in constraints"
-            raise error(at + 1, f"'=' is missing after {shorten(name)!r}", fix)
+            raise error(at + 1, f"'=' is missing after {shorten(name)!r}", _ONLY_NAMES)
         if name in self.variables:
             cause = f"{shorten(name)!r} is a variable, so it cannot be defined"
             raise error(at, cause, "take away its bounds, or choose another name")

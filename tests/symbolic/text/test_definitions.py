@@ -63,6 +63,7 @@ def test_a_variable_may_still_be_called_where():
         ("f where f(x) = x", "cannot have arguments"),
         ("sin(x) where sin = 1", "'sin' already has a meaning"),
         ("where t = 1", "the formula must come before"),
+        ("log(x) where 0 < x < 1", "a condition goes in constraints"),
         ("x where", "a name must follow 'where'"),
     ],
 )
@@ -95,6 +96,18 @@ def test_the_command_line_tells_definitions_from_bounds_and_equations():
     assert _separate([*equations, "x=0:3", "y=1"]) == (equations, ["x=0:3", "y=1"])
     lines = ["x = t\nwhere t = u,\n u = 2", "y = v where\n v = 1", "where(x < 0, x, y)"]
     assert _lines("\n\n".join(lines)) == lines
+
+
+def test_a_line_that_may_define_a_constant_is_not_taken_for_an_equation():
+    with pytest.raises(InputError, match="'e = 1' may be a definition or an equation"):
+        _lines("x^2 = t*e where t = 2\n e = 1")
+    assert len(_lines("x^2 = t*e where t = 2,\n e = 1")) == 1
+    for first, second in (
+        ("t*e where t = x", "e == y"),
+        ("x*e", "e = y"),
+        ("t where t = x", "e = y"),
+    ):
+        assert _lines(f"{first}\n{second}") == [first, second]
 
 
 def test_a_domain_counts_only_where_the_name_is_used():
