@@ -1198,6 +1198,7 @@ class Goal(NamedTuple):
     given: Sequence[Any] = ()  # of goals, with None for one that may no longer be used
     inside: int = 0  # bit i: only points with variable i in its true bounds count; the box is wider
     expansion: Any = None  # the latest, on this box or one around it
+    options: Sequence[Condition] = ()  # of a slack that stands for an `or`
 
     def met_by(self, lower: End) -> bool:
         return (mpf_lt if self.strict else mpf_le)(self.bound, lower)
@@ -1251,6 +1252,18 @@ def apply_rule(scope: "Scope", goal: Goal, text: str) -> Step:
 
         case ["defined"]:
             return Step(lambda: True, [goal.definedness(), goal._replace(total=False)])
+
+        case ["cases", number]:  # at a point that counts, some option is the first to hold
+            slack = {str(k): s for k, s in enumerate(goal.given, 1)}.get(number)
+            if not (slack and slack.options):
+                raise Rejected("no such constraint with `or` is left")
+            given, cases = list(goal.given), []
+            given[int(number) - 1] = slack._replace(options=())
+            for option in slack.options:
+                formulas.charge(50 + len(given))
+                cases.append(goal._replace(given=[*given, *scope.hypotheses(option)]))
+                given += scope.hypotheses(formulas.negation(option))
+            return Step(lambda: True, cases)
 
         case ["model", *labels]:
             rows = {str(k): s.formula for k, s in enumerate([goal, *goal.given]) if s}
@@ -1595,7 +1608,7 @@ class Scope:
         """Slacks that all have their signs exactly where the condition is defined and true.
         That of a comparison is its larger side less its smaller.
         """
-        formulas, strict = self.formulas, False
+        formulas, strict, options = self.formulas, False, []
         if isinstance(condition, int):
             op, (small, large), _ = formulas.nodes[condition]
             slack, strict = formulas.make("sub", large, small), op == "lt"
@@ -1603,7 +1616,10 @@ class Scope:
             return [slack for part in condition[1] for slack in self.hypotheses(part)]
         else:
             slack = formulas.branch(condition, formulas.one, formulas.number("-1"))
-        return [Goal(slack, self.box, fzero, strict, total=True, inside=self.every)]
+            options = condition[1]
+        return [
+            Goal(slack, self.box, fzero, strict, total=True, inside=self.every, options=options)
+        ]
 
     def claim(self, condition: Condition, given: Sequence[Goal] = ()) -> list[Goal]:
         """Goals that all hold exactly if the condition is defined and true at the points `given`.

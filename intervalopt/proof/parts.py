@@ -21,7 +21,7 @@ from .budget import Budget, NoProof
 from .mirror import Mirror, fraction, outer_ends
 from .tree import Tree
 
-_PART_TOLERANCE = 1e-12
+_PART_TOLERANCE, _MOST_CASES = 1e-12, 16
 _DIGITS = Context(28, ROUND_FLOOR)  # within the checker's precision
 
 
@@ -33,24 +33,30 @@ class Prover:
         self.scope, self.exactly = scope, exactly
         self._minima: dict[int, Fraction] = {}
 
-    def prove(self, goal: checker.Goal, budget: Budget) -> list[str]:
-        """The goal has all its hypotheses."""
+    def prove(self, goal: checker.Goal, budget: Budget, cases: int = 1) -> list[str]:
+        """The goal has all its hypotheses. It is one of about so many `cases` of those."""
         if self._apply(goal, "natural").holds():
             return ["natural"]
         if self.exactly and (steps := tight.by_signs(self.scope, goal)):
             return steps
+        for k, slack in enumerate(goal.given, 1):
+            if 0 < len(slack.options) * cases <= _MOST_CASES:
+                return self._divide(goal, f"cases {k}", budget, len(slack.options) * cases)
         # Definedness goes first and apart, unless one evaluation shows it on every box.
         if goal.total and not self._apply(goal.definedness(), "natural").holds():
             if goal == goal.definedness():
                 return Tree(self.scope, goal, self.exactly).prove(budget)
-            steps = ["defined"]
-            for subgoal in self._apply(goal, "defined").subgoals:
-                steps += self.prove(subgoal, replace(budget, steps=budget.steps - len(steps)))
-            return steps
+            return self._divide(goal, "defined", budget, cases)
         if not goal.given:
             with suppress(NoProof):
                 return self._by_parts(goal, budget)
         return Tree(self.scope, goal, self.exactly).prove(budget)
+
+    def _divide(self, goal: checker.Goal, step: str, budget: Budget, cases: int) -> list[str]:
+        steps = [step]
+        for subgoal in self._apply(goal, step).subgoals:
+            steps += self.prove(subgoal, replace(budget, steps=budget.steps - len(steps)), cases)
+        return steps
 
     def _apply(self, goal: checker.Goal, text: str) -> checker.Step:
         return checker.apply_rule(self.scope, goal, text)

@@ -81,6 +81,8 @@ def test_the_benchmark(tmp_path, capsys):
         ("(0 < x < 1) or abs(x - 0.5) > 0.4", {"x": (-3, 3)}, []),
         ("x < 0 or sqrt(x) < 1", {"x": (-1, 2)}, []),
         ("x^2 > 0.5", {"x": (-2, 2)}, ["x < -1 or x > 1"]),
+        ("x*y >= 0", SQUARE, ["x > 0 and y > 0 or x < 0 and y < 0"]),
+        ("log(x^2) < 2", {"x": (-2, 2)}, ["x < 0 or x > 0"]),
         ("u > t - 1, where u = t^2\n t = x + y", SQUARE, []),
     ],
 )
@@ -208,6 +210,9 @@ NATURAL = ["natural"] * 9
         ("x^2 - abs(x) >= 0", None, ["contact x 2 around 0", *NATURAL[:4]]),
         ("x - floor(x) >= 0", None, ["contact x 1 above -1", *NATURAL[:3]]),
         ("x > 5", "x >= 0", ["contact x 1 above -1", "natural", "signs", "natural"]),
+        ("x > 0", "x > 0.5 or x < -0.5", ["cases 1", "signs", "signs"]),
+        ("x > 0", "x < -0.5 or x > 0.5", ["cases 1", "signs", "signs"]),
+        ("x > 0", "x < 0.5", ["cases 1"]),
         ("-x >= 1", None, ["contact x 1 below -2", *NATURAL[:3]]),
     ],
 )
