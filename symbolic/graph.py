@@ -37,6 +37,7 @@ class Graph:
         self.varies: list[bool] = []  # depends on a variable
         self.last_variable: list[int] = []  # the highest variable index it depends on, or -1
         self.signs: dict[int, frozenset[int]] = {}  # by variable: those that SymPy assumed
+        self.redefined: dict[str, bool] = {}  # for `e` and `pi`, once text has used them
         self._total: list[bool] = []  # known to be defined everywhere
         self._nodes: dict[tuple[str, int, int], int] = {}
 

@@ -214,6 +214,8 @@ class _Parser:
         name = normalise(token)
         if name in self.variables:
             return graph.variable(self.variables[name])
+        if name in ("e", "pi", "π"):
+            self._check_one_meaning(name, at)
         if name in self.defined:
             return self.defined[name]
         if name in ("pi", "π"):
@@ -223,6 +225,13 @@ class _Parser:
         if token and token in FRACTIONS:
             return graph.constant(Fraction(name.replace("⁄", "/")))
         raise self.explain.expected_operand(at)
+
+    def _check_one_meaning(self, name: str, at: int) -> None:
+        """A definition holds in its own text, so another text would silently get the constant."""
+        is_defined = name in self.defined
+        if self.graph.redefined.setdefault("e" if name == "e" else "pi", is_defined) != is_defined:
+            cause = f"{name!r} is defined in one place, and is the usual constant in another"
+            raise self.explain.error(at, cause, "repeat the definition, or choose another name")
 
     def _reduce(self, weakest: int) -> None:
         """Apply the waiting operators that bind at least as tightly as `weakest`."""

@@ -110,6 +110,16 @@ def test_a_line_that_may_define_a_constant_is_not_taken_for_an_equation():
         assert _lines(f"{first}\n{second}") == [first, second]
 
 
+def test_a_redefined_constant_does_not_keep_its_usual_meaning_elsewhere():
+    bounds, message = {"x": (0, 1)}, "is the usual constant in another"
+    with pytest.raises(InputError, match=message):
+        intervalopt.prove("x < e where e = 0.1", bounds, constraints="x > e")
+    with pytest.raises(InputError, match=message):
+        intervalopt.prove("x < pi where pi = 3", {"x": (0, "π")})
+    found = intervalopt.prove("x < e where e = 0.1", bounds, constraints="x > e where e = 0.1")
+    assert found.status == "refuted"
+
+
 def test_a_domain_counts_only_where_the_name_is_used():
     text = "where(x > 0, t, 1) >= 0 where t = sqrt(x)"
     assert intervalopt.prove(text, {"x": (-1, 1)}).status == "proved"
