@@ -8,6 +8,7 @@ import numpy as np
 from symbolic.algebra.substitution import simplest_rational
 from symbolic.printing import exact_text
 
+from ..extensions.forms.combination import nonnegative_weights
 from . import checker
 from .mirror import floats, fraction
 
@@ -20,18 +21,18 @@ def by_signs(scope: checker.Scope, goal: checker.Goal) -> list[str]:
         return ["signs"]
     if not 0 < len(goal.given) <= _MOST_HYPOTHESES or goal.bound in checker.ENTIRE:
         return []
-    from scipy.optimize import nnls  # SciPy is slow to import
-
     algebra = scope.algebra
     forms = [algebra.expanded[algebra.simplify(row.formula)][0] for row in (goal, *goal.given)]
     monomials = sorted({monomial for form in forms for monomial in form} | {()})
     try:
         matrix = np.array([[float(form.get(m, 0)) for form in forms] for m in monomials])
-        # The first monomial is 1, and the sum may fall short by a constant.
-        weights = nnls(np.column_stack([matrix[:, 1:], np.eye(len(matrix), 1)]), matrix[:, 0])[0]
-        multiples = [Fraction(w).limit_denominator(_DENOMINATOR) for w in weights[:-1].tolist()]
-    except (RuntimeError, OverflowError, ValueError):
+    except (OverflowError, ValueError):
         return []
+    # The first monomial is 1, and the sum may fall short by a constant.
+    columns = np.column_stack([matrix[:, 1:], np.eye(len(matrix), 1)])
+    if (weights := nonnegative_weights(columns, matrix[:, 0])) is None:
+        return []
+    multiples = [Fraction(w).limit_denominator(_DENOMINATOR) for w in weights[:-1].tolist()]
     step = " ".join(["signs", *(f"{k}:{m}" for k, m in enumerate(multiples, 1) if m)])
     return [step] if any(multiples) and checker.apply_rule(scope, goal, step).holds() else []
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic.array import IntervalArray
+from ...extensions.forms.combination import nonnegative_weights
 from ...extensions.tapes.formula import Formula
 from ...extensions.tapes.regularity import Regularity
 from ...linear.definite import positive_definite
@@ -175,7 +176,7 @@ def _proposed(
     formula: Formula, region: Region, equal: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """A point of the region and multipliers of the right signs, near those of a minimiser."""
-    from scipy.optimize import minimize, nnls
+    from scipy.optimize import minimize
 
     n, (lo, hi), jacobian = formula.variables, region.outer, partial(_jacobian, formula)
 
@@ -200,9 +201,7 @@ def _proposed(
     active = equal | (slacks(x) <= np.abs(normals) @ near)
     faces = np.diag(1.0 * (x - lo <= near)), np.diag(-1.0 * (hi - x <= near))
     matrix = np.vstack([normals * active[:, None], -normals * equal[:, None], *faces]).T
-    try:
-        weights = nnls(matrix, objective(x)[1])[0]
-    except (ValueError, RuntimeError):  # data that are not finite, or no convergence
+    if (weights := nonnegative_weights(matrix, objective(x)[1])) is None:
         return None
     y = weights[: len(equal)] - weights[len(equal) : 2 * len(equal)]
     y = np.where(equal, y, np.maximum(y, 0.0))

@@ -21,6 +21,7 @@ from symbolic.relations import Relation
 
 from ..tapes.constants import Constants
 from ..tapes.formula import Functions
+from .combination import nonnegative_weights
 
 _MOST_HYPOTHESES, _MOST_ATOMS, _DENOMINATOR = 300, 300, 10**6
 
@@ -88,14 +89,10 @@ def _adds_up(
 
 def _suggested(wanted: Form, known: Sequence[Form], atoms: int) -> list[Fraction]:
     """Short fractions, none negative, with which the known forms may add up to the wanted one."""
-    from scipy.optimize import nnls
-
     matrix = np.zeros((atoms, len(known) + 1))
     for column, form in enumerate([wanted, *known]):
         matrix[list(form), column] = [float(c) for c in form.values()]
-    try:
-        weights = nnls(matrix[:, 1:], matrix[:, 0])[0]
-    except RuntimeError:
+    if (weights := nonnegative_weights(matrix[:, 1:], matrix[:, 0])) is None:
         return []
-    usable = np.where((weights > 0) & (weights < np.inf), weights, 0.0)
+    usable = np.maximum(weights, 0.0)
     return [Fraction(weight).limit_denominator(_DENOMINATOR) for weight in usable.tolist()]
