@@ -25,6 +25,7 @@ _PASSES, _WORTHWHILE = 6, 0.8
 # In the scores, beside the blame: what the terms count, and the radius that has no blame.
 _LINEAR, _QUADRATIC, _WIDEST = 0.01, 0.5, 0.2
 _UNUSED_ROW = 0.25  # what a row counts that has no weight in the sum
+_MOST_TERMS_HELD = 2**20  # of all boxes' models at a time, at 16 bytes each
 
 
 class Narrowed(NamedTuple):
@@ -69,6 +70,12 @@ class Rows:
         if limits.shape != (rows, 2) or units.shape != (variables,):
             raise ValueError(f"expected {rows} rows of limits, and {variables} sides")
         bits = np.full(boxes, EVERY_OUTPUT) if open_rows is None else open_rows.copy()
+        if boxes > (step := max(_MOST_TERMS_HELD // int(self.tape.starts[-1]), 8)):
+            parts = [
+                self.narrow(ends[:, :, k : k + step], limits, bits[k : k + step], region)
+                for k in range(0, boxes, step)
+            ]
+            return Narrowed(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
         by_box = np.empty((boxes, rows)), np.zeros((boxes, variables))
         result = Narrowed(ends.copy(), np.empty(boxes), bits, *by_box)
         _narrow(self.tape(ends, bits), *self._layout, limits, units, *result)

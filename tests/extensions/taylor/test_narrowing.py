@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt.extensions.tapes.formula import Functions
+from intervalopt.extensions.taylor import narrowing
 from intervalopt.extensions.taylor.narrowing import Rows
 from intervalopt.extensions.taylor.tape import TaylorTape
 from intervalopt.modelling.reading import Reader
@@ -124,3 +125,16 @@ def test_a_row_that_holds_throughout_is_closed():
 def test_a_wide_side_without_a_slope_is_split_before_a_narrow_one():
     found = narrowed(["1/(x^2 + y^2)^3"], [(-math.inf, 99)], box((0.2, 0.201), (-0.5, 0.5)))
     assert found.scores[1] > found.scores[0]
+
+
+def test_many_terms_are_held_for_a_few_boxes_at_a_time(monkeypatch):
+    given = ["x*y - z", "sin(x) - y"], [AT_MOST_ZERO] * 2, boxes_at([0.1, 0.2, 0.3], 0)[:, :, :37]
+    whole, sweep, counts = narrowed(*given), TaylorTape.__call__, []
+
+    def counted(tape, ends, wanted):
+        counts.append(len(wanted))
+        return sweep(tape, ends, wanted)
+
+    monkeypatch.setattr(TaylorTape, "__call__", counted)
+    monkeypatch.setattr(narrowing, "_MOST_TERMS_HELD", 1)
+    assert all(map(np.array_equal, whole, narrowed(*given))) and counts == [8, 8, 8, 8, 5]
