@@ -18,6 +18,7 @@ from symbolic.operations import TEXT_NAMES
 
 if TYPE_CHECKING:
     from . import contractors, local, problems, search, underestimators
+    from .api.confidence import Confidence
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.fit import fit
     from .api.fit_result import FitResult
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
 _HOMES = {
+    "api.confidence": "Confidence",
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.fit": "fit",
     "api.fit_result": "FitResult",
@@ -69,7 +71,7 @@ __all__ = [  # noqa: RUF022
     "minimize", "maximize", "roots", "prove", "pave", "resume", "load", "solve_linear",
     "enclose", "enclose_gradient", "enclose_hessian", "enclose_range", "fit", "FitResult",
     "Problem", "Strategy", "Result", "RootResult", "ProofResult", "RangeResult", "Status",
-    "PavingResult", "Box", "Interval", "IntervalArray", "precision", "InputError",
+    "PavingResult", "Confidence", "Box", "Interval", "IntervalArray", "precision", "InputError",
     "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf", "sign", "floor", "ceil",
     "where", "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
     "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
