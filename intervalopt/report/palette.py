@@ -37,6 +37,7 @@ _BUILT_IN = {
     "fritz_john": "#9977ee",
     "slope": "#ffaabb",
     "taylor": "#cc3311",
+    "residuals": "#ee99aa",
     "taylor_model": "#994455",
 }
 _SPARE = ("#ee7733", "#bbcc33", "#ee3377", "#6699cc", "#997700", "#225555")

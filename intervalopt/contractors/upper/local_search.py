@@ -6,15 +6,15 @@ import numpy as np
 
 from ...arithmetic.binary64.environment import check_environment
 from ...extensions.tapes.formula import Formula
-from ...local.advice import Adviser, Request
+from ...local.advice import Adviser, Request, automatic
 from ...local.linear_steps import MAX_VARIABLES
 from ...local.objective import FloatFormula
-from ..core.batch import Batch
+from ..core.batch import Batch, Context
 from ..core.constrained import ConstrainedBatch
 from ..core.region import Region
 from ..core.rule import general
 from ..core.witness import Witness
-from .feasibility import restore
+from .feasibility import feasible_points, restore
 
 _RELATIVE_GAIN = 1e-7
 _RESTORING_STEPS = 15
@@ -47,6 +47,23 @@ def _descend(batch: Batch) -> np.ndarray:
             best = polish(batch.context.local, request, batch.region, best)
         batch.best, marked[box] = best._replace(polished=True), True
     return marked
+
+
+@np.errstate(all="ignore")
+def descent_from(
+    start: Witness, formula: Formula, region: Region, context: Context, evaluations: Counter[str]
+) -> Witness:
+    """Where the local solver gets to within the region, however good other points are."""
+    assert start.ends is not None and context.local
+    if formula.constraints and context.local is automatic:
+        whole = region.outer[:, :, None].copy()
+        batch = ConstrainedBatch(formula, region, whole, np.full(1, -np.inf), start, context)
+        batch.evaluations, batch.guess[:, 0] = evaluations, start.ends[0]
+        feasible_points(batch)
+        return batch.best
+    tolerance, bounds = _RELATIVE_GAIN * (1 + abs(start.upper)), np.sort(region.inner, axis=0)
+    request = Request(FloatFormula(formula, evaluations), start.ends[0], bounds, tolerance)
+    return polish(context.local, request, region, start)
 
 
 def polish(adviser: Adviser, request: Request, region: Region, best: Witness) -> Witness:

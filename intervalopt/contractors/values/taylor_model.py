@@ -36,7 +36,7 @@ def taylor_model(batch: Boxes) -> None:
     batch.discard(is_empty := found.lower == np.inf)
     if isinstance(batch, Batch):
         batch.bound(np.where(is_empty, np.nan, found.lower))
-        if is_intricate(formula):
+        if is_intricate(formula) and batch.known("split_scores") is None:
             batch.split_scores[:] = found.scores
     if (found.ends != batch.ends).any():
         batch.shrink_to(found.ends)

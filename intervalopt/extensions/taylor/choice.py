@@ -3,9 +3,11 @@
 from typing import TYPE_CHECKING
 
 from ..tapes.formula import Functions
+from ..tapes.program import Tape
 
 if TYPE_CHECKING:
     from .narrowing import Rows
+    from .tape import TaylorTape
 
 # A formula is intricate if it has this many operations, and so many for each variable.
 _OPERATIONS, _PER_VARIABLE = 100, 12
@@ -18,16 +20,22 @@ def is_intricate(formula: Functions) -> bool:
     return len(formula.value) >= max(_OPERATIONS, _PER_VARIABLE * formula.variables)
 
 
-def rows_of(formula: Functions) -> "Rows | None":
-    """The roots and then the slacks, at the highest order that is affordable, if one is."""
-    from .narrowing import Rows
+def affordable(tape: Tape) -> "TaylorTape | None":
+    """The models of the highest order that is affordable, if one is."""
     from .patterns import TooLarge
     from .tape import TaylorTape
 
-    tape = formula.tape([*formula.roots, *(slack for slack, _ in formula.constraints)])
     for order, budget in _BUDGETS.items():
         try:
-            return Rows(TaylorTape(tape, order, budget * (len(tape) + 10)))
+            return TaylorTape(tape, order, budget * (len(tape) + 10))
         except TooLarge:
             continue
     return None
+
+
+def rows_of(formula: Functions) -> "Rows | None":
+    """The roots and then the slacks."""
+    from .narrowing import Rows
+
+    tape = affordable(formula.tape([*formula.roots, *(slack for slack, _ in formula.constraints)]))
+    return None if tape is None else Rows(tape)

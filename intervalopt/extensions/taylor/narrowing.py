@@ -38,21 +38,22 @@ class Narrowed(NamedTuple):
     scores: np.ndarray  # by variable: how much a split across it may help
 
 
+def layout_of(tape: TaylorTape) -> tuple[np.ndarray, ...]:
+    """The tape's `starts` and `terms`; each column's place in a sum of outputs; and such a sum's
+    terms, with the linear ones first.
+    """
+    i, j = tape.terms.T
+    count = i.max(initial=0) + 1
+    keys = np.where(j < 0, i, count + i * count + j)
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    return tape.starts, tape.terms, places - 1, tape.terms[first[1:]]  # a header's key is -1
+
+
 class Rows:
     """The outputs of a tape, as rows."""
 
     def __init__(self, tape: TaylorTape) -> None:
-        self.tape = tape
-        # Weighted sums have the terms of all rows: the linear ones first, as in a single row.
-        terms = list(map(tuple, tape.terms.tolist()))
-        union = sorted({term for term in terms if term[0] >= 0}, key=lambda x: (x[1] >= 0, x))
-        places = {term: k for k, term in enumerate(union)}
-        self._layout = (
-            tape.starts,
-            tape.terms,
-            np.array([places.get(term, -1) for term in terms], dtype=np.int64),
-            np.array(union, dtype=np.int64).reshape(-1, 2),
-        )
+        self.tape, self._layout = tape, layout_of(tape)
 
     def narrow(
         self,
@@ -159,10 +160,10 @@ def _narrow(
             if is_empty or (turn and share > _WORTHWHILE):
                 break
 
-        is_empty = is_empty or not _shrink(ends[:, :, box], t)
+        is_empty = is_empty or not shrink(ends[:, :, box], t)
         lower[box] = np.inf if is_empty else lowest
         if not is_empty:
-            _relative_sides(ends[:, :, box], units, sides)
+            relative_sides(ends[:, :, box], units, sides)
             for row in range(rows):
                 if open_rows[box] >> min(row, LAST_BIT) & 1 or weights[row]:
                     part = slice(starts[row], starts[row + 1])
@@ -228,7 +229,7 @@ def _weighted_limit(weight: float, allowed: np.ndarray) -> float:
 
 
 @helper
-def _shrink(box: np.ndarray, t: np.ndarray) -> bool:
+def shrink(box: np.ndarray, t: np.ndarray) -> bool:
     """Keep the part of the box that t stands for. False if that is empty."""
     for i in range(t.shape[1]):
         centre, half = scaling(box[0, i], box[1, i])
@@ -241,7 +242,7 @@ def _shrink(box: np.ndarray, t: np.ndarray) -> bool:
 
 
 @helper
-def _relative_sides(box: np.ndarray, units: np.ndarray, sides: np.ndarray) -> None:
+def relative_sides(box: np.ndarray, units: np.ndarray, sides: np.ndarray) -> None:
     """Each side as a share of the region's, scaled so that the greatest is 1."""
     greatest = TINY
     for i in range(len(units)):

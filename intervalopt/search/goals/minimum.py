@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arithmetic.binary64.environment import check_environment
 from ...contractors.core.batch import SMALL, Batch
-from ...contractors.upper.local_search import tried
+from ...contractors.core.witness import Witness
+from ...contractors.upper.local_search import descent_from, tried
 from ...local.advice import Adviser
 from ..engine.goal import Goal
 from ..engine.narrowing import Narrowing
@@ -43,10 +44,14 @@ class Minimum(Bounding):
             self._narrowing = Narrowing(self.state, settings.xtol / 2, unsettled, MAX_GROUPS)
 
     def offer(self, point: np.ndarray) -> None:
-        """Try the nearest feasible point for an upper bound."""
+        """Descend from the nearest feasible point, for an upper bound."""
         check_environment()
-        formula, region = self.model.formula, self.model.region
-        self.best = tried(formula, region, self.best, point[:, None], self.state.evaluations)
+        formula, region, spent = self.model.formula, self.model.region, self.state.evaluations
+        earlier, found = self.best, tried(formula, region, Witness(), point[:, None], spent)
+        self.best = min(earlier, found, key=lambda best: best.upper)
+        if self.local and found.ends is not None:
+            found = descent_from(found, formula, region, self.context, spent)
+            self.best = min(earlier, found, key=lambda best: best.upper)
 
     def ceiling(self) -> float:
         return self.upper if self._narrowing or self._closed is not None else super().ceiling()

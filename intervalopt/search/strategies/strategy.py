@@ -18,8 +18,10 @@ from ...contractors.derivatives.newton import newton
 from ...contractors.derivatives.nonconvexity import nonconvexity
 from ...contractors.structure.elimination import elimination
 from ...contractors.structure.parts import independent_parts
+from ...contractors.upper.least_squares import least_squares
 from ...contractors.values.cutoff import mean_value
 from ...contractors.values.far_bounds import nested
+from ...contractors.values.residuals import residuals
 from ...contractors.values.squares import completed_square
 from ...contractors.values.tables import tabulated
 from ...contractors.values.taylor_model import taylor_model
@@ -61,6 +63,8 @@ class Strategy:
         nested,
         completed_square,
         tabulated,
+        residuals,
+        least_squares,
         MODELS,
         WhilePaying(hull_consistency),
         monotonicity,
