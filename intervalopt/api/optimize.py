@@ -75,7 +75,7 @@ def minimize(
         What improves the upper bound: "auto", a name in `intervalopt.local`, "scipy:METHOD", a
         function in the form of SciPy's custom methods, or None. It cannot make the result false.
     x0
-        A good point to try first: a list in the order of `bounds`, or a mapping from name.
+        A good point to descend from first: a list in the order of `bounds`, or a mapping from name.
     precision
         Search on `Interval` with this many bits, in one thread, and not in floats. It is slow, and
         an independent check. `strategy` and `local` then play no part.
