@@ -25,6 +25,7 @@ MANUAL = [f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md"))]
 BENCHMARKS = [f"benchmarks/{page.name}" for page in sorted(ROOT.glob("benchmarks/*.md"))]
 PAGES = ["README.md", *MANUAL, *BENCHMARKS]
 SUBCOMMANDS = [
+    "fit",
     "minimize",
     "maximize",
     "enclose",
@@ -64,7 +65,8 @@ def check_output(printed, shown):
 def commands(text):
     lines = text.replace("\\\n", " ").splitlines()
     matches = (COMMAND.fullmatch(line.strip()) for line in lines)
-    return [f"{match[1]}intervalopt {match[2]}" for match in matches if match]
+    files = [line for line in lines if re.fullmatch(r"printf '.*' > \S+", line)]
+    return files + [f"{match[1]}intervalopt {match[2]}" for match in matches if match]
 
 
 def check_command(command, folder):
@@ -167,7 +169,7 @@ def signature(function, name):
     """Without annotations. A search's keywords stand as `**options`."""
     whole = inspect.signature(function)
     shown = [each.replace(annotation=each.empty) for each in whole.parameters.values()]
-    if name in SEARCHES:
+    if name in SEARCHES and function is getattr(intervalopt, name):
         shown = [each for each in shown if each.kind is not each.KEYWORD_ONLY]
         shown.append(inspect.Parameter("options", inspect.Parameter.VAR_KEYWORD))
     return f"{name}{inspect.Signature(shown)}"

@@ -17,6 +17,7 @@ from ..arithmetic.interval import Interval, precision
 from ..contractors.core.witness import Witness
 from ..extensions.tapes.formula import System
 from ..extensions.tapes.regularity import Regularity
+from ..fitting.unbounded import narrowed
 from ..report.results import PavingResult
 from ..report.text import cost
 from ..search.goals.level_set import LevelSet
@@ -129,7 +130,7 @@ def confidence_of(
     check_flag("absolute_sigma", is_absolute)
     _check(fit, level, is_absolute)
 
-    model = fit._model.stated
+    model = fit._fit.model
     free = int(np.count_nonzero(~model.region.fixed))
     least = fit.minimum.to_floats()[1]
     freedom = free if joint else 1, None if is_absolute else fit.rows - free
@@ -138,7 +139,8 @@ def confidence_of(
     is_exact = 4 * least <= _most_near(model, fit.x, _NOISE)
     if is_raised := is_exact and limit < (clear := _most_near(model, fit.x, _CLEAR)):
         limit = clear
-    found = LevelSet(model, limit, Witness(least, least, np.array([fit.x, fit.x])), settings)
+    best = Witness(least, least, np.array([fit.x, fit.x]))
+    found = LevelSet(narrowed(fit._fit, limit), limit, best, settings)
     stop = found.narrow()
 
     names, ends = list(model.positions), [(s, i) for i in range(len(fit.names)) for s in (0, 1)]
@@ -193,7 +195,7 @@ def _check(fit: "FitResult", level: Any, is_absolute: bool) -> None:
         raise InputError(
             f"a confidence region needs a fitted point, and there is none: {fit.message}"
         )
-    if fit._model.stated.region.fixed.all():
+    if fit._fit.model.region.fixed.all():
         raise InputError("every parameter is fixed, so there is no confidence region")
 
 

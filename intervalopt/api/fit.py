@@ -1,18 +1,24 @@
 """`fit`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import Any
 
-from symbolic.readers.constraints import listed
+import numpy as np
 
-from ..fitting.losses import Fit, check_loss
+from ..fitting.losses import Fit, check_loss, loss_model
 from ..fitting.reading import read_curve
+from ..fitting.unbounded import narrowed
+from ..search.model import Model
 from ..search.settings import Tolerance, Workers
 from ..search.strategies.strategy import Strategy
 from .fit_result import FitResult
 from .optimize import optimize_model
+
+# Boxes times rows, after which a search without limits must have bounded every parameter.
+_PATIENCE, _FEWEST_BOXES = 20_000_000, 5_000
 
 
 def fit(
@@ -82,10 +88,34 @@ def _fit(
     **options: Any,
 ) -> FitResult:
     check_loss(loss)
-    problem = Fit(
-        read_curve(model, x, y, bounds, sigma), loss, listed(constraints), equality_tolerance
-    )
+    curve = read_curve(model, x, y, bounds, sigma)
+    problem = Fit(curve, loss, loss_model(curve, loss, constraints, equality_tolerance))
+    watch = _Watch(options["callback"])
+
+    def read() -> tuple[Model, None]:
+        # A certificate is for the bounds as stated.
+        return problem.model if options["certificate"] else narrowed(problem), None
+
+    is_endless = options["time_limit"] is None and options["box_limit"] is None
+    is_unbounded = np.isinf(curve.box).any()
+    if is_endless and is_unbounded and (watch.callback is None or callable(watch.callback)):
+        options["callback"] = watch
     completed = partial(FitResult.of, fit=problem)
-    return completed(
-        optimize_model(lambda: (problem.model(), None), None, completed=completed, **options)
-    )
+    result = completed(optimize_model(read, None, completed=completed, **options))
+    return replace(result, _gave_up=watch.gave_up and result._was_stopped)
+
+
+class _Watch:
+    """The user's callback, and an end to a search without limits that cannot bound a parameter."""
+
+    def __init__(self, callback: Callable[[FitResult], object] | None) -> None:
+        self.callback = callback
+        self.is_on, self.gave_up = True, False
+
+    def __call__(self, running: FitResult) -> None:
+        if self.callback:
+            self.callback(running)
+        if self.is_on and running.nit > max(_PATIENCE / max(running.rows, 100), _FEWEST_BOXES):
+            self.is_on, self.gave_up = False, bool(running._unbounded)
+            if self.gave_up:
+                raise StopIteration

@@ -8,7 +8,7 @@ import intervalopt
 from .check import add_certificate_option, solve
 from .exits import Exit
 from .operands import add_operands, read_operands
-from .options import add_recipe_options, add_search_options, number, search_options
+from .options import add_recipe_options, add_search_options, add_start_option, search_options
 from .outputs import add_output_options, checked_paths, deliver
 from .parser import add_command
 
@@ -41,12 +41,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         add_operands(parser)
         add_search_options(parser)
         add_recipe_options(parser)
-        parser.add_argument(
-            "--x0",
-            metavar="X,Y,...",
-            type=lambda text: [number(part) for part in text.split(",")],
-            help="a good point to try first, in the order of the bounds",
-        )
+        add_start_option(parser)
         add_output_options(parser)
         add_certificate_option(parser)
         parser.set_defaults(run=partial(_run, sense))

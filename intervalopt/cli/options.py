@@ -102,6 +102,15 @@ def add_recipe_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_start_option(parser: Parser) -> None:
+    parser.add_argument(
+        "--x0",
+        metavar="X,Y,...",
+        type=lambda text: [number(part) for part in text.split(",")],
+        help="a good point to try first, in the order of the bounds",
+    )
+
+
 def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The solver's keywords. An option that was not given keeps the solver's default."""
     values = vars(arguments)

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from .parser import Parser
 
 # The option, and the result's method. The run is saved first, since a report can be made from it.
 _METHODS = {"save": "save", "tree": "write_tree", "report": "report"}
+_PICTURES = (".png", ".pdf", ".svg")
 _RESUMED = "the resumed checkpoint"
 
 
@@ -29,7 +31,7 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
     the command would replace an input or another output.
     """
     values = vars(arguments)
-    outputs = ("checkpoint", "certificate", *_METHODS)
+    outputs = ("checkpoint", "certificate", "plot", *_METHODS)
     given = {key: name for key in outputs if (name := values.get(key)) is not None}
     if not given:
         return {}
@@ -40,12 +42,16 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
     taken = [("the model", files.read_path(word)) for word in words if is_path(word)]
     if (resumed := values.get("resumed")) is not None:
         taken.append((_RESUMED, files.read_path(resumed)))
-    extensions = {"tree": files.TREE_EXTENSIONS, "report": files.PAGE_EXTENSIONS}
+    if values.get("data", "-") != "-":
+        taken.append(("the data", files.read_path(values["data"])))
+    if "plot" in given and not find_spec("matplotlib"):
+        raise InputError("--plot needs Matplotlib: pip install 'intervalopt[plot]'")
+    extensions = {"tree": files.TREE_EXTENSIONS, "report": files.PAGE_EXTENSIONS, "plot": _PICTURES}
     paths: dict[str, Path] = {}
     for option, name in given.items():
         try:
             path = files.read_path(name, extensions.get(option, ()))
-            if option in _METHODS:  # the solver checks its own
+            if option in (*_METHODS, "plot"):  # the solver checks its own
                 files.check_writable(path)
                 paths[option] = path
         except InputError as error:
@@ -86,11 +92,26 @@ def _print_statistics(result: Any, beside_json: bool) -> None:
         print(describe(result.statistics), file=sys.stderr)
 
 
+def _write_plot(result: Any, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from intervalopt import plot
+    from intervalopt.report.files import replacing
+
+    figure = Figure(figsize=(7, 5.2), layout="constrained")
+    plot.fit(result, ax=figure.subplots())
+    with replacing(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
+
+
 def _write_files(result: Any, paths: dict[str, Path]) -> None:
     failures = []
     for option, path in paths.items():
         try:
-            getattr(result, _METHODS[option])(path)
+            if option == "plot":
+                _write_plot(result, path)
+            else:
+                getattr(result, _METHODS[option])(path)
         except InputError as error:
             failures.append(f"--{option}: {error}")
     if failures:

@@ -8,12 +8,13 @@ from symbolic import InputError
 from symbolic.errors import shorten
 from symbolic.limits import DIGIT_LIMIT
 
-_PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", **dict.fromkeys("\xa0\u2009\u202f", " ")})
-# By decimal mark. Thousands may be set off by the other mark, a space or an apostrophe.
+_PLAIN = str.maketrans("−–’\xa0\u2009\u202f０１２３４５６７８９．－＋", "--'   0123456789.-+")
+# By decimal mark. Thousands may be set off by the other mark, a space or an apostrophe,
+# unless there is an exponent.
 _NUMBERS = {
     mark: re.compile(
         rf"([-+]?)(?=\{mark}?[0-9])"
-        rf"([0-9]*|[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\3[0-9]{{3}})*)"
+        rf"([0-9]*|(?!.*[eEdD])[1-9][0-9]{{0,2}}([{other} '])[0-9]{{3}}(?:\3[0-9]{{3}})*)"
         rf"(?:\{mark}([0-9]*))?([eEdD][-+]?[0-9]+)?"
     )
     for mark, other in (".,", ",.")

@@ -13,6 +13,7 @@ from ..extensions.tapes.constants import Constants
 from ..extensions.tapes.formula import Functions
 from ..extensions.tapes.regularity import Regularity
 from ..extensions.tapes.table import Column
+from ..modelling.reading import Reader
 
 
 def substituted(
@@ -64,6 +65,11 @@ class Curve:
         return difference if self.sigma is None else self.graph.apply("div", difference, self.sigma)
 
     @cached_property
+    def box(self) -> np.ndarray:
+        """Floats around the parameters' bounds."""
+        return Reader(self.bounds).region.outer
+
+    @cached_property
     def ends(self) -> np.ndarray:
         """Floats around the data, of shape (2, columns, rows)."""
         return np.stack([column.ends for _, column in self.columns], axis=1)
@@ -88,15 +94,15 @@ class Curve:
         with np.errstate(invalid="ignore"):
             return lo / 2 + hi / 2
 
-    def check(self, box: np.ndarray, place: Callable[[int], str]) -> None:
-        """Refuse what no parameters in the box could fit, and a parameter without effect."""
+    def check(self, place: Callable[[int], str]) -> None:
+        """Refuse what no parameters within the bounds could fit, and a parameter without effect."""
         for what, node in ((self.left, self.observed), ("sigma", self.sigma)):
             if node is None:
                 continue
             for i in sorted(variables_of(self.graph, [node]) & set(range(len(self.bounds)))):
                 name = list(self.bounds)[i]
                 raise InputError(f"{what} must be made of data, but has the parameter {name!r}")
-            (lo, hi), defined = self.enclose(node, box)
+            (lo, hi), defined = self.enclose(node, self.box)
             for row in np.flatnonzero(np.isnan(lo))[:1]:
                 raise InputError(f"{what} is undefined at {place(row)}")
             for row in np.flatnonzero(~np.isfinite([lo, hi]).all(axis=0))[:1]:
@@ -109,7 +115,7 @@ class Curve:
         for i, name in enumerate(self.bounds):
             if i not in used:
                 raise InputError(f"the model does not depend on the parameter {name!r}")
-        for row in np.flatnonzero(np.isnan(self.enclose(self.predicted, box)[0][0]))[:1]:
+        for row in np.flatnonzero(np.isnan(self.enclose(self.predicted, self.box)[0][0]))[:1]:
             raise InputError(
                 f"the model is undefined at {place(row)}, for all parameters within the bounds"
             )

@@ -51,14 +51,14 @@ def read_columns(
     failures = []
     for header in _headers(path, lines, wanted, hint):
         try:
-            rows, places = _rows(path, lines, header)
+            names = [*wanted, *(name for name in optional if name in header.names)]
+            positions = _positions(path, header, names)
+            rows, places = _rows(path, lines, header, max(positions.values()))
             break
         except InputError as failure:  # tabs may serve only to align
             failures.append(failure)
     else:
         raise failures[0]
-    names = [*wanted, *(name for name in optional if name in header.names)]
-    positions = _positions(path, header, names)
     _check_above(path, lines, header, list(positions.values()))
     usual = decimal_marks(chain.from_iterable(rows))
     if not usual and header.separator != ";":  # where decimal commas are at home
@@ -71,6 +71,8 @@ def read_columns(
             errors.append((places[bad.row], f"the cell of {shorten(header.names[at])!r} {bad}"))
     if errors:
         line, cause = min(errors)
+        if line == places[0] and not any(map(is_number, rows[0])):
+            cause += "; if this row has the units, start it with '# '"
         raise error(path, cause, line)
     return Columns(values, places, header.names)
 
@@ -134,7 +136,7 @@ def _headers(path: str, lines: Sequence[str], wanted: Sequence[str], hint: str) 
     found: list[Header] = []
     nearest: tuple[tuple[int, bool], Header] | None = None
     for at, line in enumerate(lines[:HEADER_LINES]):
-        if found and any(_is_like_row(line, header) for header in found):
+        if any(_starts_data(line, header, wanted) for header in found):
             break
         if not any(map(str.isalpha, line)):
             continue
@@ -148,7 +150,9 @@ def _headers(path: str, lines: Sequence[str], wanted: Sequence[str], hint: str) 
             is_text = not any(map(is_number, header.names))
             if (count or (score[1] and is_text)) and (nearest is None or score > nearest[0]):
                 nearest = score, header
-        found = complete or found
+        is_repeated = found and complete and found[0].names == complete[0].names
+        if not is_repeated or lines[found[0].start].startswith("#"):
+            found = complete or found
     if found:
         return found
     if nearest is None:
@@ -160,6 +164,15 @@ def _headers(path: str, lines: Sequence[str], wanted: Sequence[str], hint: str) 
     listing = ", ".join(repr(shorten(name)) for name in header.names[:20] if name)
     cause = f"there is no column {missing!r} among {listing}{hint.format(missing)}"
     raise error(path, cause, header.start + 1)
+
+
+def _starts_data(line: str, header: Header, wanted: Sequence[str]) -> bool:
+    """A line of a title may have a number among its words."""
+    if header.separator != _SPACES:
+        return header.separator in line and _is_like_row(line, header)
+    cells = _split(line, _SPACES)
+    used = (_matches(name, header.names)[0] for name in wanted)
+    return len(cells) >= len(header.names) and all(is_number(cells[at]) for at in used)
 
 
 def _is_like_row(line: str, header: Header) -> bool:
@@ -183,6 +196,8 @@ def _records(path: str, lines: Sequence[str], header: Header) -> Iterator[tuple[
     rest = enumerate(islice(lines, header.end, None), header.end + 1)
     for number, line in rest:
         if line.lstrip().startswith("#") and _is_comment(path, number, line.lstrip(), header):
+            continue
+        if line.strip() == "```":  # which ends a table that was copied from Markdown
             continue
         if '"' not in line:
             cells = line.split(None if separator == _SPACES else separator)
@@ -212,7 +227,9 @@ def _is_comment(path: str, number: int, line: str, header: Header) -> bool:
     return True
 
 
-def _rows(path: str, lines: Sequence[str], header: Header) -> tuple[list[list[str]], list[int]]:
+def _rows(
+    path: str, lines: Sequence[str], header: Header, last_used: int
+) -> tuple[list[list[str]], list[int]]:
     """The rows, all as wide as the header, and their lines."""
     width = len(header.names)
     rows, places, short = [], [], []
@@ -231,7 +248,7 @@ def _rows(path: str, lines: Sequence[str], header: Header) -> tuple[list[list[st
     if short:  # only remarks may be left off, since otherwise it is unclear which cell is missing
         numeric = [at for at in range(width) if any(is_number(row[at]) for row in rows)]
         for number, count in short:
-            if header.separator == _SPACES or count <= max(numeric, default=0):
+            if header.separator == _SPACES or count <= max([last_used, *numeric]):
                 raise _misfit(path, number, count, header)
     return rows, places
 

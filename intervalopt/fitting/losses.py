@@ -32,36 +32,37 @@ class Fit:
 
     curve: Curve
     loss: str
-    constraints: Any
-    equality_tolerance: Any
+    model: Model  # for minimising the loss, before any bounds are derived
 
-    def model(self, bounds: Any = None) -> Model:
-        """For minimising the loss, within the stated bounds unless others are given."""
-        curve, graph = self.curve, self.curve.graph
-        reader = Reader(curve.bounds if bounds is None else bounds)
-        reader.constrain(self.constraints, self.equality_tolerance)
-        table = Table({f"_column{i}": column for i, (_, column) in enumerate(curve.columns)})
-        names, title = (*reader.bounds.names, *table.columns), f"{curve.left} = {curve.right}"
-        if curve.each:
-            own, count = reader.graph, len(reader.positions)
-            variables = [own.variable(i) for i in range(count)]
-            observed = reader.rows(Expression(graph, curve.observed, names), table)
-            predicted = substituted(graph, curve.each, own, variables)
-            residuals = [own.apply("sub", *pair) for pair in zip(observed, predicted, strict=True)]
-            if curve.sigma is not None:
-                sigma = reader.rows(Expression(graph, curve.sigma, names), table)
-                residuals = [own.apply("div", *pair) for pair in zip(residuals, sigma, strict=True)]
-            terms = [self._term(own, residual) for residual in residuals]
-        else:
-            term = Expression(graph, self._term(graph, curve.residual), names)
-            if self.loss != "max":
-                return reader.sum_over(term, table, title)
-            terms = reader.rows(term, table)
-        op = "max" if self.loss == "max" else "add"
-        root = reduce(lambda a, b: reader.graph.apply(op, a, b), terms)
-        return reader.checked(root, None, title, 1, True)
 
-    def _term(self, graph: Graph, residual: int) -> int:
-        if self.loss == "squares":
-            return graph.apply("pow", residual, graph.constant(2))
-        return graph.apply("abs", residual)
+def loss_model(
+    curve: Curve, loss: str, constraints: Any = None, equality_tolerance: Any = None
+) -> Model:
+    graph, reader = curve.graph, Reader(curve.bounds)
+    reader.constrain(constraints, equality_tolerance)
+    table = Table({f"_column{i}": column for i, (_, column) in enumerate(curve.columns)})
+    names, title = (*reader.bounds.names, *table.columns), f"{curve.left} = {curve.right}"
+    if curve.each:
+        own, count = reader.graph, len(reader.positions)
+        variables = [own.variable(i) for i in range(count)]
+        observed = reader.rows(Expression(graph, curve.observed, names), table)
+        predicted = substituted(graph, curve.each, own, variables)
+        residuals = [own.apply("sub", *pair) for pair in zip(observed, predicted, strict=True)]
+        if curve.sigma is not None:
+            sigma = reader.rows(Expression(graph, curve.sigma, names), table)
+            residuals = [own.apply("div", *pair) for pair in zip(residuals, sigma, strict=True)]
+        terms = [_term(loss, own, residual) for residual in residuals]
+    else:
+        term = Expression(graph, _term(loss, graph, curve.residual), names)
+        if loss != "max":
+            return reader.sum_over(term, table, title)
+        terms = reader.rows(term, table)
+    op = "max" if loss == "max" else "add"
+    root = reduce(lambda a, b: reader.graph.apply(op, a, b), terms)
+    return reader.checked(root, None, title, 1, True)
+
+
+def _term(loss: str, graph: Graph, residual: int) -> int:
+    if loss == "squares":
+        return graph.apply("pow", residual, graph.constant(2))
+    return graph.apply("abs", residual)

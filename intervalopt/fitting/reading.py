@@ -11,7 +11,6 @@ from symbolic.readers.sympy_bridge import is_sympy
 
 from ..extensions.tapes.table import Column
 from ..modelling.bounds import is_sequence
-from ..modelling.reading import Reader
 from .curve import Curve
 from .data import Predictors, read_column
 from .function_model import read_function_model
@@ -30,7 +29,7 @@ def read_curve(model: Any, x: Any, y: Any, bounds: Any, sigma: Any) -> Curve:
     if sigma is not None and not isinstance(sigma, str):
         sigma = _sigma(sigma, len(y) if isinstance(y, Column) else x.length)
     curve = read(model, x, y, sigma, bounds)
-    curve.check(Reader(curve.bounds).region.outer, x.place)
+    curve.check(x.place)
     return curve
 
 

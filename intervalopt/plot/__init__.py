@@ -3,8 +3,9 @@
 Each function draws on `ax`, or on a new figure, and returns the `Axes`.
 """
 
+from .fits import fit
 from .progress import convergence, tree
 from .regions import enclosures, paving
 from .solvers import direct_diagram, path
 
-__all__ = ["convergence", "direct_diagram", "enclosures", "path", "paving", "tree"]
+__all__ = ["convergence", "direct_diagram", "enclosures", "fit", "path", "paving", "tree"]

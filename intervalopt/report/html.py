@@ -17,7 +17,7 @@ from .saved import SavedRun
 # The files of page/, in the order in which they are joined.
 _SCRIPTS = (
     *("numbers", "dom", "run", "axes", "answer", "drawing", "paving"),
-    *("tree", "details", "replay", "charts", "rules", "main"),
+    *("tree", "details", "replay", "charts", "fit", "rules", "main"),
 )
 _COLUMNS = (
     *("box", "parent", "depth", "order", "lower", "upper", "best", "fate", "gap", "cut"),
@@ -52,6 +52,7 @@ def _data(run: SavedRun) -> dict[str, Any]:
     return {
         "title": run.title,
         "answer": run.answer,
+        "fit": run.fit,
         "names": trace.names,
         "total": int(trace.total),
         "labels": trace.labels,

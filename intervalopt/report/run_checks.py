@@ -86,6 +86,24 @@ def check_header(header: dict[str, Any]) -> None:
     for rule, entry in header["statistics"].items():
         _check_fields(f"the rule {reprlib.repr(rule)}", entry, RULE_FIELDS)
     _check_answer(header["answer"], header["names"])
+    if "fit" in header:
+        _check_fit(header["fit"])
+
+
+def _check_fit(fit: Any) -> None:
+    def as_long_as(key: str) -> _Test:
+        return lambda values: (
+            _is_list(values, _or_null(_is_number)) and len(values) == len(fit[key])
+        )
+
+    tests: dict[str, _Test] = {
+        **dict.fromkeys(("across", "up"), _is_text),
+        "rows": _is_count,
+        **dict.fromkeys(("x", "y", "residuals"), as_long_as("x")),
+        "sigma": _or_null(as_long_as("x")),
+        **dict.fromkeys(("line_x", "line_y"), as_long_as("line_x")),
+    }
+    _check_fields("the fit", fit, tests)
 
 
 def _check_answer(answer: dict[str, Any], names: list[str]) -> None:

@@ -69,7 +69,7 @@ def write(run: SavedRun, file: BinaryIO) -> None:
         "rounds": len(run.history.seconds),
         "statistics": {rule: asdict(entry) for rule, entry in run.statistics.items()},
         "answer": run.answer,
-    }
+    } | ({} if run.fit is None else {"fit": run.fit})
     text, layout = json.dumps(header, allow_nan=False, default=np.generic.item), _layout(header)
     check_size("its title and answer", len(text), archives.MAX_HEADER_BYTES)
     owners = {"": run, "tree": trace, "history": run.history}
@@ -109,6 +109,7 @@ def _read_run(archive: zipfile.ZipFile) -> SavedRun:
         for rule, entry in header["statistics"].items()
     }
     history, bounds = History(**arrays["history"]), arrays[""]["bounds"]
-    run = SavedRun(header["title"], header["answer"], trace, statistics, history, bounds)
+    fit = header.get("fit")
+    run = SavedRun(header["title"], header["answer"], trace, statistics, history, bounds, fit)
     check_arrays(run)
     return run

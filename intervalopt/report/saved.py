@@ -22,6 +22,7 @@ class SavedRun:
     statistics: dict[str, RuleStatistics]
     history: History
     bounds: np.ndarray  # (2, variables), rounded outward
+    fit: dict[str, Any] | None = None  # the picture of a fit
 
     @classmethod
     def of(cls, result: Result | RootResult) -> SavedRun:
@@ -29,4 +30,5 @@ class SavedRun:
         trace, statistics, history = result._record
         model = result._model
         bounds = np.array(model.region.outer, dtype=float)
-        return cls(model.title, answer, trace, dict(statistics), history, bounds)
+        fit = getattr(result, "_picture", None)
+        return cls(model.title, answer, trace, dict(statistics), history, bounds, fit)

@@ -48,6 +48,7 @@ def _answer(result: Any) -> dict[str, Any]:
         }
     if hasattr(result, "optimum"):
         return {
+            **_of_fit(result),
             "sense": result.sense,
             goal(result): _interval(result.optimum, optimum_digits(result)),
             f"{result.sense}rs": _boxes(result.optimizers),
@@ -59,6 +60,13 @@ def _answer(result: Any) -> dict[str, Any]:
             "certificate": result.certificate and str(result.certificate),
         }
     return {"range": range_ends(result), "nhev": int(result.nhev)}
+
+
+def _of_fit(result: Any) -> dict[str, Any]:
+    if not hasattr(result, "parameters"):
+        return {}
+    facts = {name: getattr(result, name) for name in ("loss", "rows", "weighted")}
+    return {**facts, "parameters": _box(result.parameters)}
 
 
 def _boxes(found: Iterable[Any]) -> list[dict[str, Any]]:

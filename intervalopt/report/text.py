@@ -25,6 +25,20 @@ def describe(result: Result) -> str:
     return _paragraphs([answer(result), _verdict(result)], listing, _witness(result), cost(result))
 
 
+def describe_fit(result: Any, loss: str) -> str:
+    """The least `loss`, each parameter's range over all best fits, and the best point found."""
+    found, head = result.minimizers, f"no fit to {result.rows:,} rows"
+    if not result.minimum.is_empty:
+        head = f"least {loss} in {bracket(result.minimum, optimum_digits(result))}"
+    ranges = ["Every best fit has:", *_sides(result.parameters, "  ")] if found else []
+    listing = _boxes("best fit", found, "local minimiser") if len(found) > 1 else []
+    sides = result.parameters.values() if found else ()
+    is_sharp = all(side.width <= 1e-9 * side.mag < math.inf for side in sides)
+    rows = [] if is_sharp else _witness(result)[1:]
+    best = ["The best parameters found:", *rows] if rows else []
+    return _paragraphs([head, _verdict(result)], ranges, listing, best, cost(result))
+
+
 def describe_roots(result: RootResult) -> str:
     return _paragraphs([_verdict(result)], _boxes("root", result.roots, "root"), cost(result))
 

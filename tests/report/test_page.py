@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 import numpy as np
 import pytest
 
-from intervalopt import maximize, minimize, problems, roots
+from intervalopt import fit, maximize, minimize, problems, roots
 from intervalopt.report.html import render
 from intervalopt.report.saved import SavedRun
 
@@ -177,3 +177,14 @@ def test_a_tree_of_100_000_nodes_makes_few_elements(show):
     assert picture(page) != section
     page.click("#paving")
     assert selected(page) > 0 and page.locator("*").count() < 3000
+
+
+def test_a_fit_shows_its_data_and_residuals(show):
+    data = {"t": [0, 1, 2, 4], "y": [-0.3, -0.7, -2.1, 0.7]}
+    page = show(fit("y = a/(t - b)", data, None, {"a": (0, 5), "b": (2, 4)}, sigma=0.1))
+    labels = [each.get_attribute("aria-label") for each in page.locator("#fit canvas").all()]
+    assert labels == ["y against t", "residual / sigma against t"]
+    assert page.inner_text("#answer").startswith("The least loss is in")
+    page = show(fit("y = a*t", data, None, {"a": (0, 1)}, constraints="a >= 2"))
+    assert page.locator("#fit canvas").count() == 1
+    assert show(minimize(QUARTIC, SQUARE)).locator("#fit").is_hidden()

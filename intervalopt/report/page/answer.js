@@ -16,7 +16,7 @@ function headline(run) {
   }
   if (!answer[goal]) return [`There is no ${goal}`];
   const [lo, hi] = answer[goal].map(endText);
-  return [`The ${goal} is in `, element("span", "", `[${lo},`), " ", element("span", "", `${hi}]`)];
+  return [`The ${answer.loss ? "least loss" : goal} is in `, element("span", "", `[${lo},`), " ", element("span", "", `${hi}]`)];
 }
 
 function proof(run) {
@@ -55,7 +55,8 @@ function showAnswer(run, shared) {
   const { answer, names, bounds } = run;
   document.title = `${run.title.slice(0, 80)} · intervalopt`;
   const task = run.isRoots ? "Roots" : `Global ${run.goal}`;
-  byId("task").textContent = `${task} in ${counted(names.length, "variable")}`;
+  const fit = `Fit of ${counted(names.length, "parameter")}, with the loss "${answer.loss}"`;
+  byId("task").textContent = answer.loss ? fit : `${task} in ${counted(names.length, "variable")}`;
   byId("title").textContent = run.title;
   byId("answer").append(...headline(run));
   byId("status").textContent = answer.status;

@@ -9,10 +9,12 @@ function warnIfCut(run) {
 }
 
 async function openReport() {
-  const run = await Run.load(JSON.parse(byId("data").textContent));
+  const data = JSON.parse(byId("data").textContent);
+  const run = await Run.load(data);
   const shared = new Shared({ node: 0, time: run.duration });
   document.querySelector("main").hidden = false;
   showAnswer(run, shared);
+  showFit(run, data.fit);
   warnIfCut(run);
   byId("explorer").hidden = !run.size;
   if (run.size) {
