@@ -17,11 +17,11 @@ _OPERATIONS = {**OPERATORS, **_FUNCTIONS, "abs": abs}
 _ENDINGS = {"optimal": Ending.SOLVED, "gaplimit": Ending.SOLVED, "timelimit": Ending.TIMED_OUT}
 
 
-def solve(problem: KnownProblem, time_limit: float) -> Outcome:
+def solve(problem: KnownProblem, time_limit: float, atol: float = GAP) -> Outcome:
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParams(
-        {"limits/absgap": GAP, "limits/gap": 0.0, "limits/time": time_limit, "lp/threads": 1}
+        {"limits/absgap": atol, "limits/gap": 0.0, "limits/time": time_limit, "lp/threads": 1}
     )
     # On plain variables PySCIPOpt multiplies polynomials out, which would change the formula.
     variables = {
