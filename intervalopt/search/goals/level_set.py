@@ -32,6 +32,7 @@ from .bounding import Bounding
 _ROUGH = 0.25
 _DESCENTS, _SEARCHES, _STALLS = 40, 30, 5  # for one end
 _GROWTH = 8.0  # the most by which a step grows
+_LOPSIDED = 0.01  # the least share of the range for an end that is at the best point
 _SHORTEST = 1e-13  # a range counts as at least this share of its variable's size
 
 _ABOVE = Stop(Status.PROVED, Reason.SETTLED, "the formula is above the level throughout")
@@ -99,12 +100,14 @@ class LevelSet:
 
     def is_tight(self, side: int, i: int, share: float) -> bool:
         gap = abs(self.model.region.outer[side, i] - self.reached[side, i, i])
-        return bool(self.model.region.fixed[i, 0] or gap <= share * self._range(i))
+        return bool(self.model.region.fixed[i, 0] or gap <= share * self._scale(side, i))
 
-    def _range(self, i: int) -> float:
-        lo, hi = self.reached[:, i, i].tolist()
+    def _scale(self, side: int, i: int) -> float:
+        """What an end is measured against: the range, or less if that is mostly on the far side."""
+        lo, hi = ends = self.reached[:, i, i].tolist()
         size = abs(self._centre[i]) or float(np.abs(self._centre).max()) or 1.0
-        return max(hi - lo, _SHORTEST * size)
+        own = max(2 * abs(ends[side] - self._centre[i]), _LOPSIDED * min(hi - lo, size))
+        return max(min(hi - lo, own), _SHORTEST * size)
 
     def _is_endless(self, side: int, i: int) -> bool:
         is_far = abs(self.reached[side, i, i]) > 1e20 * (abs(self._centre[i]) + 1)
@@ -153,12 +156,12 @@ class LevelSet:
         beyond, beyond_height = math.inf, math.inf  # the least distance that seems outside
         for turn in range(_DESCENTS):
             inside, height = sign * (self.reached[side, i, i] - centre), self._heights[side, i]
-            close = self.settings.rtol * self._range(i) / 16
+            close = self.settings.rtol * self._scale(side, i) / 16
             if inside >= room or beyond - inside <= close or self._is_late():
                 return
             if beyond == math.inf:
                 distance = inside / max(height, 1 / _GROWTH) + close
-                distance = distance if inside > 0 else max(self._range(i), 1e-4 * abs(centre))
+                distance = distance if inside > 0 else max(self._scale(side, i), 1e-4 * abs(centre))
                 # After a slow approach, overshoot.
                 distance += (distance - inside) * min(turn / 2, 2) * (height > 0.5)
             else:
@@ -183,7 +186,7 @@ class LevelSet:
             if self._is_late():
                 return at_limit(self.settings.quoted.time)
             inside, bound = self.reached[side, i, i], self.model.region.inner[side, i]
-            step = margin * self._range(i)
+            step = margin * self._scale(side, i)
             if step >= (gap := sign * (bound - inside)):
                 if stalls:
                     break
