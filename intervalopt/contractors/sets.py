@@ -18,6 +18,7 @@ from .equations import EquationBatch, shares_of_change
 INSIDE = np.inf
 # For the order of the boxes, a side counts as at least this share of the region's.
 _THINNEST = 2.0**-40
+_MOST_TERMS = 2**20  # of all boxes' models at a time
 
 
 class _Rows(NamedTuple):
@@ -107,7 +108,9 @@ def inside(batch: SetBatch) -> None:
     if doubtful.any() and batch.uses_models and (models := batch.formula.derived(rows_of)):
         # Only a box whose centre is in the set is worth the models.
         centres = batch.centre.compress(doubtful, axis=2)
-        doubtful[doubtful] = rows.hold(rows.system.value(centres)[:, :-1]).all(axis=0)
-        found = models.tape(batch.ends.compress(doubtful, axis=2))
-        holding[:, doubtful] |= rows.hold(models.tape.ranges(found))
+        chosen = np.flatnonzero(doubtful)[rows.hold(rows.system.value(centres)[:, :-1]).all(axis=0)]
+        step = max(_MOST_TERMS // int(models.tape.starts[-1]), 8)
+        for start in range(0, len(chosen), step):
+            found = models.tape(batch.ends.take(part := chosen[start : start + step], axis=2))
+            holding[:, part] |= rows.hold(models.tape.ranges(found))
     batch.rank(defined & holding.all(axis=0))

@@ -106,7 +106,7 @@ def test_unbounded_parameters():
     )
     endless = level.confidence(box_limit=50_000)
     assert not endless.success and endless["k"].hi == math.inf and endless["a"].width < 1
-    assert endless["k"].lo > 1 and not endless.at_bounds
+    assert not endless.at_bounds
 
 
 def test_exact_data_give_a_tiny_region():

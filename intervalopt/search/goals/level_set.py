@@ -14,11 +14,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...contractors.core.batch import Batch
+from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import Region
 from ...contractors.core.witness import Witness
-from ...contractors.upper.local_search import polish, tried
+from ...contractors.upper.local_search import descent_from, polish, tried
+from ...extensions.taylor.squares import squares_of
 from ...local.advice import Request, automatic
+from ...local.levenberg_marquardt import descend
 from ...local.objective import FloatFormula
 from ..engine.ledger import clock
 from ..engine.loop import search
@@ -31,6 +33,7 @@ from .bounding import Bounding
 # All ends are first proved this roughly, as a share of the range, which is quick.
 _ROUGH = 0.25
 _DESCENTS, _SEARCHES, _STALLS = 40, 30, 5  # for one end
+_STEPS = 60  # of a descent
 _GROWTH = 8.0  # the most by which a step grows
 _LOPSIDED = 0.01  # the least share of the range for an end that is at the best point
 _SHORTEST = 1e-13  # a range counts as at least this share of its variable's size
@@ -107,6 +110,9 @@ class LevelSet:
         lo, hi = ends = self.reached[:, i, i].tolist()
         size = abs(self._centre[i]) or float(np.abs(self._centre).max()) or 1.0
         own = max(2 * abs(ends[side] - self._centre[i]), _LOPSIDED * min(hi - lo, size))
+        if math.isinf(self.model.region.outer[1 - side, i]):  # the best point too may be far out
+            size = max(abs(ends[side]), min(size, 1.0))
+            own = min(own, size)
         return max(min(hi - lo, own), _SHORTEST * size)
 
     def _is_endless(self, side: int, i: int) -> bool:
@@ -142,6 +148,11 @@ class LevelSet:
         best = tried(slab.formula, slab.region, Witness(), starts, formula.evaluations)
         bounds = np.sort(slab.region.inner, axis=0)
         start = np.clip(point, *bounds) if best.ends is None else best.ends[0]
+        if (squares := slab.formula.derived(squares_of)) and not slab.formula.constraints:
+            points, _ = descend(squares.residuals.linearise, start[None], bounds, _STEPS)
+            return tried(slab.formula, slab.region, best, points.T, formula.evaluations)
+        if slab.formula.constraints and best.ends is not None:
+            return descent_from(best, slab.formula, slab.region, Context(), formula.evaluations)
         tolerance = 1e-3 * self.settings.rtol * (self.level - self._least)
         request = Request(formula, start, bounds, tolerance, hurry=self._is_late)
         return polish(automatic, request, slab.region, best)

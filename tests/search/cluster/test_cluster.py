@@ -13,7 +13,7 @@ import time
 import numpy as np
 import pytest
 
-from intervalopt import InputError, enclose_range, maximize, minimize, prove, resume, roots
+from intervalopt import InputError, enclose_range, maximize, minimize, pave, prove, resume, roots
 from intervalopt.cli import main
 from intervalopt.search import Strategy
 
@@ -303,3 +303,10 @@ def test_no_workers_and_then_a_late_one(client, caplog):
     # With x = 1 and y = 2, the angle is 100 z + 301.
     angles = 1.25 * math.pi + 2 * math.pi * np.arange(-30, 120)
     assert covered(result.minimizers, [np.array([1, 2, (a - 301) / 100]) for a in angles])
+
+
+def test_a_paving_keeps_its_inner_boxes(client):
+    result = pave("x^2 + y^2 + z^2 <= 1", CUBE, xtol=0.03, workers=client)
+    assert result.success and result.statistics["cluster"].boxes > 0
+    assert 4 * math.pi / 3 in result.volume and result.volume.width < 0.5
+    assert (np.maximum(result.inner.lo**2, result.inner.hi**2).sum(axis=1) <= 1 + 1e-15).all()
