@@ -43,6 +43,12 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks
 
 
+def seems_grouped(cells: Sequence[str]) -> bool:
+    """As 750 and 1.500 do. With three decimals throughout, the first would be 750.000."""
+    has_whole = any(2 <= len(cell) <= 3 and cell.isdigit() for cell in cells)
+    return has_whole and any(cell[-1:] == "0" and _TWO_READINGS.fullmatch(cell) for cell in cells)
+
+
 def numbers(cells: Sequence[str], usual: set[str]) -> list[str]:
     """A column. `usual` has the decimal marks of the file, for a column that shows none itself."""
     cells = list(map(_plain, cells))

@@ -16,9 +16,10 @@ from symbolic.errors import shorten
 from symbolic.models.text import error
 from symbolic.text.tokens import normalise
 
-from .cells import CellError, decimal_marks, is_number, numbers
+from .cells import CellError, decimal_marks, is_number, numbers, seems_grouped
 
 HEADER_LINES = 1_000  # the header is among the first so many
+_GUESSED_LINES = 30  # one that lacks a column is looked for among these, for the message
 _SPACES = " "
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", _SPACES: "spaces"}
 _UNIT = r"\s*(?:\([^()]*\)|\[[^\[\]]*\])"
@@ -62,7 +63,8 @@ def read_columns(
     _check_above(path, lines, header, list(positions.values()))
     usual = decimal_marks(chain.from_iterable(rows))
     if not usual and header.separator != ";":  # where decimal commas are at home
-        usual = {"."}
+        used = ([row[at] for row in rows] for at in positions.values())
+        usual = {"."} if header.separator == "," or not any(map(seems_grouped, used)) else usual
     values, errors = {}, []
     for name, at in positions.items():
         try:
@@ -139,6 +141,8 @@ def _headers(path: str, lines: Sequence[str], wanted: Sequence[str], hint: str) 
         if any(_starts_data(line, header, wanted) for header in found):
             break
         if not any(map(str.isalpha, line)):
+            continue
+        if at > _GUESSED_LINES and not all(_key(name) in _key(line) for name in wanted):
             continue
         complete = []
         for header in _readings(lines, at):

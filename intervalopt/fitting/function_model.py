@@ -75,7 +75,12 @@ def read_function_model(
             return candidate
     exact = {name: _exactly(column) for name, column in good.items()}
     data = x.given if hasattr(x.given, "columns") else x.arranged(exact)
-    each = _trace(reader, lambda point: call(data, list(point)))
+    try:
+        each = _trace(reader, lambda point: call(data, list(point)))
+    except InputError as error:
+        if any(column.dtype == object for column in exact.values()):
+            raise InputError(f"{error} (x holds exact fractions; try floats)") from None
+        raise
     if len(each) not in (1, rows):
         raise InputError(f"the model returns {len(each):,} values, but y has {rows:,}")
     shown = list(good) if len(x.names) == 1 else []
@@ -121,6 +126,7 @@ def _for_one_row(
         nodes = _trace(reader, on_symbols)
     except InputError:
         return None
+    nodes = nodes * _ROWS if len(nodes) == 1 else nodes
     if len(nodes) != _ROWS:
         return None
     variables = [variables_of(reader.graph, [node]) - set(range(count)) for node in nodes]
@@ -146,7 +152,7 @@ def _agrees(curve: Curve, on_floats: Callable[[Any], Any], reader: Reader) -> bo
             if number >= _POINTS and compared.all():
                 break
             try:
-                values = np.asarray(on_floats(list(point)), float).reshape(curve.rows)
+                values = np.broadcast_to(np.ravel(on_floats(list(point))), curve.rows).astype(float)
             except Exception:
                 return False
             box = point + _RADIUS * np.abs(point) * [[-1], [1]]

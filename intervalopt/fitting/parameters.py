@@ -83,6 +83,7 @@ def _pairs(bounds: Any, names: Sequence[str]) -> list[Any]:
         as_pairs = None
     else:
         sides = _sides(bounds)
+        _refuse_start(sides, names)
         fits = len(sides) == count and all(hasattr(s, "lo") or np.shape(s) == (2,) for s in sides)
         as_pairs = sides if fits else None
     as_ends = None
@@ -92,12 +93,22 @@ def _pairs(bounds: Any, names: Sequence[str]) -> list[Any]:
     if as_pairs and as_ends:
         return _meant(bounds, names, as_pairs, as_ends)
     if not (found := as_pairs or as_ends):
-        hint = "; a starting point goes in x0=" if all(isinstance(s, Real) for s in sides) else ""
         raise InputError(
             f"the model has the parameters {list_names(names)}, but {reprlib.repr(bounds)} is "
-            f"neither a pair for each nor (lower ends, upper ends){hint}"
+            f"neither a pair for each nor (lower ends, upper ends)"
         )
     return found
+
+
+def _refuse_start(sides: list[Any], names: Sequence[str]) -> None:
+    """`curve_fit` takes a starting point where `fit` takes the bounds."""
+    if len(sides) == len(names) and all(
+        isinstance(s, Real) and s not in (-np.inf, np.inf) for s in sides
+    ):
+        raise InputError(
+            f"the bounds {reprlib.repr(sides)} look like a starting point, which goes in x0=; "
+            f"give a pair (lo, hi) for each of {list_names(names)}"
+        )
 
 
 def _meant(bounds: Any, names: Sequence[str], as_pairs: list[Any], as_ends: list[Any]) -> list[Any]:

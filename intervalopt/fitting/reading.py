@@ -1,7 +1,7 @@
 """The arguments of `fit`, as a checked model with its data."""
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ def read_curve(model: Any, x: Any, y: Any, bounds: Any, sigma: Any) -> Curve:
     if not isinstance(model, str) and (is_sympy(model) or not callable(model)):
         hint = "; give str(model)" if is_sympy(model) else ""
         raise InputError(f"the model must be text or a function, not {reprlib.repr(model)}{hint}")
+    if isinstance(y, Mapping) and bounds is None:
+        raise InputError("the third argument is y; give the bounds as bounds=")
     if y is not None and not isinstance(y, str):
         y = read_column("y", y)
     if not isinstance(x, Predictors):

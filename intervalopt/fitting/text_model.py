@@ -26,8 +26,7 @@ def names_in(text: str) -> list[str]:
     tokens = [*split(text), ""]
     at = keyword(tokens)
     defined = {normalise(a) for a, b in pairwise(tokens[at:]) if b == "="} if at else set()
-    words = ((normalise(a), b) for a, b in pairwise(tokens) if is_name(a))
-    names = (name for name, after in words if after != "(" or name not in FUNCTIONS)
+    names = (normalise(a) for a, b in pairwise(tokens) if is_name(a) and b != "(")
     return [name for name in dict.fromkeys(names) if name not in defined and name not in _WORDS]
 
 

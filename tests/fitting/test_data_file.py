@@ -93,6 +93,7 @@ def test_any_text_gives_columns_of_one_length_or_a_message(pieces):
         ('t,y\n1,"1,234"\n2,"1,234,567"', ["1234", "1234567"]),
         ("t;y\n1;1\xa0234,5\n2;−1'000", ["1234.5", "-1000"]),
         ("t;y\n1;1,000e+3", ["1000"]),
+        ("gain: 5\n" * 200 + "T (s),y\n1,2", ["2"]),
         ("# t y\n1 1.5D+2", ["150"]),
         ("sep=;\nt;y;\n1;2;\n", ["2"]),
         ("t\t\ty\n1\t2\n", ["2"]),
@@ -118,6 +119,7 @@ def test_names_may_have_spaces():
     ("text", "message"),
     [
         ("t;y\n1;1,234", "f:2: .* may mean 1.234 or 1234"),
+        ("t\ty\n1\t750\n2\t1.500", "f:3: .* may mean"),
         ("t;y\n1;1.234", "f:2: .* may mean"),
         ('t,y\n0.5,"1,234"', "f:2: .* may mean"),
         ("t\ty\n0,5\t1.234", "f:2: .* may mean"),

@@ -134,6 +134,7 @@ def late_offset(x, a, b):
         lambda x, a, b: a * x[::-1] + b,
         lambda x, a, b: a * T + b,
         lambda x, a, b: np.where(x < 2, a * x, b),
+        lambda x, a, b: a * x + b * x.max(),
         late_offset,
     ],
 )
@@ -152,13 +153,13 @@ def test_a_function_means_what_it_computes_on_all_the_data(model):
         (([0, 0], [10, 5]), [[0, 0], [10, 5]]),
         (([0, 0], [5, 5]), [[0, 0], [5, 5]]),
         ((0, [5, 10]), [[0, 0], [5, 10]]),
-        ((-1, 7), [[-1, -1], [7, 7]]),
+        ((-1, np.inf), [[-1, -1], [np.inf, np.inf]]),
         (Bounds([0, 1], [5, 10]), [[0, 1], [5, 10]]),
     ],
 )
 def test_forms_of_bounds(bounds, meant):
     result = fit(line, T, Y, bounds, box_limit=1)
-    assert result.names == ("a", "b") and result._model.region.outer.tolist() == meant
+    assert result.names == ("a", "b") and result._fit.model.region.outer.tolist() == meant
 
 
 def test_a_parameter_with_a_default_keeps_it_unless_it_has_bounds():
@@ -211,6 +212,9 @@ def with_gap(value):
         ({"model": T}, "text or a function"),
         ({"bounds": [(0, 1), (0, 1)]}, "by name"),
         ({"model": line, "bounds": ([0, 1], [5, 10])}, "may be two pairs"),
+        ({"model": line, "bounds": [1, 2]}, "x0="),
+        ({"model": "a*expo(x) + b"}, "function.*exp"),
+        ({"y": LINE, "bounds": None}, "bounds="),
         ({"model": decay, "bounds": [1, 1, 1]}, "x0="),
     ],
 )

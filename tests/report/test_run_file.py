@@ -3,14 +3,14 @@ import json
 import math
 import random
 import zipfile
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from intervalopt import InputError, maximize, minimize, roots
-from intervalopt.report import archive, run_file
+from intervalopt import InputError, fit, maximize, minimize, roots
+from intervalopt.report import archive, outputs, run_file
 from intervalopt.report.saved import SavedRun
 
 # Written by version 1 of the format. It must never be made again.
@@ -174,3 +174,16 @@ def test_a_changed_byte_is_refused_or_harmless(tmp_path):
         except InputError:
             refused += 1
     assert refused > 150
+
+
+@pytest.mark.parametrize("change", [{"y": [1.0]}, {"x": "abc"}, {"line_y": None}, {"up": 3}])
+def test_a_damaged_fit_is_refused(change, tmp_path):
+    run = SavedRun.of(fit("a*x", [1, 2], [2, 5], {"a": (0, 9)}))
+    outputs.save(replace(run, fit=run.fit | change), tmp_path / "fit.run")
+    with pytest.raises(InputError, match="the fit has an invalid"):
+        run_file.read(tmp_path / "fit.run")
+
+
+def test_a_stored_fit_keeps_opening():
+    run = run_file.read(SAMPLE.with_name("fit1.run"))
+    assert run.fit["x"] == [1, 2] and run.fit["residuals"] == pytest.approx([-0.4, 0.2])
