@@ -14,6 +14,7 @@ from symbolic.deadline import heed
 from symbolic.derivative_terms import ONE, Term, times, to_node, total
 from symbolic.graph import Graph
 from symbolic.operations import OPERATIONS, flat
+from symbolic.sums import FIRST_SLOT, Sum, slots_under, summed
 
 # For each operation, its derivatives that are not zero, after the side of their operand.
 _DERIVATIVES = {
@@ -31,10 +32,10 @@ def gradient(graph: Graph, root: int, count: int) -> list[int]:
     return [partials.get(index, zero) for index in range(count)]
 
 
-def jacobian(graph: Graph, roots: Sequence[int]) -> list[Partials]:
-    """Each root's derivatives that are not structurally zero, in the order of the variables."""
+def jacobian(graph: Graph, roots: Sequence[int], first: int = 0) -> list[Partials]:
+    """Each root's derivatives that are not structurally zero, by the variables from `first` on."""
     pieces = _piecewise_partials(graph, roots)
-    return [dict(sorted(_sweep(graph, root, 0, pieces).items())) for root in roots]
+    return [dict(sorted(_sweep(graph, root, first, pieces).items())) for root in roots]
 
 
 def hessian(
@@ -60,9 +61,16 @@ def hessian(
 def _piecewise_partials(
     graph: Graph, roots: Sequence[int], limit: int | None = None
 ) -> dict[int, Partials]:
-    """The derivatives of each `join` under the roots. Stops short after adding `limit` nodes."""
+    """The derivatives of each sum over data and each `join` under the roots.
+
+    Stops short after adding `limit` nodes.
+    """
     pieces: dict[int, Partials] = {}
     start, zero = len(graph), graph.constant(0)
+    for node, found in slots_under(graph, roots).items():
+        if isinstance(found, Sum):
+            slopes = jacobian(graph, [found.term])[0].items()  # a term has no sum in it
+            pieces[node] = {i: summed(graph, t, found.rows) for i, t in slopes if i < FIRST_SLOT}
     for node in graph.reachable(roots):
         if graph.ops[node] != "join":
             continue
@@ -105,12 +113,12 @@ def _sweep(graph: Graph, root: int, first: int, pieces: dict[int, Partials]) -> 
         op = ops[node]
         if not adjoint[0]:
             continue
-        if op == "var":
+        if op == "var" and node not in pieces:
             partial = to_node(graph, adjoint)
             if ops[partial] != "const" or graph.data[partial]:
                 partials[graph.data[node]] = partial
             continue
-        if op == "join":
+        if node in pieces:
             for index, partial in pieces[node].items():
                 if index >= first:
                     contribute(graph.variable(index), times(graph, adjoint, partial))

@@ -38,6 +38,8 @@ class Graph:
         self.last_variable: list[int] = []  # the highest variable index it depends on, or -1
         self.signs: dict[int, frozenset[int]] = {}  # by variable: those that SymPy assumed
         self.redefined: dict[str, bool] = {}  # for `e` and `pi`, once text has used them
+        self.slots: list[Any] = []  # columns of data and sums over them; see `symbolic.sums`
+        self.slot_numbers: dict[Any, int] = {}
         self._total: list[bool] = []  # known to be defined everywhere
         self._nodes: dict[tuple[str, int, int], int] = {}
 
@@ -54,10 +56,10 @@ class Graph:
             raise InputError(TOO_LONG)
         return self._append(key, -1, -1, above if below == 1 else value, -1, True)
 
-    def variable(self, index: int) -> int:
+    def variable(self, index: int, total: bool = True) -> int:
         key = ("var", index, -1)
         node = self._nodes.get(key)
-        return self._append(key, -1, -1, index, index, True) if node is None else node
+        return self._append(key, -1, -1, index, index, total) if node is None else node
 
     def pi(self) -> int:
         key = ("pi", -1, -1)

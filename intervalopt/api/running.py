@@ -32,7 +32,7 @@ def minimum_goal(
     """Substituting the defined variables counts as part of the search, and gets half its time."""
     start = clock()
     settings, evaluations = scaled(settings, model)
-    if substitute and model.formula.constraints:
+    if substitute and model.formula.constraints and not model.formula.is_rolled:
         from ..modelling.presolve import reduced
 
         model = reduced(model, settings.time_limit / 2)

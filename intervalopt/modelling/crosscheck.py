@@ -13,6 +13,7 @@ import numpy as np
 
 from symbolic import InputError
 from symbolic.errors import shorten
+from symbolic.sums import has_columns
 from symbolic.text.names import list_names
 from symbolic.tracer.calls import Trace
 from symbolic.tracer.paths import Box
@@ -20,11 +21,13 @@ from symbolic.tracer.paths import Box
 from ..arithmetic.array import IntervalArray
 from ..arithmetic.interval import OPERAND_TYPES
 from ..extensions.tapes.constants import Constants
-from ..extensions.tapes.lowering import Lowering
-from ..extensions.tapes.program import Program, Tape
+from ..extensions.tapes.formula import Functions
+from ..extensions.tapes.program import Tape
+from ..extensions.tapes.summed import SummedTape
 
 # The number of points falls from the most to the fewest as the work nears this many operations.
 _MOST_POINTS, _FEWEST_POINTS, _OPERATIONS = 12, 2, 200_000
+_POINTS_FOR_SUMS = 6  # over data, which are cheap for their operations
 # The tiny box's relative radius, for 64-bit floats and for shorter ones.
 _BITS = 36
 _RADIUS, _SHORT_RADIUS = 2.0**-_BITS, 2.0**-12
@@ -36,10 +39,12 @@ _BOUNDARIES = 4  # comparisons whose boundary is looked for
 def crosscheck(traces: Sequence[Trace], box: Box) -> None:
     # NumPy rounds a constant such as cos(radians(90)), so ours are as coarse as the tiny box.
     constants = Constants(traces[0].graph, _BITS)
+    for trace in traces:
+        trace.cancelled = {t for t in trace.cancelled if not has_columns(trace.graph, t)}
     nodes = [node for trace in traces for node in (*trace.nodes, *trace.cancelled)]
-    program = Program()
-    tape = program.tape(Lowering(constants, program).values(nodes))
+    tape = Functions(constants, [], len(box)).tape(nodes)
     count = _OPERATIONS // (len(tape) + len(box) * len(traces))
+    count = max(count, _POINTS_FOR_SUMS) if isinstance(tape, SummedTape) else count
     points = sample_points(box, min(max(count, _FEWEST_POINTS), _MOST_POINTS))
     firsts = np.cumsum([0, *(len(trace.nodes) + len(trace.cancelled) for trace in traces)])
     if count >= _MOST_POINTS:

@@ -18,6 +18,7 @@ from symbolic.readers.assumptions import check_signs
 from symbolic.readers.constraints import caption, listed, numbered
 from symbolic.readers.expression import Expression
 from symbolic.relations import Relation
+from symbolic.sums import LONG, each_row, is_rolled, summed, unrolled
 from symbolic.tracer.calls import Setting, within
 from symbolic.tracer.paths import Box
 
@@ -28,14 +29,15 @@ from ..extensions.tapes.formula import Formula, Functions
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
 from ..extensions.tapes.regularity import Regularity
-from ..extensions.tapes.table import Table
+from ..extensions.tapes.table import Column, Table
 from ..problem import Problem
 from ..search.model import F, Model
 from .bounds import read_bounds, region_of
 from .crosscheck import crosscheck
 from .domains import check_domains
 from .loading import opened
-from .terms import Terms, total
+from .rolling import may_stay_rolled
+from .terms import Terms
 
 T = TypeVar("T")
 
@@ -63,12 +65,36 @@ class Reader:
         """A function may return `excluded`, an infinity, to leave a point out."""
         return self.read(symbolic.read_formula, given, excluded, args=self.args)
 
+    def objective(self, given: Any, excluded: float) -> int:
+        """`formula`, but rolled if it is a function that only adds up its long arrays."""
+        columns: dict[tuple[Any, bytes], Column] = {}
+        tried = False
+
+        def column(data: np.ndarray) -> Column:
+            nonlocal tried
+            tried = True
+            if (key := (data.dtype, data.tobytes())) not in columns:
+                columns[key] = Column(data)
+            return columns[key]
+
+        try:
+            return self.read(symbolic.read_formula, given, excluded, column, args=self.args)
+        except InputError:
+            if not tried:
+                raise
+        return self.formula(given, excluded)
+
     def read(
-        self, reader: Callable[..., T], given: Any, excluded: float | None = None, **options: Any
+        self,
+        reader: Callable[..., T],
+        given: Any,
+        excluded: float | None = None,
+        column: Callable[[np.ndarray], Column] | None = None,
+        **options: Any,
     ) -> T:
         """Call a reader of `symbolic`, and check the functions that it traces on plain floats."""
         names, _, vector = self.bounds
-        with within(setting := Setting(lambda: self.hull, excluded, self._always)):
+        with within(setting := Setting(lambda: self.hull, excluded, self._always, column)):
             result = reader(self.graph, given, names, vector=vector, **options)
         if setting.traces:
             crosscheck(setting.traces, self.hull)
@@ -88,7 +114,10 @@ class Reader:
 
     def rows(self, term: Any, table: Table) -> list[int]:
         """A node of the reader's graph for each row. It is slow for a long table."""
-        return self._terms_of(table).rows(self.graph, self.term(term, table).node)
+        return each_row(self.graph, self._rolled(term, table), len(table))
+
+    def _rolled(self, term: Any, table: Table) -> int:
+        return self._terms_of(table).rolled(self.graph, self.term(term, table).node)
 
     def sum_over(self, term: Any, table: Table, title: str = "", simplify: bool = True) -> Model:
         """For minimising the sum of a term over the rows. Call `constrain` before it.
@@ -98,7 +127,8 @@ class Reader:
 
         `term` is what `term` takes or returns.
         """
-        root = total(self.graph, self.rows(term, table))
+        root = summed(self.graph, self._rolled(term, table), len(table))
+        root = root if len(table) >= LONG else unrolled(self.graph, root)
         return self.checked(root, None, title or f"sum of {title_of(term)}", 1, simplify)
 
     def _terms_of(self, table: Table) -> Terms:
@@ -108,6 +138,11 @@ class Reader:
 
     def checked(self, root: int, given: Any, title: str, sign: int, simplify: bool) -> Model:
         """`model`, after the checks on an objective that was read from `given`."""
+        if is_rolled(self.graph, root):
+            if may_stay_rolled(self.constants, root, self.region.outer):
+                self.heed_assumptions()
+                return self.model(root, title, sign)
+            root = unrolled(self.graph, root)
         self.heed_assumptions(root)
         check_domains(self, given, [root])
         (simple,) = self.simplify([root]) if simplify else [root]
@@ -115,7 +150,7 @@ class Reader:
         return model if simple == root else replace(model, written=root)
 
     def _always(self, condition: int) -> bool:
-        return self._ranges.enclose(condition) == 1
+        return not is_rolled(self.graph, condition) and self._ranges.enclose(condition) == 1
 
     @cached_property
     def _ranges(self) -> Constants:
@@ -241,7 +276,7 @@ def read_model(
         raise InputError("this model's objective is to be maximised; use maximize")
     objective, bounds = unpack(objective, bounds)
     reader = Reader(bounds, args)
-    root = reader.formula(objective, excluded=sign * np.inf)
+    root = reader.objective(objective, excluded=sign * np.inf)
     reader.constrain(problem.constraints, equality_tolerance)
     reader.constrain(constraints)
     return reader.checked(root, objective, title_of(problem), sign, simplify)

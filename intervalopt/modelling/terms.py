@@ -6,6 +6,7 @@ from typing import Any
 import symbolic
 from symbolic import Graph, InputError
 from symbolic.readers.expression import Expression
+from symbolic.sums import slot
 from symbolic.tracer.calls import Setting, within
 from symbolic.tracer.paths import Box
 
@@ -33,27 +34,17 @@ class Terms:
             crosscheck(setting.traces, self.box)
         return Expression(self.graph, node, self.names)
 
-    def rows(self, graph: Graph, term: int) -> list[int]:
-        own, columns, found = self.graph, list(self.table.columns.values()), []
-        nodes = own.reachable([term])
-        for row in range(len(self.table)):
-            copies = {-1: -1}
-            for node in nodes:
-                op, data = own.ops[node], own.data[node]
-                if op == "const":
-                    copies[node] = graph.constant(data)
-                elif op != "var":
-                    copies[node] = graph.apply(op, copies[own.left[node]], copies[own.right[node]])
-                elif data < self.variables:
-                    copies[node] = graph.variable(data)
-                else:
-                    copies[node] = graph.constant(columns[data - self.variables].exact(row))
-            found.append(copies[term])
-        return found
-
-
-def total(graph: Graph, nodes: Sequence[int]) -> int:
-    result = nodes[0]
-    for node in nodes[1:]:
-        result = graph.apply("add", result, node)
-    return result
+    def rolled(self, graph: Graph, term: int) -> int:
+        """The term in another graph, with slots for the columns."""
+        own, columns, copies = self.graph, list(self.table.columns.values()), {-1: -1}
+        for node in own.reachable([term]):
+            op, data = own.ops[node], own.data[node]
+            if op == "const":
+                copies[node] = graph.constant(data)
+            elif op != "var":
+                copies[node] = graph.apply(op, copies[own.left[node]], copies[own.right[node]])
+            elif data < self.variables:
+                copies[node] = graph.variable(data)
+            else:
+                copies[node] = slot(graph, columns[data - self.variables])
+        return copies[term]

@@ -14,6 +14,14 @@ from symbolic.exact import unrounded_base
 from symbolic.limits import TRACE_LIMIT
 from symbolic.tracer.elementwise import RULES, rounded
 from symbolic.tracer.recording import ACTIVE, TOO_MANY_OPERATIONS, active, refuse
+from symbolic.tracer.rows import (
+    Rows,
+    are_rows,
+    is_product_of_rows,
+    on_rows,
+    rows_function,
+    rows_ufunc,
+)
 from symbolic.tracer.values import Condition, Traced, counted, pandas_priority, record_where
 
 # NumPy's own loops for these need only + and *.
@@ -86,6 +94,8 @@ def wrap(value: Any) -> Any:
 
 def apply_elementwise(rule: Callable[..., Any], operands: Sequence[Any]) -> Any:
     """Call `rule` on scalars, broadcast over any arrays among the operands."""
+    if are_rows(operands):
+        return on_rows(rule, operands)
     arrays = [as_objects(operand) for operand in operands]
     _check_size(np.broadcast(*arrays).size)
     return wrap(np.frompyfunc(rule, len(arrays), 1)(*arrays))
@@ -118,6 +128,9 @@ def _assignable(result: Any) -> Any:
 
 def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
     name = ufunc.__name__
+    is_product = name == "matmul" and not options and is_product_of_rows(inputs)
+    if is_product or are_rows([*inputs, *options.get("out", ())]):
+        return rows_ufunc(name, method, inputs, options)
     if holds_traced(options.get("where")):
         refuse(f"{name} takes no condition on variables as `where`; write np.where(x > 0, a, b)")
     if method != "at" and not holds_traced([*options.values()]) and (data := _as_floats(inputs)):
@@ -166,6 +179,9 @@ def apply_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[st
 
 def apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """Run one of NumPy's functions that are not ufuncs."""
+    is_of_rows = are_rows(args) if function in (np.where, np.clip) else Rows in map(type, args)
+    if is_of_rows or (function is np.dot and not options and is_product_of_rows(args)):
+        return rows_function(function, args, options)
     recording = ACTIVE.get()
     own = recording.handlers.functions.get(function) if recording else None
     if function in (np.nansum, np.nanprod, np.nanmean, np.nanmin, np.nanmax, np.nan_to_num):
@@ -186,7 +202,7 @@ def holds_traced(value: Any) -> bool:
     pending = [value]
     while pending:
         value = pending.pop()
-        if isinstance(value, Traced | TracedArray):
+        if isinstance(value, Traced | TracedArray | Rows):
             return True
         if isinstance(value, list | tuple):
             pending += value

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -43,6 +43,7 @@ class Setting:
     box: Callable[[], Box] = tuple
     excluded: float | None = None
     always: Callable[[int], bool] = lambda condition: False  # proved throughout the box
+    column: Callable[[Any], Hashable] | None = None  # as in `Recording`
     shared: dict[bool, tuple[Recording, Any]] = field(default_factory=dict)
     traces: list["Trace"] = field(default_factory=list)
 
@@ -192,6 +193,7 @@ class Trace:
             index_names(self.names)
             scalar = np.float64 if self.vector else float
             recording = Recording(self.graph, HANDLERS, scalar, setting.always)
+            recording.column = setting.column
             values = (Traced(recording, self.graph.variable(index)) for index in range(count))
             variables = np.fromiter(values, object, count).view(TracedArray)
             if path is None:

@@ -11,6 +11,7 @@ from typing import Any
 from symbolic.conditions import as_condition, both, equated, negate, undefined, where
 from symbolic.graph import Graph
 from symbolic.limits import DECISION_LIMIT, PATH_LIMIT
+from symbolic.sums import is_rolled
 from symbolic.tracer.recording import refuse
 
 Box = Sequence[tuple[float, float]]
@@ -95,7 +96,7 @@ class Path:
     def _range(self, node: int) -> tuple[End, End]:
         if node in self._ranges:
             return self._ranges[node]
-        is_bounded = self.box and self.graph.ops[node] == "var"
+        is_bounded = self.box and self.graph.ops[node] == "var" and not is_rolled(self.graph, node)
         lo, hi = self.box[self.graph.data[node]] if is_bounded else (-math.inf, math.inf)
         return (lo, 0), (hi, 0)
 

@@ -1,6 +1,6 @@
 """The state of the call that is being traced."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple, NoReturn
 
@@ -43,6 +43,8 @@ class Recording:
         self.choices: dict[int, list[int]] = {}  # the values of a node that is one of a few ints
         # Equalities of constants, which the graph leaves open for the sake of tolerances.
         self.settled: dict[int, bool] = {}
+        # If a long array may be traced as one column: what stands for it in `symbolic.sums.slot`.
+        self.column: Callable[[Any], Hashable] | None = None
         self.begin(None)
 
     def begin(self, path: Any) -> None:

@@ -20,6 +20,7 @@ from symbolic.tracer.complexes import angle
 from symbolic.tracer.elementwise import RULES
 from symbolic.tracer.frames import DomainError, catching, package
 from symbolic.tracer.recording import refuse
+from symbolic.tracer.rows import Rows
 from symbolic.tracer.values import Complex, Condition, Traced, counted, exact, holds, record
 
 _REAL_TYPES = (None, float, np.float64, "float", "float64", "d", object)
@@ -55,6 +56,8 @@ def on_traced(original: Any, rule: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _convert(original: Callable[..., Any], value: Any, dtype: Any = None, **options: Any) -> Any:
+    if type(value) is Rows and dtype in (None, float, np.float64) and not options:
+        return value.copy() if original is np.array else value
     if holds_traced(value) and dtype in (*_REAL_TYPES, complex):
         array = original(value, object, **options)
         array = array.view(TracedArray) if type(array) is np.ndarray else array
@@ -188,7 +191,13 @@ def _hypot(*sides: Any) -> Traced:
     return record("sqrt", sum(exact(side) ** 2 for side in sides))
 
 
+def _sum(terms: Any, /, start: Any = 0) -> Any:
+    return start + terms.sum() if type(terms) is Rows else sum(terms, start)
+
+
 def _fsum(terms: Any) -> Any:
+    if type(terms) is Rows:
+        return terms.sum()
     terms = list(terms)
     return sum(map(exact, terms)) if holds_traced(terms) else math.fsum(terms)
 
@@ -251,6 +260,7 @@ _BY_IDENTITY: dict[int, Any] = {
         if callable(f) and name[0] != "_"
     },
     id(math.fsum): _fsum,
+    id(builtins.sum): _sum,
     id(builtins.max): partial(_extreme, max, "maximum"),
     id(builtins.min): partial(_extreme, min, "minimum"),
 }

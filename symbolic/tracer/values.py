@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from symbolic import conditions
 from symbolic.errors import InputError
 from symbolic.exact import finite_number, unrounded_base
+from symbolic.sums import has_columns
 from symbolic.tracer import frames
 from symbolic.tracer.powers import power
 from symbolic.tracer.recording import Recording, active, count_operation, exploring, refuse
@@ -214,7 +215,7 @@ class Traced:
         condition = _own_node(recording, self if type(self) is Condition else self != 0)
         if condition in recording.settled:
             return recording.settled[condition]
-        if recording.path is None:
+        if recording.path is None or has_columns(recording.graph, condition):
             refuse("a variable cannot steer Python here; write np.where(x > 0, a, b)")
         return recording.path.decide(condition)
 

@@ -55,8 +55,8 @@ def lagrangian(formula: Formula) -> Formula:
         graph.apply("mul", graph.variable(n + i), slack)
         for i, (slack, _) in enumerate(formula.constraints)
     ]
-    root = graph.apply("sub", formula.root, total(graph, terms))
-    return Formula(formula.constants, root, n + len(terms))
+    root = graph.apply("sub", formula.node, total(graph, terms))
+    return Formula(formula.constants, root, n + len(terms), blocks=formula.blocks)
 
 
 def is_tractable(formula: Formula) -> bool:

@@ -23,7 +23,7 @@ def taylor_model(batch: Boxes) -> None:
     if not len(batch) or (rows := formula.derived(rows_of)) is None:
         return
     targets = [(0.0, 0.0) if isinstance(formula, System) else (-np.inf, batch.upper)]
-    limits = np.vstack([*targets * len(formula.roots), formula.slack_ranges])
+    limits = np.vstack([*targets * len(formula.nodes), formula.slack_ranges])
     open_rows = None
     if formula.constraints:
         open_rows = np.fmin(batch.note(taylor_model), EVERY_OUTPUT).astype(np.int64)

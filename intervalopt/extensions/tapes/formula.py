@@ -1,8 +1,8 @@
 """A function or a system of functions, with tapes for its values and derivatives."""
 
 import threading
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -10,13 +10,16 @@ import symbolic
 from symbolic.algebra.polynomials import nested
 from symbolic.exact import Rational
 from symbolic.relations import Relation, guards
+from symbolic.sums import is_rolled, unrolled
 
 from ...arithmetic.multiprecision.conversion import rational_to_floats
 from .backward import propagate
+from .blocks import Blocks, blocks_for
 from .constants import Constants
 from .first_order import first_order
 from .lowering import Lowering
 from .program import Program, Tape
+from .summed import SummedTape, sums_by_length
 
 T = TypeVar("T")
 
@@ -65,6 +68,11 @@ class Functions:
     `constraints` cut down their domain: the hazards report a box that may break one as undefined,
     and the variables of one that may be active as rough. So a rule that is right at the edge of a
     domain is right under constraints. An equality holds if it is within `tolerance` of zero.
+
+    `nodes` are the roots as given, which may be rolled (see `symbolic.sums`). The tapes for values
+    and derivatives take them so. In `roots` all sums are written out, on first use, so code that
+    walks the graph from there is right without knowing of sums, but slow if `is_rolled`.
+    Sums whose number of rows is a key of `blocks` are enclosed by way of those.
     """
 
     def __init__(
@@ -74,20 +82,26 @@ class Functions:
         variables: int,
         constraints: Sequence[Relation] = (),
         tolerance: Rational = 0,
+        blocks: Mapping[int, Blocks] | None = None,
     ) -> None:
+        self.blocks = blocks or {}
         self.constraints = constraints
         self.tolerance = tolerance
         self.graph = constants.graph
         self.constants = constants
-        self.roots = roots
+        self.nodes = roots
+        self.is_rolled = any(is_rolled(self.graph, root) for root in roots)
         self.variables = variables
         self.guards = guards(self.graph, constraints, tolerance)
         self._derived: dict[tuple[Hashable, ...], Any] = {}
         self._program = Program()
         self._lowering = Lowering(constants, self._program)
         # The natural extension of each root, and then the hazard words.
-        values = self._lowering.values(roots)
-        self.value = self._program.tape([*values, self._lowering.hazards([*roots, *self.guards])])
+        self.value = self.tape(roots, watched=[*roots, *self.guards])
+
+    @built_once
+    def roots(self) -> Sequence[int]:
+        return [unrolled(self.graph, node) for node in self.nodes]
 
     @built_once
     def slack_ranges(self) -> np.ndarray:
@@ -119,8 +133,15 @@ class Functions:
         roots = [*self.roots, *(slack for slack, _ in self.constraints)]
         return self._program.tape(propagate(self._lowering, roots, targets, self.variables))
 
-    def tape(self, nodes: Sequence[int]) -> Tape:
-        return self._program.tape(self._lowering.values(nodes))
+    def tape(self, nodes: Sequence[int], watched: Sequence[int] | None = None) -> Tape:
+        """A last output has the hazard words of `watched`, if that is given."""
+        if any(is_rolled(self.graph, node) for node in (*nodes, *(watched or ()))):
+            return cast(
+                Tape, SummedTape(self.constants, self.variables, nodes, watched, self.blocks)
+            )
+        values = self._lowering.values(nodes)
+        words = [] if watched is None else [self._lowering.hazards(watched)]
+        return self._program.tape([*values, *words])
 
     def _sparse(self, entries: dict[tuple[int, int], int], count: int) -> SparseTape:
         zero = self.graph.constant(0)
@@ -145,17 +166,34 @@ class Formula(Functions):
         variables: int,
         constraints: Sequence[Relation] = (),
         tolerance: Rational = 0,
+        blocks: Mapping[int, Blocks] | None = None,
     ) -> None:
-        super().__init__(constants, [root], variables, constraints, tolerance)
-        self.root = root
+        super().__init__(constants, [root], variables, constraints, tolerance, blocks)
+        self.node = root
+
+    @property
+    def root(self) -> int:
+        return self.roots[0]
 
     @built_once
     def unconstrained(self) -> "Formula":
-        return Formula(self.constants, self.root, self.variables) if self.constraints else self
+        if not self.constraints:
+            return self
+        return Formula(self.constants, self.node, self.variables, blocks=self.blocks)
+
+    @built_once
+    def coarse(self) -> "Formula | None":
+        """The same formula with wider but far cheaper enclosures, if it has a long sum for that."""
+        groups = sums_by_length(self.graph, self.nodes).items()
+        found = {rows: blocks_for(self.graph, list(sums.values()), rows) for rows, sums in groups}
+        if not (blocks := {rows: each for rows, each in found.items() if each}):
+            return None
+        given = self.variables, self.constraints, self.tolerance
+        return Formula(self.constants, self.node, *given, blocks)
 
     @built_once
     def gradient_nodes(self) -> list[int]:
-        return symbolic.gradient(self.graph, self.root, self.variables)
+        return symbolic.gradient(self.graph, self.node, self.variables)
 
     @built_once
     def gradient(self) -> Tape:
@@ -163,7 +201,7 @@ class Formula(Functions):
 
     @built_once
     def value_and_gradient(self) -> Tape:
-        return self.tape([self.root, *self.gradient_nodes])
+        return self.tape([self.node, *self.gradient_nodes])
 
     @built_once
     def hessian(self) -> SparseTape | None:

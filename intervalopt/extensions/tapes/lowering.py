@@ -1,10 +1,11 @@
 """From a formula's graph to an interval program: the natural extension, and its hazards."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 from symbolic import Graph, InputError
 from symbolic.deadline import heed
+from symbolic.sums import FIRST_SLOT
 
 from ...arithmetic import hazards
 from .constants import Constants, holds_integer, is_integer
@@ -14,16 +15,22 @@ _HARMLESS = {"const", "pi", *(op for op, rule in hazards.RULES.items() if rule i
 
 
 class Lowering:
-    """Adds nodes to a program as they are asked for. `variable(i)` is the value of variable i."""
+    """Adds nodes to a program as they are asked for. `variable(i)` is the value of variable i,
+    and `known` has nodes that have their values already.
+    """
 
     def __init__(
-        self, constants: Constants, program: Program, variable: Callable[[int], int] | None = None
+        self,
+        constants: Constants,
+        program: Program,
+        variable: Callable[[int], int] | None = None,
+        known: Mapping[int, int] | None = None,
     ) -> None:
         self.graph: Graph = constants.graph
         self.constants = constants
         self.program = program
         self._variable = variable or program.load
-        self._values: dict[int, int] = {}
+        self._values = dict(known or {})
 
     def values(self, nodes: Sequence[int]) -> list[int]:
         graph, values, apply = self.graph, self._values, self.program.apply
@@ -46,8 +53,11 @@ class Lowering:
         """Combine a node's enclosure with the value `bound`, for the nodes lowered later."""
         self._values[node] = self.program.apply(operation, self.value(node), bound)
 
-    def hazards(self, roots: Sequence[int]) -> int:
-        """A value that holds the two hazard words of the formulas `roots`.
+    def hazards(
+        self, roots: Sequence[int], sums: Mapping[int, tuple[int, int]] | None = None
+    ) -> int:
+        """A value that holds the two hazard words of the formulas `roots`. `sums` has, for each sum
+        over data, the bits of its variables and the value with its own words.
 
         A branch counts only on boxes where it may be taken. Leaving it out elsewhere is sound
         along a variable that is not rough: its condition then either lacks that variable, or is
@@ -64,8 +74,14 @@ class Lowering:
         within: dict[int, int] = {}  # for a node inside branches only: its words and its parts'
         for node in nodes:
             op, a, b = ops[node], left[node], right[node]
+            if sums and node in sums:
+                variables[node], within[node] = sums[node]
+                if always is None or node in always:
+                    words = self._unite(words, within.pop(node))
+                continue
             if op == "var":
-                variables[node] = 1 << graph.data[node] % hazards.VARIABLE_BITS
+                is_column = graph.data[node] >= FIRST_SLOT
+                variables[node] = 0 if is_column else 1 << graph.data[node] % hazards.VARIABLE_BITS
                 continue
             variables[node] = variables[a] | variables[b]
             # A constant that is proved defined has no line, and its parts need not have values.

@@ -50,6 +50,13 @@ class Tape:
             out[some] = self(first[some], None if second is first else second[some])
         return out
 
+    def constants_for(self, parameters: Floats) -> Floats:
+        """`constants` for each box, given the ends of its values for `Program.parameter`."""
+        tables = np.repeat(self.constants[None], parameters.shape[2], axis=0)
+        (places,) = (self.constants[:, 0] == inf).nonzero()
+        tables[:, places] = parameters[:, self.constants[places, 1].astype(int)].T
+        return tables
+
 
 class Program:
     """A growing list of operations, each done once. A value is a line's number, or ~constant."""
@@ -70,6 +77,10 @@ class Program:
         if ~value == len(self._constants):
             self._constants.append((lo, hi))
         return value
+
+    def parameter(self, number: int) -> int:
+        """A constant whose ends `Tape.constants_for` fills in. No other begins at inf."""
+        return self.constant(inf, number)
 
     def apply(self, name: str, a: int, b: int | None = None, integer: int = 0) -> int:
         if name == "mul" and b is not None:

@@ -1,13 +1,18 @@
 """Whether Taylor models suit a formula, and of which order. This imports their kernels lazily."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 from ..tapes.formula import Functions
 from ..tapes.program import Tape
+from ..tapes.summed import SummedTape
 
 if TYPE_CHECKING:
     from .narrowing import Rows
     from .tape import TaylorTape
+
+T = TypeVar("T")
 
 # A formula is intricate if it has this many operations, and so many for each variable.
 _OPERATIONS, _PER_VARIABLE = 100, 12
@@ -21,13 +26,22 @@ def is_intricate(formula: Functions) -> bool:
 
 
 def affordable(tape: Tape) -> "TaylorTape | None":
-    """The models of the highest order that is affordable, if one is."""
-    from .patterns import TooLarge
+    from .summed import SummedModels
     from .tape import TaylorTape
+
+    if isinstance(tape, SummedTape):
+        return within_budget(partial(SummedModels, tape))
+    return within_budget(lambda order, each: TaylorTape(tape, order, each * (len(tape) + 10)))
+
+
+def within_budget(build: Callable[[int, int], T]) -> T | None:
+    """The models of the highest order that is affordable, if one is. `build` takes the order, and
+    the budget for each operation."""
+    from .patterns import TooLarge
 
     for order, budget in _BUDGETS.items():
         try:
-            return TaylorTape(tape, order, budget * (len(tape) + 10))
+            return build(order, budget)
         except TooLarge:
             continue
     return None
@@ -37,5 +51,5 @@ def rows_of(formula: Functions) -> "Rows | None":
     """The roots and then the slacks."""
     from .narrowing import Rows
 
-    tape = affordable(formula.tape([*formula.roots, *(slack for slack, _ in formula.constraints)]))
+    tape = affordable(formula.tape([*formula.nodes, *(slack for slack, _ in formula.constraints)]))
     return None if tape is None else Rows(tape)

@@ -48,7 +48,10 @@ class Plan:
         values = [0] * tape.registers + [self._number(*x) for x in tape.constants[::-1].tolist()]
         for code, target, a, b, integer in tape.code.tolist():
             name = _NAMES[code]
-            if name == "load":
+            if name == "load" and b:  # the second input follows the first, and has constants
+                given = self._add(Line(name, 0, 0, 0, (tape.inputs[0] + a,)), self._variable(0))
+                values[target] = self._natural("hull", given, given)
+            elif name == "load":
                 values[target] = self._add(Line(name, 0, 0, 0, (a,)), self._variable(a))
             elif name == "store":
                 self.outputs[target] = values[a]
@@ -63,6 +66,8 @@ class Plan:
         if name in _ARITHMETIC and (shapes[a][0] or shapes[b][0]):
             kind = _ARITHMETIC[name]
             return self._add(Line(kind, a, b, 0, ()), self._shape(a, b, kind == "mul"))
+        if name == "intersect":  # of two enclosures of one value
+            return self._refined(b, a, margin=self._number(1.0, 1.0))
         if name not in OPERATIONS and name not in ("scale", "square"):  # it gives hazard words
             return self._add(Line("plain", a, b, 0, (CODES[name], integer)))
         if not (shapes[a][0] or shapes[b][0]):

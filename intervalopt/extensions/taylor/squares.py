@@ -1,15 +1,19 @@
 """Find the residuals of a formula that is mainly a sum of squares. This imports no kernel."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from symbolic import Graph, InputError
+from symbolic.exact import Rational
 from symbolic.structure.tree_decomposition import combination, summands
+from symbolic.sums import is_rolled, meaning, summed
 
 from ..tapes.formula import Formula
 from ..tapes.program import Tape
-from .choice import affordable, is_intricate
+from .choice import affordable, is_intricate, within_budget
 
 if TYPE_CHECKING:
     from .least_squares import Residuals
@@ -34,7 +38,7 @@ class Cleared(NamedTuple):
 
 
 class Squares(NamedTuple):
-    """The formula is the sum of the squares of the residuals, and the output of `rest`."""
+    """The formula is at least the sum of the squared residuals, plus the output of `rest`."""
 
     residuals: "Residuals"
     rest: Tape
@@ -45,15 +49,10 @@ def squares_of(formula: Formula) -> Squares | None:
     """None unless the formula is intricate, and has more squares than variables."""
     if not is_intricate(formula) or formula.variables > _MOST_VARIABLES:
         return None
-    graph, two = formula.graph, formula.graph.constant(2)
-    weights = summands(graph, formula.root)
-    squares = {
-        node: weight
-        for node, weight in weights.items()
-        if weight > 0
-        and graph.varies[node]
-        and (graph.ops[node], graph.right[node]) == ("pown", two)
-    }
+    if formula.is_rolled:
+        return _over_rows(formula)
+    graph = formula.graph
+    squares = _squares_among(graph, weights := summands(graph, formula.root))
     if len(squares) <= formula.variables:
         return None
     try:
@@ -70,6 +69,51 @@ def squares_of(formula: Formula) -> Squares | None:
     from .least_squares import Residuals
 
     return Squares(Residuals(models), rest, _cleared(formula, nodes))
+
+
+def _squares_among(graph: Graph, weights: Mapping[int, Rational]) -> dict[int, Rational]:
+    two = graph.constant(2)
+    return {
+        node: weight
+        for node, weight in weights.items()
+        if weight > 0
+        and graph.varies[node]
+        and (graph.ops[node], graph.right[node]) == ("pown", two)
+    }
+
+
+def _over_rows(formula: Formula) -> Squares | None:
+    """The squares in the sums over the most rows. Where those have blocks, a few weighted sums of
+    each block's residuals stand for all of them, since they are no longer as a vector.
+    """
+    from .least_squares import Residuals
+    from .summed import ModelsByRow, RowModels
+
+    graph, residuals = formula.graph, []
+    weights = dict(summands(graph, formula.node))
+    sums = {node: found for node in weights if (found := meaning(graph, node))}
+    rows = max((found.rows for found in sums.values()), default=0)
+    try:
+        for node in [node for node, found in sums.items() if found.rows == rows]:
+            weight, inner = weights.pop(node), summands(graph, sums[node].term)
+            inner = {part: weight * factor for part, factor in inner.items()}
+            squares = [part for part in _squares_among(graph, inner) if is_rolled(graph, part)]
+            for square in squares:
+                factor = graph.apply("sqrt", graph.constant(inner.pop(square)))
+                residuals.append(graph.apply("mul", factor, graph.left[square]))
+            left = summed(graph, combination(graph, inner, inner.keys()), rows)
+            weights[left] = weights.get(left, 0) + 1
+        if not residuals:
+            return None
+        coarse = formula if formula.blocks else formula.coarse or formula
+        rest = coarse.tape([combination(graph, weights, weights.keys())])
+    except InputError:
+        return None
+    blocks = coarse.blocks.get(rows)
+    directions = blocks.directions() if blocks else [None]
+    build = partial(RowModels, formula.constants, residuals, blocks=blocks, weights=directions)
+    models = within_budget(build)
+    return None if models is None else Squares(Residuals(ModelsByRow(models)), rest, None)
 
 
 def _cleared(formula: Formula, residuals: list[int]) -> Cleared | None:

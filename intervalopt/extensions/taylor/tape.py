@@ -28,11 +28,13 @@ class TaylorTape:
     the ends of the range, the constant term, the radius and the coefficients. For the column of a
     coefficient, `terms` has its two variables, or its one and -1. The second row has the blame
     under each linear term. An output of hazard words has only a range.
+
+    If the tape has a second input, those rows of the ends follow the first's. They are constants.
     """
 
     def __init__(self, tape: Tape, order: int, budget: float = inf) -> None:
         plan = Plan(tape, order, budget)
-        self.order, self.cost, self._variables = order, plan.cost, tape.inputs[0]
+        self.order, self.cost, self._variables = order, plan.cost, sum(tape.inputs)
         patterns = [plan.patterns[plan.shapes[output][0]] for output in plan.outputs]
         sizes = [HEADER + len(linear) + len(pairs) for linear, pairs in patterns]
         self.starts = np.array([0, *accumulate(sizes)], dtype=np.int64)
@@ -40,6 +42,7 @@ class TaylorTape:
         for linear, pairs in patterns:
             terms += [*[(-1, -1)] * HEADER, *((i, -1) for i in linear), *pairs]
         self.terms = np.array(terms, dtype=np.int64).reshape(-1, 2)
+        self._step = max(_MOST_WORK // self.cost // LANES, 1) * LANES
         self._program = _assembled(plan, self.starts.tolist())
 
     def __call__(self, ends: np.ndarray, wanted: np.ndarray | None = None) -> np.ndarray:
@@ -50,10 +53,9 @@ class TaylorTape:
             raise ValueError(f"expected ends of shape {(2, self._variables, boxes)}")
         ends, out = np.ascontiguousarray(ends), np.empty((boxes, 2, self.starts[-1]))
         order = wanted.argsort(kind="stable")  # so that the boxes of a pack want the same
-        step = max(_MOST_WORK // self.cost // LANES, 1) * LANES
-        for start in range(0, boxes, step):
+        for start in range(0, boxes, self._step):
             heed()
-            sweep_models(*self._program, ends, wanted, order[start : start + step], out)
+            sweep_models(*self._program, ends, wanted, order[start : start + self._step], out)
         return out
 
     def ranges(self, models: np.ndarray) -> np.ndarray:

@@ -114,7 +114,7 @@ def job_of(goal: Goal) -> Job | None:
         return None
     # The formula goes without the tapes that it has built, and the settings without the limits.
     f = goal.model.formula
-    roots = f.roots if isinstance(f, System) else f.root
+    roots = f.nodes if isinstance(f, System) else f.nodes[0]
     bare = type(f)(f.constants, roots, f.variables, f.constraints, f.tolerance)
     tolerances = {name: getattr(goal.settings, name) for name in ("atol", "rtol", "xtol", "exact")}
     settings = replace(Settings.read(workers=1, tree_limit=0), **tolerances)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Self, TypeVar
 
+import numpy as np
+
 from ...contractors.core.batch import Batch, Context
 from ...contractors.core.constrained import ConstrainedBatch
 from ...contractors.core.witness import Witness
@@ -29,6 +31,7 @@ _PROGRAM_COST = 1200
 _INFEASIBLE_BEYOND = 1e-6
 # The error that rounding in the constraints may cause, and the part of a gap that is negligible.
 _CONSTRAINT_NOISE, _MARGIN = 1e-13, 1e-4
+_MARGIN_OF_ERROR = 4  # for a coarse formula, as a multiple of its error
 
 B = TypeVar("B", bound=Batch)
 
@@ -58,7 +61,7 @@ class Bounding(Goal):
     @property
     def cost(self) -> int:
         formula = self.model.formula
-        relaxed = formula.constraints and formula.derived(relaxation_of)
+        relaxed = formula.constraints and not formula.is_rolled and formula.derived(relaxation_of)
         program = _PROGRAM_COST + 2 * relaxed.atoms**2 if relaxed else 0
         return super().cost + program
 
@@ -87,7 +90,22 @@ class Bounding(Goal):
 
     def _batch_of(self, kind: type[B], nodes: Nodes) -> B:
         model, best = self.model, self.best
-        return kind(model.formula, model.region, nodes.ends, nodes.lower, best, self.context)
+        given = model.region, nodes.ends, nodes.lower, best, self.context
+        coarse = model.formula.coarse if model.formula.is_rolled else None
+        if coarse and self._can_tell(batch := kind(coarse, *given)):
+            return batch
+        return kind(model.formula, *given)
+
+    @np.errstate(all="ignore")
+    def _can_tell(self, batch: Batch) -> bool:
+        """Whether each box can make progress with a coarse formula. One cannot if its bound and its
+        centre's value are both about as near to the upper bound as that formula's error.
+        """
+        (lo, hi), upper = batch.centre_value, batch.upper
+        allowed = 0.0 if self.settings.xtol else (upper - self.threshold(upper)) / _MARGIN_OF_ERROR
+        margin = _MARGIN_OF_ERROR * (hi - lo)
+        is_near = (lo <= upper + margin) & (batch.lower >= upper - 2 * margin)
+        return not (is_near & ~(hi - lo < allowed)).any()
 
     def learn(self, batches: Sequence[Batch]) -> None:
         self.best = min((batch.best for batch in batches), key=lambda best: best.upper)

@@ -63,7 +63,7 @@ def nothing_left(model: Model) -> Stop:
     formula = model.stated.formula
     message = "the formula is defined nowhere within the bounds"
     if formula.constraints:
-        where = "" if formula.graph.is_total(formula.root) else " where the formula is defined"
+        where = "" if formula.graph.is_total(formula.node) else " where the formula is defined"
         message = f"no point within the bounds meets the constraints{where}"
     return Stop(Status.INFEASIBLE, Reason.SETTLED, message)
 

@@ -14,7 +14,21 @@ from ...contractors.values.cutoff import cutoff, undefined
 from ...contractors.values.taylor_model import taylor_model
 from ...local.advice import Adviser, automatic
 from ..model import Model
-from .strategy import Strategy
+from .strategy import MODELS, Strategy
+
+_WALK_THE_GRAPH = frozenset(
+    [
+        "independent_parts",
+        "elimination",
+        "nested",
+        "completed_square",
+        "tabulated",
+        "hull_consistency",
+        "shaving",
+        "convex_bound",
+        "linear_relaxation",
+    ]
+)
 
 
 def _known_bounds(batch: Batch) -> None:
@@ -40,7 +54,14 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
         own = [cutoff, trials, *descent, cutoff]
     # A rule that keeps accounts runs once, even if it is also among those for constraints.
     rest = [x for x in strategy.contractors if not (isinstance(x, WhilePaying) and x in own)]
-    return (*first, undefined, *own, *rest)
+    rules: tuple[Contractor, ...] = (*first, undefined, *own, *rest)
+    return _for_sums(rules) if model.formula.is_rolled else rules
+
+
+def _for_sums(rules: Sequence[Contractor]) -> tuple[Contractor, ...]:
+    """Without the rules that would write out a sum over data, and with no wait for the models."""
+    kept = (rule for rule in rules if rule_name(rule) not in _WALK_THE_GRAPH)
+    return tuple(taylor_model if rule is MODELS else rule for rule in kept)
 
 
 def models_first(rules: Sequence[Contractor], alone: bool) -> tuple[Contractor, ...]:
