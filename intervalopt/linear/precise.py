@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from symbolic.deadline import heed
 
 from ..arithmetic.interval import Interval
 
 # A row of a matrix, from column to entry. A missing entry is zero.
 Row = dict[int, Interval]
+_MOST_DENSE = 12
 
 
 def solve(
@@ -43,6 +46,27 @@ def solve(
     for j, top, pivot in reversed(steps):
         solution[j] = (right[top] - dot(rows[top], solution)) / pivot
     return solution
+
+
+def preconditioned(
+    matrix: Sequence[Row], right: Sequence[Interval], columns: Sequence[int]
+) -> tuple[list[Row], list[Interval]] | None:
+    """The system times about the inverse of its midpoint, which keeps its solutions and helps
+    `solve` if it is ill-conditioned. None if it is too large for that, or has no such inverse.
+    """
+    if not 1 < len(matrix) == len(columns) <= _MOST_DENSE:
+        return None
+    by_column = {j: {i: row[j] for i, row in enumerate(matrix) if j in row} for j in columns}
+    entries = [[row.get(j, Interval(0)) for j in columns] for row in matrix]
+    if any(x.is_empty or not x.mag < 1e150 for row in entries for x in row):
+        return None
+    with np.errstate(all="ignore"):
+        inverse = np.linalg.pinv([[float(x.mid) for x in row] for row in entries])
+    if not np.isfinite(inverse).all():
+        return None
+    factors = [dict(enumerate(map(Interval, row))) for row in inverse.tolist()]
+    rows = [{j: dot(by_column[j], row) for j in columns} for row in factors]
+    return rows, [dot(dict(enumerate(right)), row) for row in factors]
 
 
 def dot(row: Row, vector: Row) -> Interval:

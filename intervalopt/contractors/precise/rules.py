@@ -7,7 +7,7 @@ from mpmath import inf
 from symbolic.deadline import heed
 
 from ...arithmetic.interval import Interval
-from ...linear.precise import Row, dot, solve
+from ...linear.precise import Row, dot, preconditioned, solve
 from ..core.witness import Witness
 from .batch import PreciseBatch, on_each
 from .box import PreciseBox
@@ -190,6 +190,8 @@ def _solve_together(
     box: PreciseBox, rows: Sequence[Row], residuals: Sides, free: list[int], centre: Sides
 ) -> bool:
     steps = solve(rows, residuals, free)
+    if steps is None and (better := preconditioned(rows, residuals, free)):
+        steps = solve(*better, free)
     for i, step in (steps or {}).items():
         box.narrow(i, centre[i] - step)
     return steps is not None
