@@ -26,6 +26,7 @@ class Domain(NamedTuple):
     conditions: Callable[..., list[tuple[int, str]]]
     has_edge: bool  # it holds a point of its boundary, where there may be no derivative
     is_interval: bool = False
+    is_ray: bool = False  # an interval without an upper end
 
 
 def interval(text: str) -> Domain:
@@ -37,7 +38,7 @@ def interval(text: str) -> Domain:
         found = [] if first is None else [(_shifted(g, u, -first), above)]
         return found if last is None else [*found, (g.apply("sub", g.constant(last), u), below)]
 
-    return Domain(conditions, has_edge=">=" in (above, below), is_interval=True)
+    return Domain(conditions, ">=" in (above, below), is_interval=True, is_ray=last is None)
 
 
 def _where_positive(node: Callable[..., int]) -> Domain:
@@ -78,6 +79,8 @@ class Operation:
     exact: Callable[..., Rational | None] = lambda *_: None  # the value at rationals, if rational
     rising: bool = False  # strictly, on its whole domain
     curvature: Curvature | None = None
+    # With `curvature`: 1 if it is convex and -1 if concave, where the operand or value is positive.
+    bend: int = 0
     inverse: str | None = None  # the operation that takes each value back to its operand
     # Its names, between spaces, in formula text, as a ufunc of NumPy or SciPy, and as a class of
     # SymPy. None stands for `name`.
@@ -136,7 +139,7 @@ def _logarithm(base: int) -> Operation:
     return Operation(
         f"log{base}", interval("(0, inf)"), SMOOTH,
         lambda g, f, u: [(g.apply("log", g.constant(base)), -1), (u, -1)],
-        exact=lambda a: folding.logarithm(a, base), rising=True, curvature=ONE_SIGN,
+        exact=lambda a: folding.logarithm(a, base), rising=True, curvature=ONE_SIGN, bend=-1,
     )  # fmt: skip
 
 
@@ -172,37 +175,38 @@ _RECORDS = [
               exact=lambda a: folding.root(a, 2), rising=True, text="sqrt √", sympy="Sqrt"),
 
     Operation("exp", EVERYWHERE, SMOOTH, lambda g, f, u: [(f, 1)],
-              exact=_ONE_AT_ZERO, rising=True, curvature=ONE_SIGN, inverse="log"),
+              exact=_ONE_AT_ZERO, rising=True, curvature=ONE_SIGN, bend=1, inverse="log"),
     Operation("expm1", EVERYWHERE, SMOOTH, lambda g, f, u: [(g.apply("exp", u), 1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=ONE_SIGN, inverse="log1p"),
+              exact=_ZERO_AT_ZERO, rising=True, curvature=ONE_SIGN, bend=1, inverse="log1p"),
     Operation("log", interval("(0, inf)"), SMOOTH, lambda g, f, u: [(u, -1)],
-              exact=_ZERO_AT_ONE, rising=True, curvature=ONE_SIGN, inverse="exp", text="log ln"),
+              exact=_ZERO_AT_ONE, rising=True, curvature=ONE_SIGN, bend=-1,
+              inverse="exp", text="log ln"),
     Operation("log1p", interval("(-1, inf)"), SMOOTH, lambda g, f, u: [(_shifted(g, u, 1), -1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=ONE_SIGN, inverse="expm1"),
+              exact=_ZERO_AT_ZERO, rising=True, curvature=ONE_SIGN, bend=-1, inverse="expm1"),
     _logarithm(2),
     _logarithm(10),
     Operation("erf", EVERYWHERE, SMOOTH,
               lambda g, f, u: [(g.constant(2), 1), (g.apply("sqrt", g.pi()), -1),
                                (g.apply("exp", g.apply("neg", _square(g, u))), 1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO),
+              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=-1),
 
     Operation("sin", EVERYWHERE, SMOOTH, lambda g, f, u: [(g.apply("cos", u), 1)],
-              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ROOTS),
+              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ROOTS, bend=-1),
     Operation("cos", EVERYWHERE, SMOOTH, lambda g, f, u: [*_minus(g), (g.apply("sin", u), 1)],
-              exact=_ONE_AT_ZERO, curvature=CHANGES_AT_ROOTS),
+              exact=_ONE_AT_ZERO, curvature=CHANGES_AT_ROOTS, bend=-1),
     Operation("tan", _where_positive(lambda g, u: g.apply("abs", g.apply("cos", u))), SMOOTH,
               lambda g, f, u: [(_square_plus(g, f, 1), 1)],
-              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ROOTS),
+              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ROOTS, bend=1),
     Operation("asin", interval("[-1, 1]"), SMOOTH,
               lambda g, f, u: [(g.apply("sqrt", _one_minus_square(g, u)), -1)],
-              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ZERO, inverse="sin",
+              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ZERO, bend=1, inverse="sin",
               text="asin arcsin", numpy="arcsin"),
     Operation("acos", interval("[-1, 1]"), SMOOTH,
               lambda g, f, u: [*_minus(g), (g.apply("sqrt", _one_minus_square(g, u)), -1)],
-              exact=_ZERO_AT_ONE, curvature=CHANGES_AT_ZERO, inverse="cos",
+              exact=_ZERO_AT_ONE, curvature=CHANGES_AT_ZERO, bend=-1, inverse="cos",
               text="acos arccos", numpy="arccos"),
     Operation("atan", EVERYWHERE, SMOOTH, lambda g, f, u: [(_square_plus(g, u, 1), -1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, inverse="tan",
+              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=-1, inverse="tan",
               text="atan arctan", numpy="arctan"),
     Operation("atan2",
               _where_positive(lambda g, y, x: g.apply("max", g.apply("abs", y), g.apply("abs", x))),
@@ -213,26 +217,27 @@ _RECORDS = [
               text="atan2 arctan2", numpy="arctan2"),
 
     Operation("sinh", EVERYWHERE, SMOOTH, lambda g, f, u: [(g.apply("cosh", u), 1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, inverse="asinh"),
+              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=1, inverse="asinh"),
     Operation("cosh", EVERYWHERE, SMOOTH, lambda g, f, u: [(g.apply("sinh", u), 1)],
-              exact=_ONE_AT_ZERO, curvature=ONE_SIGN),
+              exact=_ONE_AT_ZERO, curvature=ONE_SIGN, bend=1),
     Operation("tanh", EVERYWHERE, SMOOTH, lambda g, f, u: [(_one_minus_square(g, f), 1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, inverse="atanh"),
+              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=-1,
+              inverse="atanh"),
     Operation("asinh", EVERYWHERE, SMOOTH,
               lambda g, f, u: [(g.apply("sqrt", _square_plus(g, u, 1)), -1)],
-              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, inverse="sinh",
+              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=-1, inverse="sinh",
               text="asinh arcsinh", numpy="arcsinh"),
     Operation("acosh", interval("[1, inf)"), SMOOTH,
               lambda g, f, u: [(g.apply("sqrt", _square_plus(g, u, -1)), -1)],
-              exact=_ZERO_AT_ONE, curvature=ONE_SIGN, inverse="cosh",
+              exact=_ZERO_AT_ONE, curvature=ONE_SIGN, bend=-1, inverse="cosh",
               text="acosh arccosh", numpy="arccosh"),
     Operation("atanh", interval("(-1, 1)"), SMOOTH, lambda g, f, u: [(_one_minus_square(g, u), -1)],
-              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ZERO, inverse="tanh",
+              exact=_ZERO_AT_ZERO, curvature=CHANGES_AT_ZERO, bend=1, inverse="tanh",
               text="atanh arctanh", numpy="arctanh"),
 
     Operation("abs", EVERYWHERE, KINKS,
               lambda g, f, u: [(g.constant(2), 1), (_shifted(g, g.apply("step", u), -_HALF), 1)],
-              exact=abs, curvature=ONE_SIGN, numpy="absolute fabs", sympy="Abs"),
+              exact=abs, curvature=ONE_SIGN, bend=1, numpy="absolute fabs", sympy="Abs"),
     Operation("min", EVERYWHERE, KINKS, _choice(lambda g, a, b: g.apply("sub", b, a)),
               exact=min, text="min minimum", numpy="minimum", sympy="Min"),
     Operation("max", EVERYWHERE, KINKS, _choice(lambda g, a, b: g.apply("sub", a, b)),

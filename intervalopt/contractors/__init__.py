@@ -9,6 +9,7 @@ from .consistency.box_consistency import box_consistency
 from .consistency.hull import hull_consistency
 from .consistency.linear_inequality import linear_inequality
 from .consistency.shaving import shaving
+from .constraints.convex_bound import convex_bound
 from .constraints.relaxation import linear_relaxation
 from .core.batch import Batch
 from .core.conditional import WhenSmall, WhilePaying, WhileUseful
@@ -22,6 +23,7 @@ from .structure.parts import independent_parts
 from .upper.local_search import local_search
 from .values.centred import slope, taylor
 from .values.cutoff import cutoff, mean_value
+from .values.epigraph import epigraph
 from .values.far_bounds import nested
 from .values.squares import completed_square
 from .values.tables import tabulated
@@ -35,8 +37,10 @@ __all__ = [
     "back_boxing",
     "box_consistency",
     "completed_square",
+    "convex_bound",
     "cutoff",
     "elimination",
+    "epigraph",
     "gradient_consistency",
     "hull_consistency",
     "independent_parts",

@@ -34,6 +34,7 @@ _BUILT_IN = {
     "shaving": "#eeaa33",
     "linear_relaxation": "#66aa33",
     "convex_bound": "#226666",
+    "epigraph": "#aa7744",
     "fritz_john": "#9977ee",
     "slope": "#ffaabb",
     "taylor": "#cc3311",

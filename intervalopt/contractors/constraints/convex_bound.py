@@ -1,13 +1,15 @@
-"""Bound and narrow the boxes of a convex problem by a tangent of its Lagrangian.
+"""Finish a convex problem by tangents at a point that a local solver proposes.
 
-Theorem: take multipliers y, not negative for inequalities. At a feasible point f ≥ L - e, where
-L = f - y·s, and e is the equalities' tolerance times the sum of their |y|. Let L be smooth on the
-region, and its Hessian less a diagonal matrix D ≥ 0 be positive semidefinite there. For any p in
-the region, with g = ∇L(p) and d = x - p, Taylor's theorem gives
+Let the problem, or a relaxation of it, be convex on the region (see `forms.convex`). Let S be the
+set of its feasible points with a value up to the best point's. S holds every minimiser.
 
-    f(x) ≥ L(p) - e + Σ (g[j]·d[j] + ½D[j]·d[j]²).
+Theorem 1: a convex function lies above its tangent at any point around which it is Lipschitz. So on
+S, each tangent of a Lagrangian (see `forms.pieces`) is at most that value, and each tangent of a
+constraint's piece is at most zero. A linear program over these *cuts* bounds and narrows any box.
 
-A local solver only proposes p and y. If they are right, this bound is the minimum.
+Theorem 2: S is convex and holds the best point. Let a box hold that point too. If the cuts narrow
+the box at each side that is not a face of the region, it holds all of S, since a segment from the
+best point to a point of S outside would cross such a side. So the region need not be bounded.
 """
 
 from functools import partial
@@ -15,194 +17,210 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symbolic import InputError
+from symbolic.algebra.convexity import Shape
+
 from ...arithmetic.array import IntervalArray
-from ...extensions.forms.combination import nonnegative_weights
+from ...extensions.forms.convex import convex_problem
+from ...extensions.forms.pieces import CONSTRAINT, EQUALITY, Pieces, thin
 from ...extensions.tapes.formula import Formula
 from ...extensions.tapes.regularity import Regularity
+from ...extensions.tapes.rows import stack
+from ...linear import simplex
 from ...linear.definite import positive_definite
-from ...linear.multipliers import enclose_multipliers
-from ...linear.pivots import square_part
+from ...local.interior_point import estimate
+from ..core.batch import SMALL, Batch
 from ..core.constrained import ConstrainedBatch
-from ..core.region import Region
+from ..core.rule import general
 from ..upper.feasibility import restore
-from .fritz_john import is_tractable, lagrangian
 
-_WAIT = 1500  # boxes times variables, so that a short search never pays to prepare the rule
-_ITERATIONS = 200  # of the local solver
-_ACTIVE = 1e-7  # the relative distance within which a bound or a constraint counts as active
-
-
-class _Tangent(NamedTuple):
-    """The theorem's p, L(p) - e, g and D, as columns."""
-
-    point: np.ndarray
-    value: IntervalArray
-    slopes: IntervalArray
-    bends: np.ndarray
+_WAIT = 1500  # boxes times variables, before a relaxation is tried
+_MOST_VARIABLES, _MOST_CONSTRAINTS = 200, 2000  # since the matrices are dense
+_RADII = 1e-4, 1e-1, 1e3  # of the boxes for Theorem 2, relative to the point
+_ENTRIES = 2**21  # of the Jacobians that are held at once
 
 
-def convex_bound(batch: ConstrainedBatch) -> None:
+class _Enclosure(NamedTuple):
+    """Of S: a lower bound, which is inf if S is empty, and a box."""
+
+    lower: float
+    ends: np.ndarray
+
+
+@general
+def convex_bound(batch: Batch) -> None:
+    formula, memory = batch.formula, batch.memory
+    seen, found = memory.get(convex_bound, (0, None))
+    if found is None and seen < _WAIT and _is_worthwhile(batch):
+        is_first, seen = not seen, seen + len(batch) * formula.variables
+        relaxed = seen >= _WAIT and bool(formula.constraints)
+        found = _solved(batch, relaxed) if is_first or relaxed else None
+        memory[convex_bound] = seen if formula.constraints else _WAIT, found
+    if found is None:
+        return
+    if found.lower == np.inf:
+        batch.discard(True)
+        return
+    batch.bound(np.full(len(batch), found.lower))
+    lo, hi = found.ends[:, :, None]
+    if (batch.ends[0] < lo).any() or (batch.ends[1] > hi).any():
+        batch.narrow(lo, hi)
+
+
+def _is_worthwhile(batch: Batch) -> bool:
     formula = batch.formula
-    seen = batch.memory.get(convex_bound, 0) + len(batch) * formula.variables
-    batch.memory[convex_bound] = min(seen, _WAIT)
-    if seen < _WAIT or not is_tractable(formula):
-        return
-    if (tangent := formula.derived(_tangent, batch.region)) is None:
-        return
-    if not batch.memory.get(_tangent):
-        batch.memory[_tangent] = True
-        restore(batch, tangent.point)
-
-    # Each term is at least g·d, and where D is positive it is ½D·((d + g/D)² - (g/D)²).
-    point, bent = _thin(tangent.point), tangent.bends > 0
-    offsets = IntervalArray.from_ends(batch.ends) - point
-    bends = _thin(np.where(bent, tangent.bends, 1.0))
-    shift = tangent.slopes / bends
-    squares = bends / 2 * ((offsets + shift) ** 2 - shift**2)
-    least = np.fmax((tangent.slopes * offsets).lo, np.where(bent, squares.lo, -np.inf))
-    terms = IntervalArray.from_ends(np.array([least, np.full_like(least, np.inf)]))
-    lower = (tangent.value + terms.sum(axis=0)).lo[0]
-    batch.bound(lower)
-
-    # At a minimiser, no term exceeds its least value by more than the gap.
-    room = _thin(np.full_like(lower, batch.upper)) - _thin(lower) + _thin(least)
-    reach = _thin(np.sqrt(2 * room / bends + shift**2).hi)
-    lo, hi = (point - shift - reach).lo, (point - shift + reach).hi
-    usable = bent & np.isfinite(lower) & (batch.upper < np.inf)
-    batch.narrow(np.where(usable, lo, np.nan), np.where(usable, hi, np.nan))
+    if formula.variables > _MOST_VARIABLES or len(formula.constraints) > _MOST_CONSTRAINTS:
+        return False
+    is_open = batch.lower < batch.context.threshold(batch.upper)
+    return bool(is_open.any() or (batch.hi - batch.lo > SMALL * batch.region.unit).any())
 
 
-def _thin(values: np.ndarray) -> IntervalArray:
-    return IntervalArray.from_ends(np.array([values, values]))
-
-
-def _tangent(formula: Formula, region: Region) -> _Tangent | None:
-    """None unless the Lagrangian is proved convex."""
-    n, function = formula.variables, formula.derived(lagrangian)
-    equal = np.array([symbol == "==" for _, symbol in formula.constraints])
-    # The local solver is spared unless any multipliers leave L convex along each axis.
-    both = np.hstack([region.outer, [-1.0 * equal, np.ones(len(equal))]])[:, :, None]
-    if not Regularity(function.value(both)[:, -1].view(np.int64), n).everywhere_smooth:
+def _solved(batch: Batch, relaxed: bool) -> _Enclosure | None:
+    region = batch.region
+    otherwise = partial(_by_hessian, batch.formula, region.outer) if relaxed else None
+    try:
+        problem = convex_problem(batch.formula, region.outer, otherwise)
+    except InputError:  # a constant grew too long
         return None
-    if (hessian := _hessian(function, both, n)) is None:
+    if problem is None:
         return None
-    lo, hi = hessian.diagonal(axis1=1, axis2=2)
-    if not (lo >= 0).all() or hessian[:, hi == 0].any():
+    guess = batch.centre[0, :, 0] if batch.best.ends is None else batch.best.ends[0]
+    if (near := estimate(problem.pieces, region.outer, guess, problem.is_curved)) is None:
         return None
-    if (proposed := _proposed(formula, region, equal)) is None:
-        return None
+    point = near.point
+    on_faces = np.choose((near.faces + 1).astype(int), [region.outer[0], point, region.outer[1]])
+    trials = np.column_stack([on_faces, point])
+    if isinstance(batch, ConstrainedBatch):
+        restore(batch, trials)
+    else:
+        batch.try_boxes(region.nearest(trials))
 
-    point, y = proposed
-    inside = np.abs(point - region.outer).min(axis=0) > _ACTIVE * (1 + np.abs(point))
-    both[:, n:, 0], level = _levelled(formula, point, y, (hi == 0) & inside)
-    if (both[0, n:, 0] < 0)[~equal].any():
-        both[:, n:, 0], level = y, np.zeros(n, dtype=bool)
-    hessian = _hessian(function, both, n)
-    if hessian is None or (bends := _bends(hessian)) is None:
-        return None
-    both[:, :n, 0] = point
-    found = IntervalArray.from_ends(function.value_and_gradient(both))
-    tolerances = np.where(equal, formula.slack_ranges[:, 1], 0.0)
-    value = found[:1] - (_thin(np.abs(both[:, n:, 0]).max(axis=0)) * _thin(tolerances)).sum(axis=0)
-    slopes = IntervalArray.from_ends(np.where(level[:, None], 0.0, found.ends[:, 1 : n + 1]))
-    return _Tangent(point[:, None], value, slopes, bends[:, None])
+    cuts = _Cuts(problem.pieces, point, near.multipliers, near.activity, batch.best.upper)
+    ways = _ways(near.hessian, near.faces == 0, cuts.room) if problem.is_curved else None
+    size, witness = np.abs(point) + region.units[:, 0], batch.best.ends
+    for radius in _RADII:
+        if witness is None:
+            break
+        lo, hi = np.minimum(witness[0], point), np.maximum(witness[1], point)
+        box = np.clip([lo - radius * size, hi + radius * size], *region.outer)
+        found = cuts.narrowed(box, ways, radius * size)
+        is_inside = (found.ends != box) | (box == region.outer)
+        if found.lower < np.inf and is_inside.all():
+            return found
+    return cuts.narrowed(region.outer, ways, size)
 
 
-def _levelled(
-    formula: Formula, point: np.ndarray, y: np.ndarray, linear: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Ends around multipliers near y, and those `linear` variables along which they make g zero.
+def _by_hessian(whole: Formula, box: np.ndarray, node: int) -> Shape:
+    """A smooth function is convex on a box if its Hessian is positive semidefinite there.
 
-    Along an unbounded one, the least rounding error in g would void the bound. As many multipliers
-    are solved for as there are such variables, so that independent gradients prove a solution.
+    A variable with nothing off the diagonal needs only its own entry.
     """
-    n, sparse, ends = formula.variables, formula.slacks.jacobian, np.array([y, y])
-    rows, columns = square_part(_jacobian(formula, point) * np.outer(y != 0, linear), y != 0)
-    solved, level = np.isin(np.arange(len(y)), rows), np.isin(np.arange(n), columns)
-    if not len(rows):
-        return ends, level
-    others = _box(np.concatenate([point, np.where(solved, 0.0, y)]))
-    rest = formula.derived(lagrangian).gradient(others)[:, :n].copy()
-    system = rest, sparse.tape(_box(point)), *sparse.pattern, solved[:, None], level[:, None]
-    found, regular = np.empty((2, len(y), 1)), np.empty(1, dtype=bool)
-    enclose_multipliers(*system, found, regular)
-    if not (regular[0] and np.isfinite(found[:, solved]).all()):
-        return ends, np.zeros(n, dtype=bool)
-    return np.where(solved, found[:, :, 0], ends), level
+    n, ends = whole.variables, box[:, :, None]
+    formula = Formula(whole.constants, node, n)
+    is_smooth = Regularity(formula.value(ends)[:, -1].view(np.int64), n).everywhere_smooth
+    if not is_smooth or (sparse := formula.hessian) is None:
+        return Shape()
+    entries, rows = sparse.tape(ends), np.repeat(np.arange(n), np.diff(sparse.starts))
+    coupled = np.isin(np.arange(n), rows[rows != sparse.columns])[:, None]
+    proved = np.empty((2, 1), dtype=bool)
+    for own, signed in zip(proved, (entries, -entries[::-1]), strict=True):
+        positive_definite(np.ascontiguousarray(signed), *sparse.pattern, coupled, own)
+        own &= (signed[0, sparse.diagonal] >= 0).all()
+    return Shape(bool(proved[0, 0]), bool(proved[1, 0]))
 
 
-def _box(x: np.ndarray) -> np.ndarray:
-    return np.array([x, x])[:, :, None]
+def _ways(hessian: np.ndarray, inside: np.ndarray, room: float) -> np.ndarray:
+    """As columns, the axes of the ellipsoid within which the Lagrangian rises by `room`."""
+    inside = inside & (hessian.diagonal() > 0)
+    units = 1 / np.sqrt(hessian.diagonal()[inside])
+    scaled = np.nan_to_num(hessian[np.ix_(inside, inside)] * np.outer(units, units)).clip(-1, 1)
+    bends, axes = np.linalg.eigh(scaled)
+    ways = np.zeros((len(inside), len(bends)))
+    ways[inside] = units[:, None] * axes * np.sqrt(2 * room / np.maximum(bends, 1e-14))
+    return ways
 
 
-def _jacobian(formula: Formula, x: np.ndarray) -> np.ndarray:
-    """The slacks' gradients, in floats."""
-    sparse, count = formula.slacks.jacobian, len(formula.constraints)
-    dense = np.zeros((count, formula.variables))
-    rows = np.repeat(np.arange(count), np.diff(sparse.starts))
-    dense[rows, sparse.columns] = sparse.tape(_box(x))[0, sparse.outputs, 0]
-    return dense
+class _Cuts:
+    """Each has a constant and slopes, in the offsets from the point.
 
+    Those that are `bounded` by the level are the Lagrangian's tangent, the same without the
+    constraints, and for each of the most active pieces one in which it has all of its maximum's
+    weight. The constraints' own tangents are `limited`.
+    """
 
-def _hessian(function: Formula, box: np.ndarray, n: int) -> np.ndarray | None:
-    """The ends of the dense matrix, in the first n variables."""
-    if (sparse := function.hessian) is None:
-        return None
-    dense = np.zeros((2, function.variables, function.variables))
-    rows = np.repeat(np.arange(function.variables), np.diff(sparse.starts))
-    dense[:, rows, sparse.columns] = sparse.tape(box)[:, sparse.outputs, 0]
-    return dense[:, :n, :n]
+    def __init__(
+        self, pieces: Pieces, point: np.ndarray, y: np.ndarray, activity: np.ndarray, level: float
+    ) -> None:
+        self.pieces, self.point, self.level = pieces, point, level
+        self.weights, n = pieces.weights(y), len(point)
+        rows = self._tangents(point[:, None])[:, :, 0]
+        terms = thin(self.weights)[:, None] * rows
+        self.first = terms.sum(axis=0)
 
+        groups, signed = pieces.groups, thin(1.0 * pieces.signs)[:, None] * rows[pieces.rows]
+        k, bounded = pieces.grouped, [self.first[None]]
+        if k < len(groups):
+            bounded.append(self.first - terms[pieces.rows[k:]].sum(axis=0)[None])
+        if k:
+            # A maximum with one active piece has no kink here, and its cut would be the first.
+            scores = activity[:k].copy()
+            scores[tops := pieces.greatest(scores)] = -np.inf
+            scores[tops] = np.maximum.reduceat(scores, pieces.starts)
+            chosen = np.argsort(-scores)[: 6 * n + 8]
+            for group in np.unique(groups[chosen]):
+                share = terms[np.unique(pieces.rows[groups == group])].sum(axis=0)
+                bounded.append(self.first - share + signed[chosen[groups[chosen] == group]])
+        self.bounded = stack(bounded)
+        equal = signed[groups == EQUALITY]
+        self.limited = stack([signed[groups == CONSTRAINT], equal, -equal])
+        value = self.first.ends[:, 0]
+        gap = level - value[0] if level < np.inf else 0.0
+        self.room = 8 * max(gap, value[1] - value[0], 1e-60)
 
-def _bends(hessian: np.ndarray) -> np.ndarray | None:
-    """The theorem's D. A variable with nothing off the diagonal needs only its own entry."""
-    n, diagonal = hessian.shape[1], hessian[0].diagonal()
-    eye = np.eye(n, dtype=bool)
-    coupled = ((hessian != 0) & ~eye).any(axis=(0, 2))
-    middle = np.where(eye, hessian[0], hessian[0] / 2 + hessian[1] / 2)[np.ix_(coupled, coupled)]
-    if not ((diagonal >= 0).all() and np.isfinite(middle).all()):
-        return None
-    if not coupled.any():
-        return diagonal
-    bends = np.where(coupled, max(np.linalg.eigvalsh(middle)[0] / 2, 0.0), diagonal)
-    shifted = (IntervalArray.from_ends(hessian) - _thin(np.diag(bends))).ends.reshape(2, -1, 1)
-    pattern = np.arange(n + 1) * n, np.tile(np.arange(n), n), np.arange(n * n)
-    proved = np.empty(1, dtype=bool)
-    positive_definite(shifted.copy(), *pattern, coupled[:, None].copy(), proved)
-    return bends if proved[0] else None
+    def _tangents(self, points: np.ndarray) -> IntervalArray:
+        """Of each row at each point, of shape (rows, 1 + variables, points); empty where none."""
+        ends = np.array([points, points])
+        values, regular = self.pieces.values(ends)
+        found = np.concatenate([values[:, :, None], self.pieces.slopes(ends)], axis=2)
+        return IntervalArray.from_ends(np.where(regular, found, np.nan))
 
+    def _around(self, points: np.ndarray) -> list[IntervalArray]:
+        """The Lagrangian's tangents at other points."""
+        found, step = [], max(_ENTRIES // (self.pieces.size * len(points)), 1)
+        used = np.flatnonzero(self.weights)
+        weights = thin(self.weights[used])[:, None, None]
+        for start in range(0, points.shape[1], step):
+            some = points[:, start : start + step]
+            total = (weights * self._tangents(some)[used]).sum(axis=0)
+            total[0] += (total[1:] * (thin(self.point[:, None]) - thin(some))).sum(axis=0)
+            found.append(total.T)
+        return found
 
-def _proposed(
-    formula: Formula, region: Region, equal: np.ndarray
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """A point of the region and multipliers of the right signs, near those of a minimiser."""
-    from scipy.optimize import minimize
-
-    n, (lo, hi), jacobian = formula.variables, region.outer, partial(_jacobian, formula)
-
-    def objective(x: np.ndarray) -> tuple[float, np.ndarray]:
-        found = formula.value_and_gradient(_box(x))[0, :, 0]
-        return found[0], found[1:]
-
-    def slacks(x: np.ndarray) -> np.ndarray:
-        return formula.slacks.value(_box(x))[0, :-1, 0]
-
-    constraints = [
-        {"type": kind, "fun": lambda x, k=k: slacks(x)[k], "jac": lambda x, k=k: jacobian(x)[k]}
-        for kind, k in (("eq", equal), ("ineq", ~equal))
-        if k.any()
-    ]
-    start, options = np.clip(np.zeros(n), lo, hi), {"maxiter": _ITERATIONS, "ftol": 1e-15}
-    given = {"bounds": region.outer.T, "constraints": constraints, "options": options}
-    x = np.clip(minimize(objective, start, jac=True, method="SLSQP", **given).x, lo, hi)
-
-    # The gradient as a combination, with no negative weight, of the active normals.
-    normals, near = jacobian(x), _ACTIVE * (1 + np.abs(x))
-    active = equal | (slacks(x) <= np.abs(normals) @ near)
-    faces = np.diag(1.0 * (x - lo <= near)), np.diag(-1.0 * (hi - x <= near))
-    matrix = np.vstack([normals * active[:, None], -normals * equal[:, None], *faces]).T
-    if (weights := nonnegative_weights(matrix, objective(x)[1])) is None:
-        return None
-    y = weights[: len(equal)] - weights[len(equal) : 2 * len(equal)]
-    y = np.where(equal, y, np.maximum(y, 0.0))
-    return (x, y) if np.isfinite(x).all() and np.isfinite(y).all() else None
+    def narrowed(self, box: np.ndarray, ways: np.ndarray | None, reach: np.ndarray) -> _Enclosure:
+        """Of the part of S in the box. The steps along the `ways` are kept well within `reach`."""
+        n, bounded = len(self.point), [self.bounded]
+        if ways is not None and ways.size:
+            lengths = np.abs(ways / reach[:, None]).max(axis=0)
+            steps = np.nan_to_num(ways / lengths * np.clip(lengths, 1e-5, 0.1 / n))
+            points = self.point[:, None] + np.hstack([steps, -steps])
+            bounded += self._around(np.clip(points, *box[:, :, None]))
+        cuts = stack([*bounded, self.limited])
+        levels = np.where(np.arange(len(cuts)) < len(cuts) - len(self.limited), self.level, 0.0)
+        ranges = np.full((len(cuts), 2), -np.inf)
+        ranges[:, 1] = (thin(np.nan_to_num(levels)) - cuts[:, 0]).hi
+        ranges[levels == np.inf, 1] = np.inf
+        if not np.isfinite(self.first.ends).all():
+            return _Enclosure(-np.inf, box)
+        offsets = (IntervalArray.from_ends(box) - thin(self.point)).ends
+        entries = np.ascontiguousarray(cuts.ends[:, :, 1:].reshape(2, -1).T)
+        pattern = np.arange(len(cuts) + 1) * n, np.tile(np.arange(n), len(cuts))
+        found = simplex.solve(*pattern, entries[None], ranges[None], offsets.T[None], np.arange(n))
+        if (least := found.lower[0]) == np.inf:
+            return _Enclosure(np.inf, box)
+        ends = found.ends[0].T.copy()
+        within = IntervalArray.from_ends(ends)
+        lower = (self.first[:1] + (self.first[1:] * within).sum()).lo[0]
+        if least > -np.inf:
+            lower = max(lower, (self.first[:1] + thin(found.lower)).lo[0])
+        ends = np.clip((within + thin(self.point)).ends, *box)
+        return _Enclosure(float(np.minimum(lower, self.level)), ends)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...contractors.constraints.convex_bound import convex_bound
 from ...contractors.core.batch import Batch
 from ...contractors.core.conditional import WhilePaying
 from ...contractors.core.constrained import infeasible
@@ -26,6 +27,7 @@ _WALK_THE_GRAPH = frozenset(
         "hull_consistency",
         "shaving",
         "convex_bound",
+        "epigraph",
         "linear_relaxation",
     ]
 )
@@ -53,7 +55,8 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
     else:
         own = [cutoff, trials, *descent, cutoff]
     # A rule that keeps accounts runs once, even if it is also among those for constraints.
-    rest = [x for x in strategy.contractors if not (isinstance(x, WhilePaying) and x in own)]
+    once = [x for x in own if isinstance(x, WhilePaying) or x is convex_bound]
+    rest = [x for x in strategy.contractors if x not in once]
     rules: tuple[Contractor, ...] = (*first, undefined, *own, *rest)
     return _for_sums(rules) if model.formula.is_rolled else rules
 

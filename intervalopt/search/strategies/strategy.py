@@ -20,6 +20,7 @@ from ...contractors.structure.elimination import elimination
 from ...contractors.structure.parts import independent_parts
 from ...contractors.upper.least_squares import least_squares
 from ...contractors.values.cutoff import mean_value
+from ...contractors.values.epigraph import epigraph
 from ...contractors.values.far_bounds import nested
 from ...contractors.values.residuals import residuals
 from ...contractors.values.squares import completed_square
@@ -69,8 +70,10 @@ class Strategy:
         WhilePaying(hull_consistency),
         monotonicity,
         mean_value,
+        epigraph,
         WhilePaying(nonconvexity),
         WhilePaying(newton),
+        convex_bound,
     )
     select: Selector = best_first
     split: Splitter = field(default_factory=Bisection)

@@ -12,6 +12,8 @@ from intervalopt.contractors.constraints.convex_bound import convex_bound
 from intervalopt.contractors.core.constrained import ConstrainedBatch
 from intervalopt.contractors.core.witness import Witness
 from intervalopt.modelling.reading import read_model
+from tests.contractors import law
+from tests.extensions.forms.test_convex import convex_cases
 
 FREE = (None, None)
 
@@ -36,11 +38,11 @@ def planted(seed, n, curved, side, symbol=">="):
     return objective, {f"x{j}": side for j in range(n)}, constraints, point, y / 11
 
 
-def contracted(objective, bounds, constraints, tolerance=None, upper=np.inf):
+def contracted(objective, bounds, constraints, tolerance=None, upper=np.inf, seen=0):
     model = read_model(objective, bounds, (), 1, constraints, tolerance)
     ends, lower = model.region.outer[:, :, None].copy(), np.array([-np.inf])
     batch = ConstrainedBatch(model.formula, model.region, ends, lower, Witness(upper))
-    batch.memory[convex_bound] = np.inf  # so that it does not wait
+    batch.memory[convex_bound] = seen, None
     with np.errstate(all="ignore"):
         convex_bound(batch)
     batch.compress()
@@ -87,3 +89,82 @@ def test_programs_in_free_variables_finish(n, curved):
     objective, bounds, constraints, *_ = planted(1, n, curved, FREE)
     result = minimize(objective, bounds, constraints=constraints, box_limit=3000, workers=1)
     assert result.success and Fraction(1, 3) in result.minimum
+
+
+def kinked(seed, n, kind):
+    """A convex formula with kinks at a known minimiser, where its value is 1/3."""
+    random = np.random.default_rng(seed)
+    point = [Fraction(int(k), 7) for k in random.integers(-9, 10, n)]
+    a = random.integers(-4, 5, (n + 1, n)) + 20 * np.eye(n + 1, n, dtype=int)
+    a[n] = -random.integers(1, 4, n) @ a[:n]
+    forms = [
+        "(" + " + ".join(f"({c})*(x{j} - ({point[j]}))" for j, c in enumerate(row)) + ")/20"
+        for row in a
+    ]
+    text = {
+        "max": f"max({', '.join(forms)}, {forms[0]}*3 - 1)",
+        "abs": " + ".join(f"abs({u}) + {u}/{k + 2}" for k, u in enumerate(forms)),
+        "exp": f"max({', '.join(f'expm1({u})' for u in forms)})",
+        "smooth": " + ".join(f"log(cosh({u})) + expm1({u}) - {u}" for u in forms),
+        "lasso": f"abs({forms[0]}) + " + " + ".join(f"({u})^2" for u in forms[1:]),
+    }[kind]
+    return f"1/3 + {text}", point
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(0, 10**6),
+    st.integers(1, 5),
+    st.sampled_from(["max", "abs", "exp", "smooth", "lasso"]),
+    st.sampled_from([FREE, (-2, 2), (-2, None)]),
+)
+def test_a_minimiser_is_enclosed_tightly_at_kinks_too(seed, n, kind, side):
+    text, point = kinked(seed, n, kind)
+    model = read_model(text, {f"x{j}": side for j in range(n)})
+    batch = law.float_batch(model, model.region.outer[:, :, None].copy(), Witness())
+    with np.errstate(all="ignore"):
+        convex_bound(batch)
+    assert 1 / 3 - 1e-9 < float(batch.lower[0]) <= Fraction(1, 3) <= batch.upper < 1 / 3 + 1e-9
+    for (lo, hi), p in zip(batch.ends[:, :, 0].T.tolist(), point, strict=True):
+        assert lo <= p <= hi and hi - lo < 1e-3
+
+
+def test_the_rule_obeys_the_law():
+    removed = []
+
+    @settings(max_examples=120)
+    @given(convex_cases(), st.sampled_from([1e-6, 0.5, 8]))
+    def check(case, size):
+        removed.append(law.check(convex_bound, case, size))
+
+    check()
+    assert sum(removed) > 100
+
+
+def test_a_segment_of_minimisers_stays_whole():
+    batch = contracted("abs(x - 1) + abs(x + 1) + y^2", {"x": FREE, "y": FREE}, ["x + y <= 5"])
+    assert 2 - 1e-9 < batch.lower[0] <= 2
+    assert -1.001 < batch.lo[0, 0] <= -1 and 1 <= batch.hi[0, 0] < 1.001
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraint", "minimum"),
+    [("x^2 + y^2 + cos(x)/2", "y >= 1", 1.5), ("3*x + 4*y", "x^2 + y^2 == 1", -5)],
+)
+def test_a_long_search_tries_the_hessian_and_a_relaxation(objective, constraint, minimum):
+    problem = objective, {"x": (-2, 2), "y": (-2, 2)}, [constraint]
+    assert contracted(*problem).lower[0] == -np.inf
+    assert minimum - 1e-9 < contracted(*problem, seen=1499).lower[0] <= minimum
+
+
+def test_a_likelihood_ends_at_its_first_box():
+    random = np.random.default_rng(0)
+    x, y = random.normal(size=(40, 4)).round(1), random.integers(0, 2, 40)
+
+    def loss(b):
+        p = 1 / (1 + np.exp(-x @ b))
+        return -np.sum(y * np.log(p) + (1 - y) * np.log(1 - p))
+
+    result = minimize(loss, [(-30, 30)] * 4, box_limit=1)
+    slopes = x.T @ (y - 1 / (1 + np.exp(-x @ result.x)))
+    assert result.success and np.abs(slopes).max() < 1e-6

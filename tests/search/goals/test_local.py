@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import OptimizeResult
 
-from intervalopt import InputError, local, maximize, minimize, problems
+from intervalopt import InputError, Strategy, local, maximize, minimize, problems
 from intervalopt.cli import main
 from tests import known
 
@@ -15,8 +15,9 @@ SCIPY = ["scipy:SLSQP", "scipy:nelder-mead", "scipy:BFGS", "scipy:trust-exact"]
 @pytest.mark.parametrize("name", ["auto", *local.SOLVERS, *SCIPY])
 def test_each_solver_improves_the_first_upper_bound(name, caplog):
     text, bounds = "(x - 0.3)^2 + (y - x)^2 + exp(x)", {"x": (-2, 5), "y": (0, None)}
-    plain = minimize(text, bounds, local=None, box_limit=1)
-    assert minimize(text, bounds, local=name, box_limit=1).fun < plain.fun - 1
+    options = {"box_limit": 1, "strategy": Strategy(contractors=())}
+    plain = minimize(text, bounds, local=None, **options)
+    assert minimize(text, bounds, local=name, **options).fun < plain.fun - 1
     assert minimize(HARTMAN, local=name).success
     assert not caplog.records
 

@@ -1,0 +1,94 @@
+"""A problem that is proved convex on a box, or a convex relaxation of it."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from symbolic.algebra.convexity import Shape, recast, shapes
+
+from ..tapes.formula import Formula, Functions
+from .pieces import CONSTRAINT, EQUALITY, Piece, Pieces, split
+
+_CHORDS, _MOST_TESTS = 16, 200
+
+
+class Convex(NamedTuple):
+    """Its objective equals the formula at the feasible points, and it may have more of them."""
+
+    pieces: Pieces
+    is_curved: bool
+
+
+def shapes_on(functions: Functions, roots: Sequence[int], box: np.ndarray, n: int) -> list[Shape]:
+    """The box has a side for each of n variables, and then for each constant with a range."""
+    nodes = functions.graph.reachable(roots)
+    ranges = functions.tape(nodes)(box[:, :, None])[:, :, 0].T.tolist()
+    return shapes(functions.graph, roots, dict(zip(nodes, ranges, strict=True)), n)
+
+
+@lru_cache(maxsize=16)
+def _chords(n: int) -> np.ndarray:
+    """Shares of the sides, of shape (n, 3·chords): the middles, and then both ends."""
+    middles, ways = np.random.default_rng(0).random((2, n, _CHORDS))
+    middles, ways = 0.25 + 0.5 * middles, (ways - 0.5) * 0.5 ** (1 + np.arange(_CHORDS) % 6)
+    return np.hstack([middles, middles - ways, middles + ways])
+
+
+def may_be_convex(formula: Formula, box: np.ndarray, with_constraints: bool) -> bool:
+    """False if a few chords seem to show that it is not. That spares most problems the proof."""
+    near = np.clip(0.0, *box)
+    lo, hi = np.where(np.isfinite(box), box, [near - 4, near + 4])[:, :, None]
+    shares = _chords(len(lo))
+    points = (lo * (1 - shares) + hi * shares)[None].repeat(2, axis=0)
+
+    def bends(values: np.ndarray) -> np.ndarray:
+        middle, first, last = values.reshape(-1, 3, _CHORDS).transpose(1, 0, 2)
+        return (first + last - 2 * middle) / (np.abs(first) + np.abs(last) + 1e-9)
+
+    if (bends(formula.value(points)[0, 0]) < -1e-7).any():
+        return False
+    if not (with_constraints and formula.constraints):
+        return True
+    found = bends(formula.slacks.value(points)[0, :-1])
+    equal = [symbol == "==" for _, symbol in formula.constraints]
+    return not ((found > 1e-7).any() or (found[equal] < -1e-7).any())
+
+
+def convex_problem(
+    formula: Formula, box: np.ndarray, otherwise: Callable[[int], Shape] | None = None
+) -> Convex | None:
+    """`otherwise` is a slower test, for a node to which composition gives no shape. With it, what
+    is still not convex is left out: a constraint, or one side of an equality.
+    """
+    relaxed = otherwise is not None
+    if not may_be_convex(formula, box, not relaxed):
+        return None
+    graph = formula.graph
+    nodes, pieces = split(formula, recast(graph, formula.root))
+    slacks = [recast(graph, slack) for slack, _ in formula.constraints]
+    found = shapes_on(formula, nodes + slacks, box, formula.variables)
+    if otherwise is not None and len(found) <= _MOST_TESTS:
+        pairs = zip(nodes + slacks, found, strict=True)
+        found = [s if s.convex or s.concave else otherwise(node) for node, s in pairs]
+    if not (found[0].convex and all(found[p.row].times(p.sign).convex for p in pieces)):
+        return None
+    is_curved = not all(shape.is_affine for shape in found[: len(nodes)])
+    tolerance = graph.constant(formula.tolerance)
+    for slack, (_, symbol), shape in zip(
+        slacks, formula.constraints, found[len(nodes) :], strict=True
+    ):
+        if symbol == "==" and shape.is_affine and not formula.tolerance:
+            pieces.append(Piece(len(nodes), 1, EQUALITY))
+            nodes.append(slack)
+            continue
+        for sign in (-1, 1) if symbol == "==" else (-1,):
+            if shape.times(sign).convex:
+                pieces.append(Piece(len(nodes), sign, CONSTRAINT))
+                shifted = graph.apply("sub" if sign > 0 else "add", slack, tolerance)
+                nodes.append(shifted if symbol == "==" else slack)
+                is_curved |= not shape.is_affine
+            elif not relaxed:
+                return None
+    return Convex(Pieces(formula, nodes, pieces), is_curved)

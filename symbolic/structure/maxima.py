@@ -1,0 +1,50 @@
+"""A formula as a sum of maxima, and a rest."""
+
+from symbolic.exact import Rational
+from symbolic.graph import Graph
+from symbolic.structure.tree_decomposition import combination, summands
+
+# Each piece's node, and whether it stands for its absolute value.
+Maximum = list[tuple[int, bool]]
+
+
+def maxima(graph: Graph, root: int) -> tuple[int, list[Maximum]]:
+    """The formula is the rest plus the greatest piece of each maximum, on the same domain."""
+    weights = summands(graph, root)
+    found = {
+        term: _pieces(graph, term, weight)
+        for term, weight in weights.items()
+        if _is_maximum(graph, term, weight)
+    }
+    if not found:
+        return root, []
+    rest = combination(graph, weights, [term for term in weights if term not in found])
+    return rest, list(found.values())
+
+
+def _is_maximum(graph: Graph, node: int, weight: Rational) -> bool:
+    op = graph.ops[node]
+    return graph.varies[node] and (
+        weight > 0 if op in ("abs", "max") else op == "min" and weight < 0
+    )
+
+
+def _pieces(graph: Graph, root: int, weight: Rational) -> Maximum:
+    found, seen, pending = [], set(), [(root, weight)]
+    while pending:
+        if (entry := pending.pop()) in seen:
+            continue
+        seen.add(entry)
+        node, weight = entry
+        # Nested multiples could make ever more pieces of a shared maximum, so only abs has them.
+        if graph.ops[node] in ("mul", "div", "neg") and len(inner := summands(graph, node)) == 1:
+            ((term, share),) = inner.items()
+            if graph.ops[term] == "abs":
+                node, weight = term, weight * share
+        is_maximum = _is_maximum(graph, node, weight)
+        if is_maximum and graph.ops[node] != "abs":
+            pending += (graph.right[node], weight), (graph.left[node], weight)
+        else:
+            piece = graph.left[node] if is_maximum else node
+            found.append((graph.apply("mul", graph.constant(weight), piece), is_maximum))
+    return found
