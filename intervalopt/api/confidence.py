@@ -23,6 +23,7 @@ from ..report.text import cost
 from ..search.goals.level_set import LevelSet
 from ..search.goals.paving import Paving
 from ..search.model import Model
+from ..search.results.base import relaxation_note
 from ..search.results.stop import Status
 from ..search.settings import Settings
 from .flags import check_flag
@@ -128,9 +129,10 @@ def confidence_of(
     check_flag("joint", joint)
     is_absolute = fit.weighted if absolute_sigma is None else absolute_sigma
     check_flag("absolute_sigma", is_absolute)
-    _check(fit, level, is_absolute)
+    check_request(level, fit.loss)
+    _check(fit, is_absolute)
 
-    model = fit._fit.model
+    model = fit._fit.model  # the search's own may have bounds that keep only the best fits
     free = int(np.count_nonzero(~model.region.fixed))
     least = fit.minimum.to_floats()[1]
     freedom = free if joint else 1, None if is_absolute else fit.rows - free
@@ -167,9 +169,10 @@ def confidence_of(
     assumed = "sigma as their deviation" if is_absolute else "one unknown variance"
     if fit.weighted and not is_absolute:
         assumed = "deviations in proportion to sigma"
+    message = "; ".join(notes) + relaxation_note(fit.equality_tolerance)
     return Confidence(
         *(float(level), bool(joint), distribution, quantile, limit, tuple(cut)),
-        *(status, "; ".join(notes), found.processed, found.seconds, assumed, found.model),
+        *(status, message, found.processed, found.seconds, assumed, found.model),
     )
 
 
@@ -181,14 +184,17 @@ def _most_near(model: Model, point: np.ndarray, share: float) -> float:
     return float(swept[1, 0, 0]) if is_continuous and swept[1, 0, 0] < math.inf else math.nan
 
 
-def _check(fit: "FitResult", level: Any, is_absolute: bool) -> None:
+def check_request(level: Any, loss: str) -> None:
     if isinstance(level, bool) or not isinstance(level, Real) or not 0 < float(level) < 1:
         raise InputError(f"level must be between 0 and 1, such as 0.95, not {reprlib.repr(level)}")
-    if fit.loss != "squares":
+    if loss != "squares":
         raise InputError(
-            f"a confidence region needs loss='squares', not {fit.loss!r}; "
+            f"a confidence region needs loss='squares', not {loss!r}; "
             "for errors with a known bound, use pave"
         )
+
+
+def _check(fit: "FitResult", is_absolute: bool) -> None:
     if is_absolute and not fit.weighted:
         raise InputError("absolute_sigma needs a fit with sigma")
     if fit.x is None or not fit.minimum.to_floats()[1] < math.inf:

@@ -11,7 +11,13 @@ from symbolic.errors import InputError
 from .check import add_certificate_option, solve
 from .exits import Exit
 from .operands import Bounds, read_bounds, read_formula
-from .options import add_recipe_options, add_search_options, add_start_option, search_options
+from .options import (
+    add_recipe_options,
+    add_search_options,
+    add_start_option,
+    number,
+    search_options,
+)
 from .outputs import add_output_options, checked_paths, deliver
 from .parser import add_command
 
@@ -30,6 +36,7 @@ exit status:
   3  stopped early or stalled, or no parameters are feasible; what is printed is still true
   4  internal error
 """
+_LIMITS = "time_limit", "box_limit", "memory_limit", "workers"
 _HINT = "; if {0} is a parameter, give its bounds, such as {0}=0:10, or {0}=: for none"
 
 
@@ -55,6 +62,15 @@ def register(commands: argparse._SubParsersAction) -> None:
         default="squares",
         help="the sum of the squared residuals (the default) or of their sizes, or the largest",
     )
+    parser.add_argument(
+        "--confidence",
+        type=number,
+        metavar="LEVEL",
+        help="also give each parameter's range over the confidence region, such as 0.95",
+    )
+    parser.add_argument(
+        "--no-joint", action="store_true", help="the level is for each parameter on its own"
+    )
     add_search_options(parser)
     add_recipe_options(parser)
     add_start_option(parser)
@@ -72,9 +88,20 @@ def _run(arguments: argparse.Namespace) -> Exit:
         raise InputError('the model, such as "y = a*t + b", must come before the bounds')
     bounds = read_bounds(arguments.bounds, [model, *(arguments.constraints or ())])
     paths = checked_paths(arguments)
-    result = solve(_fit_file, arguments, arguments, bounds, **search_options(arguments))
-    status = deliver(result, paths, arguments)
-    return Exit.NO_CONCLUSION if result.x is None else status
+    if (level := arguments.confidence) is not None:
+        from intervalopt.api.confidence import check_request
+
+        check_request(level, arguments.loss)
+    elif arguments.no_joint:
+        raise InputError("--no-joint needs --confidence")
+    options = search_options(arguments)
+    result, ranges = solve(_fit_file, arguments, arguments, bounds, **options), None
+    if level is not None and result.x is not None and not result._was_stopped:
+        limits = {name: options.get(name) for name in _LIMITS}
+        ranges = result.confidence(level, joint=not arguments.no_joint, **limits)
+    status = deliver(result, paths, arguments, ranges)
+    is_short = result.x is None or (ranges is not None and not ranges.success)
+    return Exit.NO_CONCLUSION if is_short else status
 
 
 def _fit_file(arguments: argparse.Namespace, bounds: Bounds, **options: Any) -> Any:

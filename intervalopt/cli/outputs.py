@@ -63,12 +63,15 @@ def checked_paths(arguments: argparse.Namespace) -> dict[str, Path]:
     return paths
 
 
-def deliver(result: Any, paths: dict[str, Path], arguments: argparse.Namespace) -> Exit:
+def deliver(
+    result: Any, paths: dict[str, Path], arguments: argparse.Namespace, confidence: Any = None
+) -> Exit:
     """Print the answer, then write the files. A failure of one does not stop the others."""
     # Imported late, so that --help and a mistyped option do not wait for the solver to load.
     from intervalopt.report.strict_json import dumps
 
-    answer = dumps(result) if arguments.json else str(result)
+    shown = [result] if confidence is None else [result, confidence]
+    answer = dumps(*shown) if arguments.json else "\n\n".join(map(str, shown))
     try:
         print(answer, flush=True)
         if vars(arguments).get("statistics"):
@@ -99,7 +102,8 @@ def _write_plot(result: Any, path: Path) -> None:
     from intervalopt.report.files import replacing
 
     figure = Figure(figsize=(7, 5.2), layout="constrained")
-    plot.fit(result, ax=figure.subplots())
+    draw: Any = plot.paving if hasattr(result, "boundary") else plot.fit
+    draw(result, ax=figure.subplots())
     with replacing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
 

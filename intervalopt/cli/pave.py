@@ -1,15 +1,13 @@
 """The `pave` command."""
 
 import argparse
-from pathlib import Path
 
 import intervalopt
-from symbolic.errors import InputError
 
 from .check import solve
 from .exits import Exit
 from .options import add_search_options, search_options
-from .outputs import deliver
+from .outputs import checked_paths, deliver
 from .parser import add_command
 from .roots import read_system
 
@@ -57,31 +55,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def _run(arguments: argparse.Namespace) -> Exit:
     constraints, bounds = read_system(arguments, "constraint")
-    path = None if arguments.plot is None else _checked(arguments.plot)
+    paths = checked_paths(arguments)
     options = search_options(arguments)
     result = solve(intervalopt.pave, arguments, constraints, bounds, tree_limit=0, **options)
-    status = deliver(result, {}, arguments)
-    if path:
-        from matplotlib.figure import Figure
-
-        from intervalopt.report.files import replacing
-
-        figure = Figure(figsize=(7, 4.6), layout="constrained")
-        intervalopt.plot.paving(result, ax=figure.subplots())
-        with replacing(path) as file:
-            figure.savefig(file, format=path.suffix[1:].lower(), dpi=150)
-    return status
-
-
-def _checked(name: str) -> Path:
-    from importlib.util import find_spec
-
-    from intervalopt.report import files
-
-    try:
-        files.check_writable(path := files.read_path(name, (".png", ".svg", ".pdf")))
-    except InputError as error:
-        raise InputError(f"--plot: {error}") from None
-    if find_spec("matplotlib") is None:
-        raise InputError("--plot needs Matplotlib: pip install 'intervalopt[plot]'")
-    return path
+    return deliver(result, paths, arguments)

@@ -13,7 +13,7 @@ from .results import PavingResult, ProofResult, RootResult
 from .text import digits_for, goal, optimum_digits, range_ends
 
 
-def dumps(result: Any) -> str:
+def dumps(result: Any, confidence: Any = None) -> str:
     """One line of JSON. An interval is two decimal strings, or null if it is empty."""
     fields = {
         "status": str(result.status),
@@ -25,7 +25,19 @@ def dumps(result: Any) -> str:
         **{name: int(getattr(result, name)) for name in ("nfev", "njev", "nit", "open_boxes")},
         "seconds": result.seconds,
     }
+    if confidence is not None:
+        fields["confidence"] = _confidence(confidence)
     return json.dumps(fields, allow_nan=False)
+
+
+def _confidence(found: Any) -> dict[str, Any]:
+    """The decimal of `limit` is rounded down, so that the ranges hold for it too."""
+    plain = "level", "joint", "distribution", "quantile", "at_bounds", "status", "message"
+    return {
+        "ranges": _box(found),
+        "limit": _outward(found.limit, -1),
+        **{name: getattr(found, name) for name in (*plain, "nit", "seconds")},
+    }
 
 
 def _answer(result: Any) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+import json
 import math
 import pickle
 from fractions import Fraction
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import InputError, Interval, fit
+from intervalopt.cli import main
 
 X = list(range(1, 9))
 Y = [2.1, 3.9, 6.2, 7.8, 10.1, 12.2, 13.8, 16.1]
@@ -107,6 +109,24 @@ def test_unbounded_parameters():
     endless = level.confidence(box_limit=50_000)
     assert not endless.success and endless["k"].hi == math.inf and endless["a"].width < 1
     assert not endless.at_bounds
+
+
+def test_the_region_goes_beyond_the_bounds_that_the_fit_found_for_itself():
+    ranges = fit("a*x", X, Y, sigma=1e5).confidence()
+    reach = 1e5 * 1.959 / math.hypot(*X)
+    assert ranges.success and not ranges.at_bounds and Interval(2 - reach, reach) in ranges["a"]
+
+
+def test_the_command(capsys, tmp_path):
+    (data := tmp_path / "line.csv").write_text("x,y\n" + "".join(map("{},{}\n".format, X, Y)))
+    words = ["fit", str(data), "y = a + b*x", "a=-50:50", "b=-50:50", "--confidence"]
+    assert main([*words, "0.9", "--no-joint", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)["confidence"]
+    expected = fit("a + b*x", X, Y, WIDE).confidence(0.9, joint=False)["b"].to_floats()
+    assert list(map(float, printed["ranges"]["b"])) == pytest.approx(expected, rel=1e-4)
+    assert printed["distribution"] == "F(1, 6)"
+    assert main([*words, "0.9"]) == 0 and "90% confidence, for all" in capsys.readouterr().out
+    assert main([*words, "90"]) == main([*words[:-1], "--no-joint"]) == 2
 
 
 def test_exact_data_give_a_tiny_region():
