@@ -197,7 +197,7 @@ def test_a_range_holds_every_feasible_value(drawn):
 
 def test_a_range_whose_ends_cross_is_infeasible_and_says_why():
     # The first sum is at most 0.5, but neither search gets far enough to prove it alone.
-    conditions = ["x*(1-x) + y*(1-y) >= 0.504", "x^2 + y^2 - x*y <= 1.3", "x*y >= -5"]
+    conditions = ["x*(1-x) + y*(1-y) >= 0.504", "x^2 + y^2 - x*y <= 1.3", "x*y >= -1.9"]
     options = {"constraints": conditions, "strategy": "bbia1", "box_limit": 16}
     found = enclose_range("x", {"x": (-1, 2), "y": (-1, 2)}, **options)
     assert found.lowest.status == found.highest.status == "limit"
