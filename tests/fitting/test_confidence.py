@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from intervalopt import InputError, Interval, fit
 from intervalopt.cli import main
+from intervalopt.search.goals import level_set
 
 X = list(range(1, 9))
 Y = [2.1, 3.9, 6.2, 7.8, 10.1, 12.2, 13.8, 16.1]
@@ -109,6 +110,12 @@ def test_unbounded_parameters():
     endless = level.confidence(box_limit=50_000)
     assert not endless.success and endless["k"].hi == math.inf and endless["a"].width < 1
     assert not endless.at_bounds
+
+
+def test_a_search_that_needs_bounds_gives_up(monkeypatch):
+    monkeypatch.setattr(level_set, "_PATIENCE", 500)
+    ranges = fit("a*exp(k*x)", X, Y, box_limit=2000).confidence()
+    assert ranges.status == "stalled" and "give finite bounds" in ranges.message
 
 
 def test_the_region_goes_beyond_the_bounds_that_the_fit_found_for_itself():

@@ -11,6 +11,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from sys import maxsize
 
 import numpy as np
 
@@ -33,12 +34,14 @@ from .bounding import Bounding
 # All ends are first proved this roughly, as a share of the range, which is quick.
 _ROUGH = 0.25
 _DESCENTS, _SEARCHES, _STALLS = 40, 30, 5  # for one end
+_PATIENCE = 30_000  # boxes for a search on unbounded ranges, if no limit is set
 _STEPS = 60  # of a descent
 _GROWTH = 8.0  # the most by which a step grows
 _LOPSIDED = 0.01  # the least share of the range for an end that is at the best point
 _SHORTEST = 1e-13  # a range counts as at least this share of its variable's size
 
 _ABOVE = Stop(Status.PROVED, Reason.SETTLED, "the formula is above the level throughout")
+_ENDLESS = stalled("the search may never end without finite bounds")
 _REACHED = Stop(Status.REFUTED, Reason.SETTLED, "a point is at or below the level")
 
 
@@ -60,6 +63,9 @@ class _Exceeds(Bounding):
             return _REACHED
         if self.lower > self.level:
             return _ABOVE
+        is_unlimited = self.settings.time_limit == math.inf and self.settings.box_limit == maxsize
+        if is_unlimited and not self.model.region.is_bounded and self.state.processed > _PATIENCE:
+            return _ENDLESS
         return stalled("the minimum cannot be told from the level") if self._has_stalled() else None
 
     def result(self, stop: Stop) -> Stop:
@@ -214,6 +220,8 @@ class LevelSet:
             self.processed += goal.state.processed
             if stop.status is Status.LIMIT:
                 return stop
+            if stop is _ENDLESS:
+                break
             if stop is _ABOVE:
                 self.model = _bounded(self.model, side, i, position)
                 margin = max(margin / 4, 0.8 * share)
