@@ -66,11 +66,16 @@ def descent_from(
     return polish(context.local, request, region, start)
 
 
-def polish(adviser: Adviser, request: Request, region: Region, best: Witness) -> Witness:
-    """The better of `best` and the points that the adviser offers, each evaluated anew."""
+def polish(
+    adviser: Adviser, request: Request, region: Region, best: Witness, judge: Formula | None = None
+) -> Witness:
+    """The better of `best` and the points that the adviser offers, each evaluated anew by `judge`,
+    or else by the request's formula."""
     points = adviser(request)
     check_environment()  # foreign code may have changed the rounding mode
-    return tried(request.formula.formula, region, best, points, request.formula.evaluations)
+    return tried(
+        judge or request.formula.formula, region, best, points, request.formula.evaluations
+    )
 
 
 @np.errstate(all="ignore")

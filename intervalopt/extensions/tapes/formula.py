@@ -184,6 +184,8 @@ class Formula(Functions):
     @built_once
     def coarse(self) -> "Formula | None":
         """The same formula with wider but far cheaper enclosures, if it has a long sum for that."""
+        if self.blocks or not self.is_rolled:
+            return None
         groups = sums_by_length(self.graph, self.nodes).items()
         found = {rows: blocks_for(self.graph, list(sums.values()), rows) for rows, sums in groups}
         if not (blocks := {rows: each for rows, each in found.items() if each}):

@@ -105,7 +105,7 @@ def _over_rows(formula: Formula) -> Squares | None:
             weights[left] = weights.get(left, 0) + 1
         if not residuals:
             return None
-        coarse = formula if formula.blocks else formula.coarse or formula
+        coarse = formula.coarse or formula
         rest = coarse.tape([combination(graph, weights, weights.keys())])
     except InputError:
         return None

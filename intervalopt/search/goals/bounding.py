@@ -91,8 +91,7 @@ class Bounding(Goal):
     def _batch_of(self, kind: type[B], nodes: Nodes) -> B:
         model, best = self.model, self.best
         given = model.region, nodes.ends, nodes.lower, best, self.context
-        coarse = model.formula.coarse if model.formula.is_rolled else None
-        if coarse and self._can_tell(batch := kind(coarse, *given)):
+        if (coarse := model.formula.coarse) and self._can_tell(batch := kind(coarse, *given)):
             return batch
         return kind(model.formula, *given)
 

@@ -26,7 +26,8 @@ class Polisher:
 
     def __init__(self, adviser: Adviser, model: Model, settings: Settings, state: State) -> None:
         self.adviser = adviser
-        self.formula = FloatFormula(model.formula, state.evaluations)
+        self.exact = formula = model.formula
+        self.formula = FloatFormula(formula.coarse or formula, state.evaluations)
         self.region = model.region
         self.settings = settings
         self.state = state
@@ -57,7 +58,7 @@ class Polisher:
         tolerance = (best.upper - threshold(best.upper)) / _FINER if best.upper < np.inf else 0.0
         bounds = np.sort(self.region.inner, axis=0)
         request = Request(self.formula, start, bounds, tolerance, hurry=self._is_late)
-        best = polish(self.adviser, request, self.region, best)
+        best = polish(self.adviser, request, self.region, best, self.exact)
         self._polished = best.upper
         return best
 
