@@ -5,7 +5,7 @@ Every statement is about that set. The nodes' ranges on the box decide signs, an
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple
@@ -18,8 +18,10 @@ from symbolic.exact import Rational
 from symbolic.graph import Graph
 from symbolic.operations import CHANGES_AT_ZERO, EVERYWHERE, ONE_SIGN, OPERATIONS
 from symbolic.structure.tree_decomposition import summands
+from symbolic.sums import is_rolled, slots_under, summed
 
 Order = Rational | float
+Ranges = Mapping[int, Sequence[float]]  # of all nodes under some roots, in ascending order
 _Form = tuple[tuple[int, Rational], ...]  # an affine function, by variable node; -1 is the constant
 _LOGARITHMS = ("log", "log2", "log10")
 _HIGHER = 3  # the degree of all that is not a quadratic
@@ -83,16 +85,16 @@ def _quotient(a: Shape, b: Shape) -> Shape:
 
 class _Composition:
     def __init__(
-        self, graph: Graph, ranges: Mapping[int, Sequence[float]], variables: int, roots: set[int]
+        self, graph: Graph, roots: Sequence[int], ranges: Ranges, sums: Mapping[int, Shape]
     ) -> None:
-        self.graph, self.ranges = graph, ranges
+        self.graph, self.ranges, self.sums = graph, ranges, sums
         self.shapes: dict[int, Shape] = {}
         self.degrees = degrees = {-1: 0}
         self._expansion = Expansion(graph)
         ops, left, right = graph.ops, graph.left, graph.right
         whole, rooted = set(roots), set()
         for node in ranges:
-            degrees[node] = self._degree(node, variables)
+            degrees[node] = self._degree(node)
             if not self._is_linear(node):
                 whole.update((left[node], right[node]))
             if ops[node] in ("sqrt", "pow"):
@@ -118,11 +120,11 @@ class _Composition:
                 shape = shape._replace(high=1)
             self.shapes[node] = shape
 
-    def _degree(self, node: int, variables: int) -> int:
+    def _degree(self, node: int) -> int:
         graph = self.graph
         op, a, b = graph.ops[node], self.degrees[graph.left[node]], self.degrees[graph.right[node]]
         if op == "var":
-            return int(graph.data[node] < variables)
+            return _HIGHER if node in self.sums else int(not is_rolled(graph, node))
         if op in ("add", "sub", "neg") or not (a or b) or (op == "div" and not b):
             return max(a, b)
         if op == "mul":
@@ -155,6 +157,8 @@ class _Composition:
         """From the shapes of the operands."""
         graph, shapes, degrees = self.graph, self.shapes, self.degrees
         op, a, b = graph.ops[node], graph.left[node], graph.right[node]
+        if node in self.sums:
+            return self.sums[node]
         if not degrees[node]:
             return Shape(True, True, inf, 0) if self.ranges[node][0] >= 0 else _AFFINE
         if degrees[node] == 1:
@@ -250,9 +254,9 @@ class _Composition:
         """Rational coefficients, by pairs of variables' nodes in which -1 stands for 1."""
         if self.degrees[node] > 2:
             return None
-        found = {}
+        found, ops = {}, self.graph.ops
         for monomial, coefficient in self._expansion.polynomial(node).items():
-            if any(self.graph.ops[atom] != "var" or not self.degrees[atom] for atom, _ in monomial):
+            if any(ops[atom] != "var" or self.degrees[atom] != 1 for atom, _ in monomial):
                 return None
             *_, i, j = -1, -1, *(atom for atom, power in monomial for _ in range(power))
             found[i, j] = coefficient
@@ -319,14 +323,24 @@ def _exponential(shape: Shape) -> Shape:
 
 
 def shapes(
-    graph: Graph, roots: Sequence[int], ranges: Mapping[int, Sequence[float]], variables: int
+    graph: Graph, roots: Sequence[int], enclose: Callable[[list[int]], list[list[float]]]
 ) -> list[Shape]:
-    """`ranges` encloses the values on a box of all nodes under the roots, in ascending order.
+    """`enclose` gives the ranges of nodes on the box; for the parts of a term, over all its rows.
 
-    The variables from number `variables` on are constants, of which only the ranges are known.
+    A column of data is a constant with a range, and a sum over data has the shape that sums keep.
     """
-    found = _Composition(graph, ranges, variables, set(roots)).shapes
-    return [found[root] for root in roots]
+
+    def composed(own: Sequence[int], sums: Mapping[int, Shape]) -> list[Shape]:
+        nodes = graph.reachable(own)
+        ranges = dict(zip(nodes, enclose(nodes), strict=True))
+        found = _Composition(graph, own, ranges, sums).shapes
+        return [found[root] for root in own]
+
+    sums = {
+        node: composed([each.term], {})[0]._replace(high=None)
+        for node, each in slots_under(graph, roots).items()
+    }
+    return composed(roots, sums)
 
 
 def recast(graph: Graph, root: int) -> int:
@@ -334,11 +348,21 @@ def recast(graph: Graph, root: int) -> int:
 
     Terms of weight zero go, and under a logarithm 1 - a/(a + b) becomes b/(a + b).
     """
+    sums = {
+        node: summed(graph, _recast(graph, each.term, {}), each.rows)
+        for node, each in slots_under(graph, [root]).items()
+    }
+    return _recast(graph, root, sums)
+
+
+def _recast(graph: Graph, root: int, sums: Mapping[int, int]) -> int:
     ops, left, right = graph.ops, graph.left, graph.right
     zero, one = graph.constant(0), graph.constant(1)
 
     def replace(node: int, copies: dict[int, int]) -> int | None:
         op, inside = ops[node], copies[left[node]]
+        if node in sums:
+            return sums[node]
         if op == "mul" and inside == zero:
             return zero
         if op == "log1p" and ops[inside] == "neg":

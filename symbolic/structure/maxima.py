@@ -3,6 +3,7 @@
 from symbolic.exact import Rational
 from symbolic.graph import Graph
 from symbolic.structure.tree_decomposition import combination, summands
+from symbolic.sums import Sum, is_rolled, meaning, summed
 
 # Each piece's node, and whether it stands for its absolute value.
 Maximum = list[tuple[int, bool]]
@@ -20,6 +21,24 @@ def maxima(graph: Graph, root: int) -> tuple[int, list[Maximum]]:
         return root, []
     rest = combination(graph, weights, [term for term in weights if term not in found])
     return rest, list(found.values())
+
+
+def maxima_by_rows(graph: Graph, root: int) -> tuple[int, list[tuple[Maximum, int]]]:
+    """The same with those in sums over data, each with the number of rows that it stands for."""
+    rest, own = maxima(graph, root)
+    found = [(maximum, 1) for maximum in own]
+    if not is_rolled(graph, rest):
+        return rest, found
+    weights = summands(graph, rest)
+    rest = graph.constant(0)
+    for node, weight in weights.items():
+        part = graph.apply("mul", graph.constant(weight), node)
+        if isinstance(each := meaning(graph, node), Sum):
+            term, inner = maxima(graph, graph.apply("mul", graph.constant(weight), each.term))
+            part = summed(graph, term, each.rows) if inner else part
+            found += [(maximum, each.rows) for maximum in inner]
+        rest = graph.apply("add", rest, part)
+    return rest, found
 
 
 def _is_maximum(graph: Graph, node: int, weight: Rational) -> bool:

@@ -22,7 +22,7 @@ from symbolic.algebra.convexity import Shape
 
 from ...arithmetic.array import IntervalArray
 from ...extensions.forms.convex import convex_problem
-from ...extensions.forms.pieces import CONSTRAINT, EQUALITY, Pieces, thin
+from ...extensions.forms.pieces import CONSTRAINT, EQUALITY, Pieces, row_by_row, thin
 from ...extensions.tapes.formula import Formula
 from ...extensions.tapes.regularity import Regularity
 from ...extensions.tapes.rows import stack
@@ -33,6 +33,7 @@ from ..core.batch import SMALL, Batch
 from ..core.constrained import ConstrainedBatch
 from ..core.rule import general
 from ..upper.feasibility import restore
+from ..upper.local_search import tried
 
 _WAIT = 1500  # boxes times variables, before a relaxation is tried
 _MOST_VARIABLES, _MOST_CONSTRAINTS = 200, 2000  # since the matrices are dense
@@ -90,10 +91,10 @@ def _solved(batch: Batch, relaxed: bool) -> _Enclosure | None:
     point = near.point
     on_faces = np.choose((near.faces + 1).astype(int), [region.outer[0], point, region.outer[1]])
     trials = np.column_stack([on_faces, point])
-    if isinstance(batch, ConstrainedBatch):
+    if isinstance(batch, ConstrainedBatch) and not batch.formula.blocks:
         restore(batch, trials)
     else:
-        batch.try_boxes(region.nearest(trials))
+        batch.best = tried(row_by_row(batch.formula), region, batch.best, trials, batch.evaluations)
 
     cuts = _Cuts(problem.pieces, point, near.multipliers, near.activity, batch.best.upper)
     ways = _ways(near.hessian, near.faces == 0, cuts.room) if problem.is_curved else None

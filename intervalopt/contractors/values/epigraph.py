@@ -15,7 +15,8 @@ import numpy as np
 from symbolic import InputError
 
 from ...arithmetic.array import IntervalArray
-from ...extensions.forms.pieces import Pieces, pieces_of, thin
+from ...extensions.forms.pieces import Pieces, pieces_of, row_by_row, thin
+from ...extensions.tapes.summed import interval_sum
 from ...linear import simplex
 from ..core.batch import Batch
 from ..core.conditional import WhilePaying
@@ -48,7 +49,7 @@ def contract(batch: Batch) -> None:
     assert pieces is not None
     ends, lower, points = batch.ends.copy(), batch.lower.copy(), []
     (bounded,) = np.isfinite(ends).all(axis=(0, 1)).nonzero()
-    step = max(_ENTRIES // (pieces.size * pieces.variables), 8)
+    step = max(_ENTRIES // (pieces.size * pieces.variables), 2)
     for start in range(0, len(bounded), step):
         some = bounded[start : start + step]
         ranges, regular = pieces.values(ends[:, :, some])
@@ -62,7 +63,10 @@ def contract(batch: Batch) -> None:
     batch.discard(empty := lower == np.inf)
     if points:
         trials = np.hstack(points)
-        batch.try_boxes(batch.region.nearest(trials[:, np.isfinite(trials).all(axis=0)]))
+        trials = batch.region.nearest(trials[:, np.isfinite(trials).all(axis=0)])
+        batch.evaluations["value"] += trials.shape[2]
+        swept = batch.formula.derived(row_by_row).value(trials)
+        batch.best = batch.best.improved(batch.region, trials, swept)
     batch.bound(np.where(empty, np.nan, lower))
     batch.shrink_to(np.where(empty, batch.ends, ends))
 
@@ -79,36 +83,38 @@ class _Model:
         self.pieces, self.ends, self.upper, self.programs = pieces, ends, upper, 0
         self.centre = centre = np.clip(ends[0] / 2 + ends[1] / 2, *ends)
         offsets = IntervalArray.from_ends(ends) - thin(centre)
-        enclosed = pieces.slopes(ends)
-        slopes = np.nan_to_num(enclosed[0] / 2 + enclosed[1] / 2, posinf=0, neginf=0)
-        errors = ((IntervalArray.from_ends(enclosed) - thin(slopes)) * offsets).sum(axis=1)
-        values = IntervalArray.from_ends(pieces.values(np.array([centre, centre]))[0])
-        constants = (values + errors).ends
-        constants = np.where(
-            np.isnan(constants), np.reshape([-np.inf, np.inf], (2, 1, 1)), constants
-        )
+        # From here on the rows' axis is the last, since it may be far the longest.
+        enclosed = np.ascontiguousarray(pieces.slopes(ends).transpose(0, 3, 2, 1))
+        values = pieces.values(np.array([centre, centre]))[0].swapaxes(1, 2)
+        slopes = enclosed[0] / 2 + enclosed[1] / 2
+        slopes[~np.isfinite(slopes)] = 0.0
+        errors = (IntervalArray.from_ends(enclosed) - thin(slopes)) * offsets.T[:, :, None]
+        constants = (IntervalArray.from_ends(values.copy()) + errors.sum(axis=1)).ends
 
-        rows, signs = pieces.rows, pieces.signs[:, None]
-        ends_used = (signs[:, 0] < 0).astype(int)
-        self.rest = np.vstack([constants[0, :1], slopes[0]])
-        self.affine = signs[:, None] * np.hstack([constants[ends_used, rows, None], slopes[rows]])
-        least = signs * ranges[ends_used, rows]
-        least = np.where(np.bincount(rows)[rows, None] == 2, np.maximum(least, 0.0), least)
-        self.floors = np.maximum.reduceat(least, pieces.starts)
-        self.offsets = offsets.ends
+        rows, signs = pieces.rows, pieces.signs
+        self.rest = np.vstack([constants[0, :, 0], slopes[:, :, 0].T])
+        self.affine = np.empty((len(lower), 1 + len(centre), len(rows)))
+        self.affine[:, 0] = np.where(signs > 0, constants[0][:, rows], -constants[1][:, rows])
+        self.affine[:, 1:] = slopes.take(rows, axis=2) * signs
+        least = np.where(signs > 0, ranges[0, rows].T, -ranges[1, rows].T)
+        least = np.where(np.bincount(rows)[rows] == 2, np.maximum(least, 0.0), least)
+        self.floors = np.maximum.reduceat(least, pieces.starts, axis=1)
         heights = np.array([np.fmin(lower, upper), np.full(len(lower), upper)])
-        self.sides = np.concatenate([self.offsets, heights[:, None]], axis=1)
+        self.sides = np.concatenate([offsets.ends, heights[:, None]], axis=1)
 
     def _cut(self, live: np.ndarray, at: np.ndarray) -> np.ndarray:
         """The ends of the cut that is highest at these offsets, for each of the boxes `live`."""
-        affine, floors = self.affine[:, :, live], self.floors[:, live]
-        heights = affine[:, 0] + np.einsum("pvb,vb->pb", affine[:, 1:], at)
+        affine, floors = self.affine[live], self.floors[live]
+        heights = (np.vstack([np.ones(len(live)), at]).T[:, None] @ affine)[:, 0]
         best = self.pieces.greatest(heights)
-        chosen = np.take_along_axis(affine, best[:, None], axis=0)
-        is_low = ~(np.take_along_axis(heights, best, axis=0) > floors)
-        chosen[:, 1:] *= ~is_low[:, None]
-        chosen[:, 0] = np.where(is_low, floors, chosen[:, 0])
-        return (_finite(chosen).sum(axis=0) + _finite(self.rest[:, live])).ends
+        starts = np.arange(affine.size, step=affine.shape[2]).reshape(len(live), -1, 1)
+        chosen = affine.take(starts + best[:, None])
+        is_high = np.take_along_axis(heights, best, axis=1) > floors
+        chosen[:, 1:] *= is_high[:, None]
+        chosen[:, 0] = np.where(is_high, chosen[:, 0], floors)
+        total = interval_sum(np.broadcast_to(chosen, (2, *chosen.shape))).swapaxes(1, 2)
+        total = np.where(np.isfinite(total).all(axis=0), total, np.nan)
+        return (IntervalArray.from_ends(total.copy()) + _finite(self.rest[:, live])).ends
 
     def _program(self, cuts: np.ndarray, live: np.ndarray, narrow: np.ndarray) -> simplex.Solutions:
         """Minimise t. `cuts` has the shape (2, count, 1 + variables, boxes)."""
@@ -127,8 +133,8 @@ class _Model:
         """Lower bounds, which are inf above the upper bound; the boxes; points worth trying."""
         n, count = self.centre.shape
         lower, live = np.full(count, -np.inf), np.arange(count)
-        if len(self.floors) == 1:
-            cuts = (_finite(self.affine) + _finite(self.rest)).ends
+        if len(self.pieces.starts) == 1:
+            cuts = (_finite(self.affine.T) + _finite(self.rest)).ends
         else:
             cuts = self._gathered(lower)
             (live,) = (lower < np.inf).nonzero()

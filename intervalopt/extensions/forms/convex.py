@@ -7,8 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic.algebra.convexity import Shape, recast, shapes
+from symbolic.sums import Sum, slots_under, summed
 
-from ..tapes.formula import Formula, Functions
+from ..tapes.formula import Formula
+from ..tapes.lowering import Lowering
+from ..tapes.program import Program
 from .pieces import CONSTRAINT, EQUALITY, Piece, Pieces, split
 
 _CHORDS, _MOST_TESTS = 16, 200
@@ -21,11 +24,23 @@ class Convex(NamedTuple):
     is_curved: bool
 
 
-def shapes_on(functions: Functions, roots: Sequence[int], box: np.ndarray, n: int) -> list[Shape]:
-    """The box has a side for each of n variables, and then for each constant with a range."""
-    nodes = functions.graph.reachable(roots)
-    ranges = functions.tape(nodes)(box[:, :, None])[:, :, 0].T.tolist()
-    return shapes(functions.graph, roots, dict(zip(nodes, ranges, strict=True)), n)
+def shapes_on(formula: Formula, roots: Sequence[int], box: np.ndarray) -> list[Shape]:
+    graph = formula.graph
+
+    def enclose(nodes: list[int]) -> list[list[float]]:
+        columns = {n: c for n, c in slots_under(graph, nodes).items() if not isinstance(c, Sum)}
+        if columns:
+            program = Program()
+            hulls = {
+                node: program.constant(column.ends[0].min(), column.ends[1].max())
+                for node, column in columns.items()
+            }
+            tape = program.tape(Lowering(formula.constants, program, known=hulls).values(nodes))
+        else:
+            tape = formula.tape(nodes)
+        return tape(box[:, :, None])[:, :, 0].T.tolist()
+
+    return shapes(graph, roots, enclose)
 
 
 @lru_cache(maxsize=16)
@@ -63,13 +78,16 @@ def convex_problem(
     is still not convex is left out: a constraint, or one side of an equality.
     """
     relaxed = otherwise is not None
-    if not may_be_convex(formula, box, not relaxed):
+    if not (formula.is_rolled or may_be_convex(formula, box, not relaxed)):
         return None
     graph = formula.graph
-    nodes, pieces = split(formula, recast(graph, formula.root))
+    nodes, counts, pieces = split(formula, recast(graph, formula.node))
     slacks = [recast(graph, slack) for slack, _ in formula.constraints]
-    found = shapes_on(formula, nodes + slacks, box, formula.variables)
-    if otherwise is not None and len(found) <= _MOST_TESTS:
+    # A sum over data gets a shape only from its term, so then each row has that shape.
+    rows = zip(nodes, counts, strict=True)
+    whole = [summed(graph, *row) if row[1] > 1 else row[0] for row in rows]
+    found = shapes_on(formula, whole + slacks, box)
+    if otherwise is not None and len(found) <= _MOST_TESTS and not formula.is_rolled:
         pairs = zip(nodes + slacks, found, strict=True)
         found = [s if s.convex or s.concave else otherwise(node) for node, s in pairs]
     if not (found[0].convex and all(found[p.row].times(p.sign).convex for p in pieces)):
@@ -91,4 +109,5 @@ def convex_problem(
                 is_curved |= not shape.is_affine
             elif not relaxed:
                 return None
-    return Convex(Pieces(formula, nodes, pieces), is_curved)
+    counts += [1] * (len(nodes) - len(counts))
+    return Convex(Pieces(formula, nodes, counts, pieces), is_curved)

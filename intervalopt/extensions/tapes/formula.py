@@ -230,9 +230,9 @@ class System(Functions):
 
     @built_once
     def jacobian(self) -> SparseTape:
-        rows = symbolic.jacobian(self.graph, self.roots)
+        rows = symbolic.jacobian(self.graph, self.nodes)
         entries = {(i, j): node for i, row in enumerate(rows) for j, node in row.items()}
-        return self._sparse(entries, len(self.roots))
+        return self._sparse(entries, len(self.nodes))
 
     @built_once
     def mean_value(self) -> Tape:

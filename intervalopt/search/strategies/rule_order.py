@@ -26,8 +26,6 @@ _WALK_THE_GRAPH = frozenset(
         "tabulated",
         "hull_consistency",
         "shaving",
-        "convex_bound",
-        "epigraph",
         "linear_relaxation",
     ]
 )

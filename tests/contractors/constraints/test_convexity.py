@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.optimize
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -168,3 +169,30 @@ def test_a_likelihood_ends_at_its_first_box():
     result = minimize(loss, [(-30, 30)] * 4, box_limit=1)
     slopes = x.T @ (y - 1 / (1 + np.exp(-x @ result.x)))
     assert result.success and np.abs(slopes).max() < 1e-6
+
+
+@pytest.mark.parametrize("kind", ["logistic", "absolute", "hinge"])
+def test_a_long_sum_ends_at_its_first_box_without_being_written_out(kind):
+    random = np.random.default_rng(0)
+    x, y = random.normal(size=(1200, 2)), 1.0 * random.integers(0, 2, 1200)
+
+    def loss(b):
+        u = x @ b
+        if kind == "logistic":
+            p = 1 / (1 + np.exp(-u))
+            return -np.sum(y * np.log(p) + (1 - y) * np.log(1 - p))
+        if kind == "absolute":
+            return np.abs(u - y).mean() + abs(b[0] - 1) / 9
+        return np.maximum(0, 1 - (2 * y - 1) * u).sum() + b @ b
+
+    result = minimize(loss, [(-9, 9)] * 2, box_limit=1)
+    local = scipy.optimize.minimize(loss, [0.1, 0.1], method="Nelder-Mead", tol=1e-10)
+    assert result.success and result.minimum.lo <= local.fun * (1 + 1e-13)
+    assert result.fun == pytest.approx(local.fun, rel=1e-7)
+    assert result._model.formula.is_rolled and "roots" not in vars(result._model.formula)
+
+
+def test_a_column_of_weights_with_both_signs_is_not_convex():
+    weights, x = np.r_[np.ones(1199), -2000.0], np.linspace(-1, 1, 1200)
+    result = minimize(lambda b: np.sum(weights * np.cosh(b[0] - x)), [(-3, 2)], rtol=1e-6)
+    assert result.success and result.x[0] == -3

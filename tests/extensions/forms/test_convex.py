@@ -72,8 +72,8 @@ def is_readable(case):
 def shape_of(text, bounds):
     model = read_model(text, bounds)
     formula = model.formula
-    root = recast(formula.graph, formula.root)
-    return shapes_on(formula, [root], model.region.outer, formula.variables)[0]
+    root = recast(formula.graph, formula.node)
+    return shapes_on(formula, [root], model.region.outer)[0]
 
 
 def check_jensen(case):
