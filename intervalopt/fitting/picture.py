@@ -37,8 +37,8 @@ def picture(curve: Curve, point: np.ndarray | None, most: int | None = None) -> 
         data[:, curve.predictors[0]] = line_x
         line_y = curve.values(curve.predicted, point, data)
     shown = np.arange(curve.rows)
-    if most and curve.rows > most:  # an outlier must not vanish
-        worst = np.argsort(-np.abs(residuals))[: most // 10]
+    if most and curve.rows > most:  # keep outliers, but too few to look like a pattern
+        worst = np.argsort(-np.abs(residuals))[: 1 + most // 500]
         shown = np.union1d(order[_spread(len(order), most - len(worst))], worst)
     return {
         "across": across,
