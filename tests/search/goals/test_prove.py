@@ -87,7 +87,7 @@ def test_a_counterexample_outranks_an_unknown_link():
 
 
 def test_limits_are_shared_by_the_links():
-    result = prove("-1e-7 <= x^2 + y^2 - 2*x*y <= 4", box(-1, 1, -1, 1), box_limit=50)
+    result = prove("-1e-7 <= x^4 + y^4 - 2*x^2*y^2 <= 4", box(-1, 1, -1, 1), box_limit=50)
     assert result.status == "unknown" and "box limit" in result.message and result.nit <= 50
     assert any(known.has_point(found, (0.5, 0.5)) for found in result.boxes)
 
@@ -96,7 +96,7 @@ def test_the_callback_stops_all_links():
     def stop(_):
         raise StopIteration
 
-    result = prove("-1e-7 <= x^2 + y^2 - 2*x*y <= 3", box(-1, 1, -1, 1), callback=stop)
+    result = prove("-1e-7 <= x^4 + y^4 - 2*x^2*y^2 <= 0.5", box(-1, 1, -1, 1), callback=stop)
     assert result.status == "unknown" and result.nit == 1
 
 
