@@ -5,7 +5,7 @@ meanings are in `graph.slots`. A formula with such leaves is *rolled*. Columns o
 term of a sum, and no term has a sum in it. A sum is defined where its term is, in every row.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from symbolic.graph import Graph
@@ -72,21 +72,22 @@ def replaced(graph: Graph, nodes: Sequence[int], leaf: Callable[[int], int]) -> 
     return copies[nodes[-1]]
 
 
-def each_row(graph: Graph, term: int, rows: int) -> list[int]:
-    """The term with the exact numbers of each row in it."""
+def each_row(graph: Graph, term: int, rows: int, step: int = 1) -> list[int]:
+    """The term with the exact numbers of each row in it, or of one in every `step`."""
     nodes = graph.reachable([term])
 
     def of_row(row: int) -> int:
         return replaced(graph, nodes, lambda leaf: graph.constant(meaning(graph, leaf).exact(row)))
 
-    return list(map(of_row, range(rows)))
+    return list(map(of_row, range(0, rows, step)))
 
 
-def unrolled(graph: Graph, root: int) -> int:
-    """The same formula with its sums written out."""
+def unrolled(graph: Graph, root: int, thinned: Container[int] = ()) -> int:
+    """The same formula with its sums written out; the `thinned` ones with at most LONG rows."""
 
     def written_out(leaf: int) -> int:
-        total, *others = each_row(graph, *meaning(graph, leaf))
+        term, rows = meaning(graph, leaf)
+        total, *others = each_row(graph, term, rows, -(-rows // LONG) if leaf in thinned else 1)
         for other in others:
             total = graph.apply("add", total, other)
         return total

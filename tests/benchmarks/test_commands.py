@@ -12,6 +12,7 @@ from benchmarks import (
     growth,
     limits,
     linear_programs,
+    long_data,
     measure,
     memory,
     profiles,
@@ -158,6 +159,12 @@ def test_limits_reports_each_case(capsys):
 def test_threads_search_equally_many_boxes(capsys):
     threads.main(["--boxes", "500", "--repeats", "1"])
     assert [row[1:3] for row in cells(capsys)[1:]] == [["1", "500"], ["2", "500"]]
+
+
+def test_long_data_fits_each_size(capsys, monkeypatch):
+    monkeypatch.setattr(long_data, "CASES", dict([next(iter(long_data.CASES.items()))]))
+    long_data.main(["--rows", "5000"])
+    assert [row[1:3] for row in cells(capsys)[1:]] == [["5,000", "certified"]]
 
 
 def test_arrays_times_each_operation(capsys):

@@ -274,6 +274,16 @@ def test_a_search_never_writes_the_sum_out(constraints, copies, monkeypatch, tmp
     result.save(tmp_path / "run.iopt")
 
 
+def test_some_rows_bound_a_sum_of_squares_far_out():
+    x, y = np.tile(X, 3), np.tile(Y, 3)
+    within, far = (
+        intervalopt.minimize(squares, [side, (0.1, 5), (-5, 5)], args=(x, y), box_limit=5000)
+        for side in ((0, 10), (-np.inf, np.inf))
+    )
+    assert far.status == "certified"
+    assert not (far.minimum & within.minimum).is_empty
+
+
 def test_a_checkpoint_of_a_sum_resumes(tmp_path):
     options = {"args": (X, Y), "rtol": 1e-4}
     bounds, path = [(2, 3), (1, 2), (0, 1)], tmp_path / "search.checkpoint"

@@ -1,11 +1,16 @@
 """The cutoff test on infinite and huge regions, where the natural extension gives ∞ - ∞."""
 
+from collections import defaultdict
 from fractions import Fraction
 
 import numpy as np
 
+from symbolic import Graph
 from symbolic.algebra.minorants import Range, minorant
 from symbolic.algebra.polynomials import Polynomial, horner, sums
+from symbolic.exact import Rational
+from symbolic.structure.tree_decomposition import combination, summands
+from symbolic.sums import is_rolled, meaning, unrolled
 
 from ...extensions.tapes.constants import Constants
 from ...extensions.tapes.formula import Formula
@@ -63,11 +68,11 @@ def _cut_far_ends(batch: Batch, tape: Tape) -> None:
 
 
 def _tape(formula: Formula, region: Region) -> Tape | None:
-    """The formula's enclosure for boxes in the region. None if there is nothing to rewrite."""
-    graph = formula.graph
-    expanded = sums(graph, formula.root)
+    """Its lower ends bound the formula on boxes in the region. None if nothing is rewritten."""
+    graph, root = formula.graph, _below(formula.graph, formula.node)
+    expanded = sums(graph, root)
     # Expansion hides the sign of a term such as (y - x²)², so both readings are used.
-    with_squares = sums(graph, formula.root, keep_squares=True)
+    with_squares = sums(graph, root, keep_squares=True)
     nodes = sorted(expanded | with_squares)[-_SUMS:]
     if not nodes:
         return None
@@ -86,7 +91,30 @@ def _tape(formula: Formula, region: Region) -> Tape | None:
             negative = {monomial: -c for monomial, c in polynomial.items()}
             if (below := minorant(graph, negative, ranges)) is not None:
                 tighten(node, "min", graph.apply("neg", below))
-    return lowering.program.tape(lowering.values([formula.root]))
+    return lowering.program.tape(lowering.values([root]))
+
+
+def _below(graph: Graph, root: int) -> int:
+    """A formula that is never greater, and has no sum over data. A summand that adds up squares or
+    absolute values keeps only some of its rows."""
+    if not is_rolled(graph, root):
+        return root
+    weights, two = summands(graph, root), graph.constant(2)
+
+    def is_positive(node: int) -> bool:
+        found = meaning(graph, node)
+        if found is None or weights[node] <= 0:
+            return False
+        return all(
+            weight >= 0 and (graph.ops[n], graph.right[n]) in (("pown", two), ("abs", -1))
+            for n, weight in summands(graph, found.term).items()
+        )
+
+    parts = {n: unrolled(graph, n, [n] * is_positive(n)) for n in weights}
+    total: dict[int, Rational] = defaultdict(int)
+    for node, part in parts.items():
+        total[part] += weights[node]
+    return combination(graph, total, total.keys())
 
 
 def _ranges(lowering: Lowering, polynomial: Polynomial, region: Region) -> dict[int, Range]:

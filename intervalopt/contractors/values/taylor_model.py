@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...extensions.tapes.formula import System
+from ...extensions.tapes.formula import Formula, System
 from ...extensions.taylor.choice import is_intricate, rows_of
 from ..core.batch import Batch
 from ..core.boxes import Boxes
@@ -20,6 +20,9 @@ def taylor_model(batch: Boxes) -> None:
     from ...extensions.taylor.tape import EVERY_OUTPUT
 
     formula = batch.formula
+    # Models of all rows of a long sum pay only where the rules with derivatives cannot finish.
+    if isinstance(formula, Formula) and formula.coarse and batch.regularity.everywhere_smooth:
+        formula = formula.coarse
     if not len(batch) or (rows := formula.derived(rows_of)) is None:
         return
     targets = [(0.0, 0.0) if isinstance(formula, System) else (-np.inf, batch.upper)]

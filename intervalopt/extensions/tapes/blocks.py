@@ -19,6 +19,7 @@ from functools import reduce
 import numpy as np
 
 from symbolic import Graph, jacobian
+from symbolic.operations import OPERATIONS, SMOOTH
 from symbolic.sums import FIRST_SLOT, meaning, replaced, slot, slots_under
 
 from ...arithmetic.hazards import VARIABLE_BITS
@@ -31,6 +32,7 @@ ORDER = 3
 _FINEST, _COARSEST, _ROWS = 8, 4, 16
 _MOST_BLOCKS, _MOST_COLUMNS = 2048, 12
 _FEW_VALUES = 4
+_NOT_SMOOTH = frozenset(name for name, op in OPERATIONS.items() if op.smoothness is not SMOOTH)
 # An expansion may be this many times as long as its term.
 _LONGER = 40
 
@@ -157,8 +159,8 @@ def _derivatives(graph: Graph, term: int, order: int) -> list[dict[Powers, int]]
 def blocks_for(graph: Graph, terms: Sequence[int], rows: int) -> Blocks | None:
     """None if the rows are too few, or too unlike each other.
 
-    A column needs no bins if the terms are at most quadratic in it. The others get bins by rank,
-    with fewer rows towards the ends, where outliers and singularities are.
+    A column needs no bins if the terms are smooth and at most quadratic in it. The others get bins
+    by rank, with fewer rows towards the ends, where outliers and singularities are.
     """
     columns = slots_under(graph, terms)
     if rows < _ROWS << _FINEST or len(columns) > _MOST_COLUMNS:
@@ -166,6 +168,8 @@ def blocks_for(graph: Graph, terms: Sequence[int], rows: int) -> Blocks | None:
     last = [powers for term in terms for powers in _derivatives(graph, term, 3)[-1]]
     curved = {powers[0] for powers in last if len(set(powers)) == 1}
     curved = curved or {node for powers in last for node in powers}
+    rough = (n for n in graph.reachable(terms) if graph.ops[n] in _NOT_SMOOTH)
+    curved |= slots_under(graph, rough).keys()
     ranks = ((1 - np.cos(np.linspace(0, np.pi, 2**_FINEST + 1)[1:-1])) * (rows / 2)).astype(int)
     bins = []
     for node, column in columns.items():

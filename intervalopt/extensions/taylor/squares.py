@@ -86,6 +86,8 @@ def _over_rows(formula: Formula) -> Squares | None:
     """The squares in the sums over the most rows. Where those have blocks, a few weighted sums of
     each block's residuals stand for all of them, since they are no longer as a vector.
     """
+    if formula.coarse:
+        return formula.coarse.derived(squares_of)
     from .least_squares import Residuals
     from .summed import ModelsByRow, RowModels
 
@@ -105,11 +107,10 @@ def _over_rows(formula: Formula) -> Squares | None:
             weights[left] = weights.get(left, 0) + 1
         if not residuals:
             return None
-        coarse = formula.coarse or formula
-        rest = coarse.tape([combination(graph, weights, weights.keys())])
+        rest = formula.tape([combination(graph, weights, weights.keys())])
     except InputError:
         return None
-    blocks = coarse.blocks.get(rows)
+    blocks = formula.blocks.get(rows)
     directions = blocks.directions() if blocks else [None]
     build = partial(RowModels, formula.constants, residuals, blocks=blocks, weights=directions)
     models = within_budget(build)

@@ -73,11 +73,12 @@ class RowModels:
 
     @np.errstate(all="ignore")
     def _mend(self, found: np.ndarray, natural: np.ndarray) -> None:
-        """Where an expansion may not hold, the natural range takes the place of its model."""
+        """Where an expansion may not hold or is far worse, the natural range takes its place."""
         ranges, words = np.split(natural, 2, axis=1)
         for k, is_valid in enumerate(is_smooth(words.view(np.int64))):
             first, last = self.tape.starts[k : k + 2]
-            if len(wrong := np.flatnonzero(~is_valid | np.isnan(found[:, 0, first]))):
+            is_better = found[:, 0, first + 3] <= ranges[1, k] - ranges[0, k]
+            if len(wrong := np.flatnonzero(~(is_valid & is_better) | np.isnan(found[:, 0, first]))):
                 lo, hi = ranges[:, k, wrong]
                 is_modest, middle = np.fmax(-lo, hi) < HUGE, np.clip(lo / 2 + hi / 2, lo, hi)
                 radius = np.fmax(hi - middle, middle - lo) * (1 + 2.0**-50)

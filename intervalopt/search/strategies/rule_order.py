@@ -12,6 +12,7 @@ from ...contractors.upper.feasibility import feasible_points
 from ...contractors.upper.local_search import local_search
 from ...contractors.upper.trials import trials
 from ...contractors.values.cutoff import cutoff, undefined
+from ...contractors.values.far_bounds import nested
 from ...contractors.values.taylor_model import taylor_model
 from ...local.advice import Adviser, automatic
 from ..model import Model
@@ -29,6 +30,7 @@ _WALK_THE_GRAPH = frozenset(
         "linear_relaxation",
     ]
 )
+_LATE_NESTED = WhilePaying(nested, after=16)
 
 
 def _known_bounds(batch: Batch) -> None:
@@ -56,13 +58,17 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
     once = [x for x in own if isinstance(x, WhilePaying) or x is convex_bound]
     rest = [x for x in strategy.contractors if x not in once]
     rules: tuple[Contractor, ...] = (*first, undefined, *own, *rest)
-    return _for_sums(rules) if model.formula.is_rolled else rules
+    return _for_sums(rules, model.region.is_bounded) if model.formula.is_rolled else rules
 
 
-def _for_sums(rules: Sequence[Contractor]) -> tuple[Contractor, ...]:
-    """Without the rules that would write out a sum over data, and with no wait for the models."""
+def _for_sums(rules: Sequence[Contractor], is_bounded: bool) -> tuple[Contractor, ...]:
+    """Without the rules that would write out a sum over data, and with no wait for the models.
+
+    An infinite box needs `nested` all the same, unless the others have finished at once.
+    """
     kept = (rule for rule in rules if rule_name(rule) not in _WALK_THE_GRAPH)
-    return tuple(taylor_model if rule is MODELS else rule for rule in kept)
+    last = [_LATE_NESTED] if nested in rules and not is_bounded else []
+    return (*(taylor_model if rule is MODELS else rule for rule in kept), *last)
 
 
 def models_first(rules: Sequence[Contractor], alone: bool) -> tuple[Contractor, ...]:
