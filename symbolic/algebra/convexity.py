@@ -205,7 +205,8 @@ class _Composition:
         if op == "cosh":
             return _of_orders(inf if self._size(a).convex else 0, None)
         if op in _LOGARITHMS:
-            return Shape(inner.low == inf, inner.concave or inner.high is not None)
+            is_concave = inner.concave or inner.high is not None
+            return Shape(inner.low == inf, is_concave or (not inner.convex and self._is_tail(a)))
         if op == "log1p" and inner.low == inf:
             return Shape(True)
         # A rising function keeps its own bend on an operand that bends the same way.
@@ -221,6 +222,22 @@ class _Composition:
         if bend and (agrees or (inner.is_affine and domain.is_interval)):
             return Shape(True).times(bend)
         return _NONE
+
+    def _is_tail(self, node: int) -> bool:
+        """Whether it is c·(1 ± erf(u)) or c·(1 ± tanh(u)), for c > 0 and an affine u.
+
+        Each is an integral of a log-concave density, and so log-concave (Prékopa 1973).
+        """
+        graph, constant, others = self.graph, 0, []
+        for term, weight in summands(graph, node).items():
+            if graph.ops[term] == "const":
+                constant += weight * graph.data[term]
+            else:
+                others.append((term, weight))
+        if len(others) != 1 or graph.ops[others[0][0]] not in ("erf", "tanh"):
+            return False
+        ((term, weight),) = others
+        return constant == max(weight, -weight) > 0 and self.degrees[graph.left[term]] == 1
 
     def _together(self, node: int, is_norm: bool) -> Shape:
         """Of a sum whose quadratic terms, or entropies, have a shape only when taken together."""
@@ -346,13 +363,46 @@ def shapes(
 def recast(graph: Graph, root: int) -> int:
     """The same function wherever the formula is defined, written so that more shapes show.
 
-    Terms of weight zero go, and under a logarithm 1 - a/(a + b) becomes b/(a + b).
+    Terms of weight zero go, and so do branches that agree and the shift in a log-sum-exp. Under a
+    logarithm, 1 - a/(a + b) becomes b/(a + b).
     """
     sums = {
         node: summed(graph, _recast(graph, each.term, {}), each.rows)
         for node, each in slots_under(graph, [root]).items()
     }
     return _recast(graph, root, sums)
+
+
+def _unshifted(graph: Graph, shift: int, logarithm: int) -> int | None:
+    """m + log Σ exp(a - m) as log Σ exp(a). If m is the greatest a, the sum is from 1 to the number
+    of terms, so a clip outside that range does nothing.
+    """
+    ops, left, right = graph.ops, graph.left, graph.right
+    if ops[shift] != "max" or ops[logarithm] != "log":
+        return None
+    inside, clips = left[logarithm], []
+    while ops[inside] in ("min", "max") and ops[left[inside]] == "const":
+        clips.append((ops[inside], graph.data[left[inside]]))
+        inside = right[inside]
+    weights = summands(graph, inside)
+    exponents = [left[term] if ops[term] == "exp" else term for term in weights]
+    if any(ops[e] != "sub" or right[e] != shift or e in weights for e in exponents):
+        return None
+    operands = {left[exponent] for exponent in exponents}
+    if clips:
+        nodes = {shift}
+        for node in reversed(graph.reachable([shift])):
+            if node in nodes and node not in operands and ops[node] == "max":
+                nodes = nodes - {node} | {left[node], right[node]}
+        most = sum(weights.values())
+        is_idle = all(end <= 1 if op == "max" else end >= most for op, end in clips)
+        if not (is_idle and nodes == operands and min(weights.values()) >= 1):
+            return None
+
+    def replace(node: int, _: dict[int, int]) -> int | None:
+        return graph.apply("exp", left[left[node]]) if node in weights else None
+
+    return graph.apply("log", rebuilt(graph, inside, replace))
 
 
 def _recast(graph: Graph, root: int, sums: Mapping[int, int]) -> int:
@@ -365,6 +415,11 @@ def _recast(graph: Graph, root: int, sums: Mapping[int, int]) -> int:
             return sums[node]
         if op == "mul" and inside == zero:
             return zero
+        if op == "join" and right[inside] == right[copies[right[node]]]:
+            return right[inside] if ops[inside] == ops[copies[right[node]]] == "when" else None
+        if op == "add":
+            sides = inside, copies[right[node]]
+            return _unshifted(graph, *sides) or _unshifted(graph, *sides[::-1])
         if op == "log1p" and ops[inside] == "neg":
             op, whole, share = "log", one, left[inside]
         elif op in _LOGARITHMS and ops[inside] == "sub":

@@ -38,6 +38,7 @@ from ..upper.local_search import tried
 _WAIT = 1500  # boxes times variables, before a relaxation is tried
 _MOST_VARIABLES, _MOST_CONSTRAINTS = 200, 2000  # since the matrices are dense
 _RADII = 1e-4, 1e-1, 1e3  # of the boxes for Theorem 2, relative to the point
+_PASSES = 3  # of the linear programs on each, since they may give up on some sides
 _ENTRIES = 2**21  # of the Jacobians that are held at once
 
 
@@ -104,10 +105,13 @@ def _solved(batch: Batch, relaxed: bool) -> _Enclosure | None:
             break
         lo, hi = np.minimum(witness[0], point), np.maximum(witness[1], point)
         box = np.clip([lo - radius * size, hi + radius * size], *region.outer)
-        found = cuts.narrowed(box, ways, radius * size)
-        is_inside = (found.ends != box) | (box == region.outer)
-        if found.lower < np.inf and is_inside.all():
-            return found
+        found = _Enclosure(-np.inf, box)
+        for _ in range(_PASSES):
+            before, found = found, cuts.narrowed(found.ends, ways, radius * size)
+            if found.lower == np.inf or (found.ends == before.ends).all():
+                break
+            if ((found.ends != box) | (box == region.outer)).all():
+                return found
     return cuts.narrowed(region.outer, ways, size)
 
 
@@ -139,6 +143,22 @@ def _ways(hessian: np.ndarray, inside: np.ndarray, room: float) -> np.ndarray:
     ways = np.zeros((len(inside), len(bends)))
     ways[inside] = units[:, None] * axes * np.sqrt(2 * room / np.maximum(bends, 1e-14))
     return ways
+
+
+def _singly(slopes: IntervalArray, limits: np.ndarray, box: IntervalArray) -> np.ndarray:
+    """The box narrowed by each row slopes·d ≤ limit alone, which scales the linear program well.
+
+    A term is at most the limit less the least values of the other terms.
+    """
+    least = (slopes * box).lo
+    usable = np.isfinite(least).all(axis=1) & np.isfinite(limits)
+    slopes, terms = slopes[usable], thin(least[usable])
+    most = (thin(limits[usable, None]) - terms.sum(axis=1, keepdims=True) + terms).hi
+    edges = thin(np.where(np.isfinite(most), most, np.nan)) / slopes
+    lo = np.fmax.reduce(np.where(slopes.hi < 0, edges.lo, np.nan), axis=0, initial=-np.inf)
+    hi = np.fmin.reduce(np.where(slopes.lo > 0, edges.hi, np.nan), axis=0, initial=np.inf)
+    ends = np.array([np.maximum(box.lo, lo), np.minimum(box.hi, hi)])
+    return ends if (ends[0] <= ends[1]).all() else box.ends
 
 
 class _Cuts:
@@ -212,7 +232,9 @@ class _Cuts:
         ranges[levels == np.inf, 1] = np.inf
         if not np.isfinite(self.first.ends).all():
             return _Enclosure(-np.inf, box)
-        offsets = (IntervalArray.from_ends(box) - thin(self.point)).ends
+        offsets = _singly(
+            cuts[:, 1:], ranges[:, 1], IntervalArray.from_ends(box) - thin(self.point)
+        )
         entries = np.ascontiguousarray(cuts.ends[:, :, 1:].reshape(2, -1).T)
         pattern = np.arange(len(cuts) + 1) * n, np.tile(np.arange(n), len(cuts))
         found = simplex.solve(*pattern, entries[None], ranges[None], offsets.T[None], np.arange(n))

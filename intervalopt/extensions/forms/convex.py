@@ -58,17 +58,19 @@ def may_be_convex(formula: Formula, box: np.ndarray, with_constraints: bool) -> 
     shares = _chords(len(lo))
     points = (lo * (1 - shares) + hi * shares)[None].repeat(2, axis=0)
 
-    def bends(values: np.ndarray) -> np.ndarray:
-        middle, first, last = values.reshape(-1, 3, _CHORDS).transpose(1, 0, 2)
-        return (first + last - 2 * middle) / (np.abs(first) + np.abs(last) + 1e-9)
+    def bulges(ends: np.ndarray) -> bool:
+        """Whether a value lies above its chord. Both ends count, since a part may overflow."""
+        middle = ends[0].reshape(-1, 3, _CHORDS)[:, 0]
+        _, first, last = ends[1].reshape(-1, 3, _CHORDS).transpose(1, 0, 2)
+        return bool((2 * middle - first - last > 1e-7 * (abs(first) + abs(last)) + 1e-16).any())
 
-    if (bends(formula.value(points)[0, 0]) < -1e-7).any():
+    if bulges(formula.value(points)[:, 0]):
         return False
     if not (with_constraints and formula.constraints):
         return True
-    found = bends(formula.slacks.value(points)[0, :-1])
+    slacks = formula.slacks.value(points)[:, :-1]
     equal = [symbol == "==" for _, symbol in formula.constraints]
-    return not ((found > 1e-7).any() or (found[equal] < -1e-7).any())
+    return not (bulges(-slacks[::-1]) or bulges(slacks[:, equal]))
 
 
 def convex_problem(

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.optimize
+import scipy.special
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -196,3 +197,18 @@ def test_a_column_of_weights_with_both_signs_is_not_convex():
     weights, x = np.r_[np.ones(1199), -2000.0], np.linspace(-1, 1, 1200)
     result = minimize(lambda b: np.sum(weights * np.cosh(b[0] - x)), [(-3, 2)], rtol=1e-6)
     assert result.success and result.x[0] == -3
+
+
+@pytest.mark.parametrize(
+    "loss", [scipy.special.logsumexp, lambda u: np.log1p(np.exp(u)).sum()], ids=["lse", "softplus"]
+)
+def test_bounds_within_which_exp_overflows_do_not_matter(loss):
+    x = np.random.default_rng(0).normal(size=(20, 4)) * [1, 100, 0.01, 1]
+    assert minimize(lambda b: loss(x @ b), [(-1000, 1000)] * 4, box_limit=1).success
+
+
+def test_a_minimiser_on_a_face_is_enclosed_at_the_first_box():
+    x = np.random.default_rng(2).normal(size=(40, 4))
+    signs = np.sign(x @ [4, 1, -2, 1])
+    result = minimize(lambda b: np.log1p(np.exp(-signs * (x @ b))).sum(), [(-9, 9)] * 4)
+    assert result.success and result.nit == 1 and result.x[0] == 9

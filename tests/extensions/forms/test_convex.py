@@ -45,6 +45,7 @@ def random_tree(random, depth):
             ("*", u, ("log", pick([("/", u, b), ("/", b, u), u]))),
             ("-", ("*", u, ("log", u)), ("*", ("*", c, u), ("log", b))),
             ("log", ("-", "1", ("/", pick(["1", a]), ("+", "1", pick([("exp", a), a]))))),
+            ("log", (pick("+-"), pick(["1", "1", c]), (pick(["erf", "tanh"]), pick([u, a])))),
             ("log", ("+", ("exp", a), pick([("exp", b), b]))),
         ]
     )
@@ -128,6 +129,8 @@ def test_each_recorded_bend_is_right(name):
         "-log(1 - exp(x)/(1 + exp(x)))",
         "x*log(x/y) + (2 - x)*log(2 - x)",
         "x*log(x) - x*log(y)",
+        "max(x, -y) + log(exp(x - max(x, -y)) + exp(-y - max(x, -y)))",
+        "-log((1 + erf(x/sqrt(2)))/2) - log(1 - (1 + erf(x - y))/2)",
         "1/(x*y) - x^0.3*y^0.7",
         "max(0, 1 - x*3)^2 - log(3 - x - y)",
     ],
@@ -151,3 +154,9 @@ def test_semidefinite_forms_agree_with_the_characteristic_polynomial(seed, n, ra
     coefficients = fmpq_mat([[fmpq(-c) for c in row] for row in matrix]).charpoly().coeffs()
     form = {(i, j): Fraction(c, 7) for (i, j), c in np.ndenumerate(matrix)}
     assert is_semidefinite(form) == all(c >= 0 for c in coefficients)
+
+
+@pytest.mark.parametrize(("most", "is_idle"), [(3, True), (1.5, False)])
+def test_a_clip_in_a_shifted_log_sum_exp_goes_only_if_it_does_nothing(most, is_idle):
+    text = f"max(x, y) + log(min({most}, max(0.5, exp(x - max(x, y)) + exp(y - max(x, y)))))"
+    assert shape_of(text, {"x": (0, 2), "y": (0, 2)}).convex == is_idle
