@@ -12,7 +12,7 @@ from symbolic.errors import shorten
 from symbolic.printing import abridged
 from symbolic.readers.constraints import listed
 from symbolic.readers.sympy_bridge import is_real_at, is_sympy
-from symbolic.sums import has_columns
+from symbolic.sums import is_rolled
 
 if TYPE_CHECKING:
     from .reading import Reader
@@ -32,7 +32,7 @@ def _warn_of_fixed_exponent(reader: "Reader") -> None:
     if not reader.region.fixed.any():
         return
     powers = [n for n, op in enumerate(graph.ops) if op == "pow" and graph.varies[graph.right[n]]]
-    powers = [n for n in powers if not has_columns(graph, n)]
+    powers = [n for n in powers if not is_rolled(graph, n)]
     if not powers:
         return
     sides = [(graph.left[n], graph.right[n], graph.apply("neg", graph.right[n])) for n in powers]

@@ -141,6 +141,7 @@ class Reader:
         if is_rolled(self.graph, root):
             if may_stay_rolled(self.constants, root, self.region.outer):
                 self.heed_assumptions()
+                check_domains(self, given, [root])
                 return self.model(root, title, sign)
             root = unrolled(self.graph, root)
         self.heed_assumptions(root)

@@ -1,6 +1,7 @@
 """Sums over data that stay rolled, against the same formulas written out."""
 
 import math
+import pickle
 from fractions import Fraction
 from functools import partial
 
@@ -9,6 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy import optimize
+from scipy.stats import norm
 
 import intervalopt
 from intervalopt.extensions.tapes import formula as formulas
@@ -202,7 +205,20 @@ def catching(a, k):
         return r @ r
 
 
+def branching(a, k):
+    def model(x, rate):
+        return np.exp(-rate * x) if rate > 1 else 1 / (1 + rate * x)
+
+    return np.sum((a * model(X, k) - Y) ** 2)
+
+
+def by_density(a, k):
+    return -norm.logpdf(Y, k * X, a).sum()
+
+
 ROLLED = {
+    "branching": branching,
+    "density": by_density,
     "sum": lambda a, k: np.sum((a * np.exp(-k * X) - Y) ** 2),
     "product": lambda a, k: (r := Y - a * X / (k + X)) @ r,
     "norm": lambda a, k: np.linalg.norm(np.polyval([a, k], X) - Y),
@@ -260,7 +276,6 @@ def test_a_search_never_writes_the_sum_out(constraints, copies, monkeypatch, tmp
         assert not formulas.is_rolled(graph, node)
         return node
 
-    optimize = pytest.importorskip("scipy.optimize")
     monkeypatch.setattr(formulas, "unrolled", unrolled)
     bounds = [(0, 10), (0, 5), (-5, 5)]
     x = np.concatenate([X + k / 10_000 for k in range(copies)])
@@ -282,6 +297,20 @@ def test_some_rows_bound_a_sum_of_squares_far_out():
     )
     assert far.status == "certified"
     assert not (far.minimum & within.minimum).is_empty
+
+
+def test_exact_data_and_a_maximum():
+    x = np.linspace(0, 5, 5000)
+    y, bounds = 2.5 * np.exp(-1.25 * x) + 0.5, [(0, 10), (0, 5), (-5, 5)]
+    result = intervalopt.maximize(lambda p: -squares(p, x, y), bounds, box_limit=5000)
+    assert result.status == "certified"
+    assert result.x == pytest.approx([2.5, 1.25, 0.5], rel=1e-4)
+
+
+def test_a_sum_can_be_sent_to_a_worker():
+    formula = read_model(squares, [(0, 10)] * 3, args=(X, Y)).formula
+    constants, box = pickle.loads(pickle.dumps(formula.constants)), np.ones((2, 3, 1))
+    assert (Formula(constants, formula.node, 3).gradient(box) == formula.gradient(box)).all()
 
 
 def test_a_checkpoint_of_a_sum_resumes(tmp_path):
