@@ -287,6 +287,7 @@ IDENTITIES = {
     "max": "-min(-a, -b)",
     "atan2": "where(b < 0 and abs(a) <= 0, pi, 2*atan(a/(sqrt(a^2 + b^2) + b)))",
 }
+RESERVED = {*UNARY, *IDENTITIES, "min", "where", "pi", "e", "or", "not"}  # `where` defines none
 # The derivative of f = function(a) with respect to a, except at a kink or a jump.
 SLOPES = {
     **{"abs": "where(a < 0, -1, 1)", "sqrt": "0.5/f", "log": "1/a", "exp": "f", "floor": "0"},
@@ -343,23 +344,29 @@ class Formulas:
         require(isinstance(text, str) and len(text) <= MAX_TEXT, "a formula must be a short text")
         self.charge(10 * len(text))
         pieces: dict[str, list[str]] = {"": []}
-        piece = pieces[""]
-        for token in TOKEN.findall(text):
-            if token != "=":
-                piece.append(token)
+        piece, end, starts_line = pieces[""], 0, False
+        for token in TOKEN.finditer(text):
+            gap, end = text[end : token.start()], token.end()
+            if token[0] != "=":
+                piece.append(token[0])
+                starts_line = "\n" in gap
                 continue
             name = piece.pop() if piece else ""
-            taken = name in names or name in pieces or name in ("pi", "e", "or", "not")
+            taken = name in names or name in pieces or name in RESERVED
             require(is_name(name) and not taken, f"the name {name[:20]!a} cannot be defined")
             if len(pieces) == 1:
                 require(piece and piece.pop() == "where", "'=' only comes after 'where'")
+            else:  # or `t = 2y = 3` would set t to 2
+                require(starts_line or piece[-1:] == [","], "definitions need commas between them")
             if piece[-1:] == [","]:
                 piece.pop()
             piece = pieces[name] = []
         if len(pieces) > 1:
             self.charge(len(names))
             names = dict(names)
-            uses = {name: [t for t in pieces[name] if t in pieces] for name in pieces if name}
+            uses = {name: [t for t in pieces[name] if t in pieces] for name in pieces}
+            unused = set(pieces).difference(uses.pop(""), *uses.values(), [""])
+            require(not unused, f"the name {min(unused, default='')[:20]!a} is not used")
             try:
                 for name in graphlib.TopologicalSorter(uses).static_order():
                     names[name] = Parser(self, pieces[name], names).whole("sum")
@@ -390,7 +397,8 @@ class Formulas:
         """The roots and all nodes below them, operands first. Models take a constant, and atan2,
         in one step.
         """
-        if (roots, for_models) not in self._orders:
+        key = roots, len(self.angles) if for_models else None  # a node may turn out to be an angle
+        if key not in self._orders:
             seen, pending = set(), list(roots)
             while pending:
                 if (node := pending.pop()) not in seen:
@@ -400,8 +408,8 @@ class Formulas:
                     elif self.variables[node]:
                         pending += self.angles.get(node) or self.nodes[node][1]
             self.charge(10 * len(seen))
-            self._orders[roots, for_models] = sorted(seen)
-        return self._orders[roots, for_models]
+            self._orders[key] = sorted(seen)
+        return self._orders[key]
 
     def evaluate(self, roots: tuple[int, ...], box: Box, signs: Any = None) -> list[Any]:
         """For each root, an enclosure of its values on the box, and how regular it is there.
@@ -1075,6 +1083,15 @@ def model_of(op: str, given: list[Model], n: Any) -> tuple[Any, bool]:
     return within(found or flat(), *outward(value)), defined
 
 
+def effort(variables: int) -> int:
+    """The work of one pass over a quadratic in these variables. Python hashes bits that are 61
+    apart alike, so the keys of variables that are far apart may crowd together in a dict.
+    """
+    count, first = variables.bit_count(), (variables & -variables).bit_length()
+    span = variables.bit_length() - first
+    return count**2 * (1 + min(count, span // 61 + 1) ** 2 // 32)
+
+
 class Expansion:
     """The models of some formulas, its rows, on a box. They hold on every part of the box too."""
 
@@ -1082,9 +1099,9 @@ class Expansion:
         self.algebra, self.box, formulas = algebra, box, algebra.formulas
         self.rows = {label: algebra.simplify(node) for label, node in rows.items()}
         self.order = formulas.order(tuple(self.rows.values()), for_models=True)
-        self.terms = sum(formulas.variables[row].bit_count() ** 2 + 2 for row in rows.values())
+        self.terms = sum(effort(formulas.variables[row]) + 2 for row in rows.values())
         self.cost = sum(
-            (2 + formulas.variables[node].bit_count() ** 2 // 16)
+            (2 + effort(formulas.variables[node]) // 16)
             * (1 if formulas.nodes[node][0] in ("const", "add", "sub", "neg", "mul") else 8)
             for node in self.order
         )
@@ -1733,6 +1750,8 @@ def statement_of(file: dict[str, Any], pause: Callable[[], object]) -> str:
     lines = ["  " * line.startswith(" ") + " ".join(line.split()) for line in lines]
     text = "\n".join(DEFINITION.sub(r"\n    \1", line) for line in lines)
     text = "\n".join([text, *(f"where {k} = {' '.join(v.split())}" for k, v in named.items())])
+    if "not" in scope.names:  # then `not -x > 0` is a difference
+        text += "\nHere 'not' is a name, and negates nothing."
     return DECEPTIVE.sub(lambda letter: ascii(letter[0])[1:-1], text)
 
 

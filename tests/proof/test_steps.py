@@ -253,6 +253,49 @@ def test_a_malformed_file_is_refused(change):
         checker.verify(claim("x <= 1", ["natural"]) | change)
 
 
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("t*y < 7 where t = 2y = 3", "commas"),
+        ("t*y < 7 where t = (2) y\n= 3", "commas"),
+        ("cos(0) > 0.5 where cos = sin, sin = 0", "cannot be defined"),
+        ("x < 2 where t = log(-1)", "not used"),
+    ],
+)
+def test_definitions_that_read_as_something_else_are_refused(text, cause):
+    with pytest.raises(checker.Refused, match=cause):
+        checker.verify(claim(text, ["natural"]))
+
+
+@pytest.mark.parametrize(
+    "change", [{"definitions": {"not": "5"}}, {"bounds": {"x": ["-2", "-1"], "not": ["5", "6"]}}]
+)
+def test_the_statement_says_when_not_is_a_name(change):
+    file = claim("not -x > 0", ["natural"], "-2", "-1")
+    assert_rejected(file)
+    assert "'not' is a name" in checker.verify(file | change)
+
+
+def test_a_formula_that_turns_out_to_be_an_angle_has_a_model():
+    spelt = "where(3 < 0 and abs(x) <= 0, pi, 2*atan(x/(sqrt(x^2 + 3^2) + 1.5 + 1.5)))"
+    assert checker.verify(claim(f"{spelt} > -9 and atan2(x, 3) > -9", MODEL * 2))
+
+
+def test_variables_whose_keys_collide_count_as_more_work(monkeypatch):
+    """Terms in every 61st variable have one hash, and take far longer to add up."""
+    monkeypatch.setattr(checker, "MAX_WORK", 1_000_000)
+    names = [f"x{i}" for i in range(61 * 40)]
+
+    def file(chosen):
+        text = f"({' + '.join(chosen)})^2 > -1"
+        bounds = {name: ["0", "1"] for name in names}
+        return claim(text, ["model 0"] * 30 + ["natural"]) | {"bounds": bounds}
+
+    assert checker.verify(file(names[:40]))
+    with pytest.raises(checker.Refused, match="operations"):
+        checker.verify(file(names[::61]))
+
+
 def test_models_count_towards_the_work(monkeypatch):
     monkeypatch.setattr(checker, "MAX_WORK", 20_000)
     assert checker.verify(claim("sin(x) < 2", ["model 0"] * 100 + ["natural"]))
