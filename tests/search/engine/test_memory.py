@@ -3,13 +3,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intervalopt import minimize, problems, prove
+from intervalopt import Strategy, minimize, problems, prove
 from intervalopt.search.engine.state import State
 from intervalopt.search.settings import Settings
 from intervalopt.search.store.merging import coarsened
 from intervalopt.search.store.nodes import Nodes
 from tests import known, oracle
 from tests.search import soundness
+
+# Taylor models would finish these problems before memory runs short.
+WITHOUT_MODELS = Strategy([x for x in Strategy().contractors if x.__name__ != "taylor_model"])
 
 
 @pytest.fixture
@@ -22,7 +25,7 @@ def dives(monkeypatch):
 @pytest.mark.parametrize("options", [{}, {"xtol": 1e-6}, {"workers": 2}])
 def test_a_search_that_is_short_of_memory_still_finishes(options, dives):
     problem, options = problems.get("goldstein_price"), {"workers": 1, "tree_limit": 0} | options
-    result = minimize(problem, memory_limit=60_000, **options)
+    result = minimize(problem, memory_limit=60_000, strategy=WITHOUT_MODELS, **options)
     assert dives and result.history.open_boxes.max() * 72 <= 60_000
     assert result.success and known.holds(result.minimum, problem.minimum)
     assert all(known.covered(result.minimizers, point) for point in problem.minimizers)
@@ -30,7 +33,8 @@ def test_a_search_that_is_short_of_memory_still_finishes(options, dives):
 
 def test_boxes_set_aside_on_a_continuum_are_merged():
     ring, bounds = "x^4 + 2*x^2*y^2 + y^4 - 2*x^2 - 2*y^2", dict.fromkeys("xy", (-2, 2))
-    result = minimize(ring, bounds, atol=1e-6, memory_limit=1_000_000, workers=1)
+    options = {"memory_limit": 1_000_000, "workers": 1, "strategy": WITHOUT_MODELS}
+    result = minimize(ring, bounds, atol=1e-6, **options)
     assert result.success and -1 in result.minimum and result.nit * 72 > 2_000_000
     points = [(1, 0), ("0.6", "-0.8"), ("-5/13", "12/13")]
     assert all(known.covered(result.minimizers, map(str, point)) for point in points)
