@@ -37,7 +37,8 @@ def is_best(value: float, case: Case) -> bool:
 
 def ours(case: Case, time_limit: float) -> list[str]:
     """The status, the boxes, and the CPU seconds until the best point and until the end."""
-    start, found = process_time(), []
+    start = process_time()
+    found: list[float] = []
 
     def watch(result: Any) -> None:
         if not found and is_best(result.minimum.hi, case):
@@ -47,7 +48,7 @@ def ours(case: Case, time_limit: float) -> list[str]:
         f"{case.get('response', 'y')} = {case['model']}",
         {**columns(case), "y": case["y"]},
     )
-    options = {"rtol": RTOL, "time_limit": time_limit, "workers": 1, "callback": watch}
+    options: Any = {"rtol": RTOL, "time_limit": time_limit, "workers": 1, "callback": watch}
     watch(result := fit(model, data, None, case["bounds"], **options))
     taken, certified = process_time() - start, float(case["certified_rss"])
     if not result.minimum.lo <= certified * (1 + 1e-10) <= result.minimum.hi * (1 + 2e-10):
@@ -64,7 +65,7 @@ def local_fit(case: Case, start: Sequence[str]) -> str:
 
     def model(_: Any, *point: float) -> np.ndarray:
         values = dict(zip(case["bounds"], point, strict=True))
-        return translate(case["model"], values | data, _ON_ARRAYS)
+        return translate(case["model"], {**values, **data}, _ON_ARRAYS)
 
     with warnings.catch_warnings(action="ignore"):
         try:
