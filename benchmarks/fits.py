@@ -20,11 +20,17 @@ from intervalopt.problems import KnownProblem
 from .measure import ONE_THREAD, measure
 from .options import seconds
 from .outcome import Ending
-from .solvers.translation import OPERATORS, translate
+from .solvers.translation import OPERATORS, Operations, translate
 
 Case = dict[str, Any]  # with name, model, x, y, bounds, starts, certified_rss, and perhaps response
 RTOL = 1e-6
-_ON_ARRAYS = {**OPERATORS, "exp": np.exp, "cos": np.cos, "sin": np.sin, "atan": np.arctan}
+_ON_ARRAYS: Operations = {
+    **OPERATORS,
+    "exp": np.exp,
+    "cos": np.cos,
+    "sin": np.sin,
+    "atan": np.arctan,
+}
 
 
 def columns(case: Case) -> dict[str, list[str]]:
