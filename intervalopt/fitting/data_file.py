@@ -45,14 +45,15 @@ class Columns(NamedTuple):
 def read_columns(
     path: str, text: str, wanted: Sequence[str], optional: Sequence[str] = (), hint: str = ""
 ) -> Columns:
-    """The `optional` ones are read if the header spells them just so. `hint` is for a name that
-    no column has.
+    """The `optional` ones are read if the header spells them just so, but for a unit. `hint` is
+    for a name that no column has.
     """
     lines = text.split("\n")
     failures = []
     for header in _headers(path, lines, wanted, hint):
         try:
-            names = [*wanted, *(name for name in optional if name in header.names)]
+            bare = [_LAST_UNIT.sub("", heading) for heading in header.names]
+            names = [*wanted, *(name for name in optional if name in bare)]
             positions = _positions(path, header, names)
             rows, places = _rows(path, lines, header, max(positions.values()))
             break
@@ -61,10 +62,7 @@ def read_columns(
     else:
         raise failures[0]
     _check_above(path, lines, header, list(positions.values()))
-    usual = decimal_marks(chain.from_iterable(rows))
-    if not usual and header.separator != ";":  # where decimal commas are at home
-        used = ([row[at] for row in rows] for at in positions.values())
-        usual = {"."} if header.separator == "," or not any(map(seems_grouped, used)) else usual
+    usual = _usual_marks(rows, list(positions.values()), header.separator)
     values, errors = {}, []
     for name, at in positions.items():
         try:
@@ -77,6 +75,19 @@ def read_columns(
             cause += "; if this row has the units, start it with '# '"
         raise error(path, cause, line)
     return Columns(values, places, header.names)
+
+
+def _usual_marks(rows: Sequence[Sequence[str]], used: Sequence[int], separator: str) -> set[str]:
+    """The file's decimal marks. What looks like one in an unused column may be a date or a list."""
+    marks = decimal_marks(chain.from_iterable(rows))
+    columns = [[row[at] for row in rows] for at in used]
+    if decimal_marks(chain.from_iterable(columns)):
+        return marks
+    if separator == ",":
+        return set() if "," in marks else {"."}
+    if any(map(seems_grouped, columns)):
+        return set()
+    return marks or (set() if separator == ";" else {"."})  # where decimal commas are at home
 
 
 def _key(name: str) -> str:
@@ -222,6 +233,8 @@ def _records(path: str, lines: Sequence[str], header: Header) -> Iterator[tuple[
 def _is_comment(path: str, number: int, line: str, header: Header) -> bool:
     """A row may start with #N/A, or with a label such as #7."""
     cells = _split(line.lstrip("#"), header.separator)
+    if cells != header.names and sorted(cells) == sorted(header.names):
+        raise error(path, "this line names the columns in another order than the header", number)
     if not line.startswith(("# ", "##")):
         return len(cells) != len(header.names) and not any(map(is_number, cells))
     if len(cells) == len(header.names) and any(map(is_number, cells)):

@@ -19,7 +19,7 @@ from .curve import Curve, substituted, variables_of
 from .data import Predictors, common_length
 from .parameters import FREE, of_function
 
-_ROWS = 2  # of symbols
+_ROWS = 2, 3, 5  # of symbols, in each trace
 _POINTS, _RADIUS = 4, 2.0**-36
 
 
@@ -111,34 +111,58 @@ def _trace(reader: Reader, function: Callable[[Any], Any]) -> list[int]:
 def _for_one_row(
     call: Callable[..., Any], x: Predictors, good: dict[str, Column], of_parameters: Reader
 ) -> tuple[Graph, list[str], int] | None:
+    """The formula and the columns that it uses, if the number of rows does not change them."""
+    few, *more = _ROWS
+    try:
+        first = _on_rows(call, x, good, of_parameters, few)
+    except InputError:
+        return None
+    if first is None:
+        return None
+    graph, used, predicted = first
+    leaves = [graph.variable(i) for i in range(len(of_parameters.positions) + len(used))]
+    for rows in more:
+        try:
+            other = _on_rows(call, x, good, of_parameters, rows)
+        except InputError:  # a loop with branches for each row soon has too many paths
+            break
+        if other is None or other[1] != used:
+            return None
+        if substituted(other[0], [other[2]], graph, leaves) != [predicted]:
+            return None
+    return first
+
+
+def _on_rows(
+    call: Callable[..., Any],
+    x: Predictors,
+    good: dict[str, Column],
+    of_parameters: Reader,
+    rows: int,
+) -> tuple[Graph, list[str], int] | None:
     """The formula and the columns that it uses, if it is the same for each row of symbols."""
     count, width = len(of_parameters.positions), len(x.names)
     ranges = {name: column.ends for name, column in good.items()}
     sides = [(ranges[n].min(), ranges[n].max()) if n in ranges else FREE for n in x.names]
-    everything = [*of_parameters.hull, *(side for side in sides for _ in range(_ROWS))]
+    everything = [*of_parameters.hull, *(side for side in sides for _ in range(rows))]
     reader = Reader({f"v{i}": pair for i, pair in enumerate(everything)})
 
     def on_symbols(values: Any) -> Any:
-        columns = dict(zip(x.names, values[count:].reshape(width, _ROWS), strict=True))
+        columns = dict(zip(x.names, values[count:].reshape(width, rows), strict=True))
         return call(x.arranged(columns), list(values[:count]))
 
-    try:
-        nodes = _trace(reader, on_symbols)
-    except InputError:
-        return None
-    nodes = nodes * _ROWS if len(nodes) == 1 else nodes
-    if len(nodes) != _ROWS:
+    nodes = _trace(reader, on_symbols)
+    nodes = nodes * rows if len(nodes) == 1 else nodes
+    if len(nodes) != rows:
         return None
     variables = [variables_of(reader.graph, [node]) - set(range(count)) for node in nodes]
-    if any((i - count) % _ROWS != row for row in range(_ROWS) for i in variables[row]):
+    if any((i - count) % rows != row for row in range(rows) for i in variables[row]):
         return None
-    used = sorted({(i - count) // _ROWS for each in variables for i in each})
+    used = sorted({(i - count) // rows for each in variables for i in each})
     graph = Graph()
-    leaves = [graph.variable(i) for i in range(count)] + [-1] * (width * _ROWS)
+    leaves = [graph.variable(i) for i in range(count)] + [-1] * (width * rows)
     for place, column in enumerate(used, count):
-        leaves[count + column * _ROWS : count + (column + 1) * _ROWS] = [
-            graph.variable(place)
-        ] * _ROWS
+        leaves[count + column * rows : count + (column + 1) * rows] = [graph.variable(place)] * rows
     first, *others = substituted(reader.graph, nodes, graph, leaves)
     return (graph, [x.names[i] for i in used], first) if set(others) == {first} else None
 

@@ -84,7 +84,8 @@ def _pairs(bounds: Any, names: Sequence[str]) -> list[Any]:
     else:
         sides = _sides(bounds)
         _refuse_start(sides, names)
-        fits = len(sides) == count and all(hasattr(s, "lo") or np.shape(s) == (2,) for s in sides)
+        _refuse_none(sides, names)
+        fits = len(sides) == count and all(map(_is_pair, sides))
         as_pairs = sides if fits else None
     as_ends = None
     if len(sides) == 2 and not any(hasattr(side, "lo") for side in sides):
@@ -98,6 +99,25 @@ def _pairs(bounds: Any, names: Sequence[str]) -> list[Any]:
             f"neither a pair for each nor (lower ends, upper ends)"
         )
     return found
+
+
+def _is_pair(side: Any) -> bool:
+    if not isinstance(side, list):
+        return hasattr(side, "lo")
+    return len(side) == 2 and not any(map(is_sequence, side))
+
+
+def _refuse_none(sides: list[Any], names: Sequence[str]) -> None:
+    """Beside a pair, None may stand for one parameter's range, or for one end of both."""
+    if (
+        len(sides) == len(names) == 2
+        and any(s is None for s in sides)
+        and any(map(_is_pair, sides))
+    ):
+        raise InputError(
+            f"the bounds {reprlib.repr(sides)} may be one for each parameter, or (lower ends, "
+            f"upper ends); give them by name, as in {{{names[0]!r}: (None, None), ...}}"
+        )
 
 
 def _refuse_start(sides: list[Any], names: Sequence[str]) -> None:

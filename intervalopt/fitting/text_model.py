@@ -55,7 +55,8 @@ def read_text_model(
     if sign is not None and isinstance(y, str):
         raise InputError("the model has a left side, so y must be None or an array")
     offered = {normalise(name): name for name in x.names}
-    words = names_in(text)
+    words, label = names_in(text), y if isinstance(y, str) else "y"
+    y, sigma = _column_or_formula(x, "y", y), _column_or_formula(x, "sigma", sigma)
     for formula in (y, sigma):
         words += names_in(formula) if isinstance(formula, str) else []
     columns = {name: x.column(offered[name]) for name in words if name in offered}
@@ -81,7 +82,7 @@ def read_text_model(
     if sign is None:
         assert y is not None
         observed, predicted = node_of("y", y), parse(graph, text, names)
-        left, right = y if isinstance(y, str) else "y", text
+        left, right = label, text
     else:
         observed, predicted = parse_sides(graph, text, names, sign)
         left, right = text[:sign].strip(), text[sign:].lstrip("=").strip()
@@ -93,6 +94,17 @@ def read_text_model(
     common_length({f"{name}": column for name, column in listed} | columns)
     used = sorted(i - len(bounds) for i in variables_of(graph, [predicted]) if i >= len(bounds))
     return Curve(graph, bounds, listed, observed, predicted, weight, left, right, used)
+
+
+def _column_or_formula(x: Predictors, what: str, given: Column | str | None) -> Column | str | None:
+    """A column may be called B-V, which is then no difference. A lone e is no constant."""
+    if not isinstance(given, str):
+        return given
+    if given in x.names:
+        return given if names_in(given) == [normalise(given)] else x.column(given)
+    if given.strip() == "e" and "e" not in map(normalise, x.names):
+        raise InputError(f"{what} is 'e', but there is no such column")
+    return given
 
 
 def _bounds(
