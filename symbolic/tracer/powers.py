@@ -3,8 +3,15 @@
 from symbolic.conditions import compare, where
 from symbolic.graph import Graph
 from symbolic.operations import OPERATIONS, STEPS
+from symbolic.sums import Sum, slots_under
 
 _STEPS = frozenset(name for name, op in OPERATIONS.items() if op.smoothness is STEPS) | {"join"}
+
+
+def has_steps(graph: Graph, node: int) -> bool:
+    """Whether a part of it moves in steps, be it in the term of a sum over data."""
+    terms = (found.term for found in slots_under(graph, [node]).values() if isinstance(found, Sum))
+    return any(graph.ops[n] in _STEPS and graph.varies[n] for n in graph.reachable([node, *terms]))
 
 
 def power(graph: Graph, base: int, exponent: int) -> int:
@@ -14,7 +21,7 @@ def power(graph: Graph, base: int, exponent: int) -> int:
     plain = apply("pow", base, exponent)
     if graph.ops[plain] != "pow" or (graph.ops[base] == "const" and graph.data[base] > 0):
         return plain
-    if not any(graph.ops[n] in _STEPS and graph.varies[n] for n in graph.reachable([exponent])):
+    if not has_steps(graph, exponent):
         return plain
     zero, one = number(0), number(1)
     sign = apply("cos", apply("mul", graph.pi(), exponent))

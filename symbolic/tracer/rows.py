@@ -14,6 +14,7 @@ from symbolic.errors import InputError
 from symbolic.exact import from_number
 from symbolic.sums import LONG, Sum, slot, slots_under, summed
 from symbolic.tracer.elementwise import RULES
+from symbolic.tracer.frames import is_asked_by_user
 from symbolic.tracer.recording import ACTIVE, active, refuse
 from symbolic.tracer.values import Condition, Traced, counted, node_of, record, record_where
 
@@ -44,6 +45,13 @@ class Rows(np.lib.mixins.NDArrayOperatorsMixin):
         if name.startswith("_"):  # libraries probe for these
             raise AttributeError(name)
         _unsupported()
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """In the user's code, isinstance(r, np.ndarray) holds. With labels, it may or may not."""
+        if not is_asked_by_user(sys._getframe(1)):
+            return Rows
+        return np.ndarray if self._labels is None else _unsupported()
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return active().handlers.ufunc(ufunc, method, inputs, options)

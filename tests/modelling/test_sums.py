@@ -212,6 +212,11 @@ def branching(a, k):
     return np.sum((a * model(X, k) - Y) ** 2)
 
 
+def by_type(a, k, x=X):
+    r = a * x - k
+    return (np.minimum(r, 49) if isinstance(r, type(x)) else r).sum()
+
+
 def by_density(a, k):
     return -norm.logpdf(Y, k * X, a).sum()
 
@@ -232,6 +237,8 @@ ROLLED = {
     "in place": in_place,
     "guarded": guarded,
     "series": with_series,
+    "type test": by_type,
+    "data first": lambda a, k: np.dot(Y, a * X - k),
 }
 WRITTEN_OUT = {
     "slice": lambda a, k: np.sum(np.diff(a * X * Y) ** 2) + k,
@@ -241,6 +248,11 @@ WRITTEN_OUT = {
     "infinite data": lambda a, k: np.minimum(a, np.where(X > 1, np.inf, X)).sum() + k,
     "labels": with_other_labels,
     "catching": catching,
+    "type test on a series": lambda a, k: by_type(a, k, pytest.importorskip("pandas").Series(X)),
+    "zero to the zero": lambda a, k: np.sum((X / 5) ** (k * X)) + a,
+    "exponent that is zero in some rows": lambda a, k: np.sum((a + 1 - X) ** (k * (X < 1))),
+    "count as an exponent": lambda a, k: (-1.0) ** np.sum(a * X > k) + k,
+    "count in a comparison": lambda a, k: np.where(np.sum(a * X > -k) >= LONG, a, k) + a,
 }
 
 
@@ -249,9 +261,14 @@ def test_a_function_of_long_arrays_is_read_as_numpy_computes_it(name):
     function = (ROLLED | WRITTEN_OUT)[name]
     formula = read_model(function, BOUNDS).formula
     assert formula.is_rolled == (name in ROLLED)
-    for point in [1.5, 0.7], [7.25, 3.1]:
+    for point in [1.5, 0.7], [7.25, 3.1], [10.0, 0.125]:
         ends = formula.value(np.array([point, point])[:, :, None])[:, 0, 0]
         assert ends.tolist() == pytest.approx([function(*point)] * 2, rel=1e-10)
+
+
+def test_a_fixed_exponent_in_a_long_sum_gets_its_warning():
+    with pytest.warns(UserWarning, match="write the exponent as 2"):
+        read_model(lambda a, k: np.sum((X - a) ** k), {"a": (0, 1), "k": (2, 2)})
 
 
 def test_a_random_function_is_still_refused():
