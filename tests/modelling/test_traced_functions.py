@@ -86,12 +86,13 @@ def test_a_correct_function_passes_the_check(name, bounds):
 
 
 def test_a_large_function_is_called_on_fewer_points():
-    def calls(size):
-        seen = []
-        read_model(lambda x: seen.append(x) or np.sum(np.sin(x + np.arange(size))), {"x": (0, 1)})
+    def calls(shape):
+        seen, data = [], np.arange(np.prod(shape)).reshape(shape)
+        read_model(lambda x: seen.append(x) or np.sum(np.sin(x + data)), {"x": (0, 1)})
         return len(seen)
 
-    assert (calls(3), calls(30_000)) == (13, 3)
+    # A long flat array stays one term, which is cheaper to check.
+    assert (calls(3), calls((300, 100)), calls(30_000)) == (13, 3, 7)
 
 
 def careful(x):
