@@ -232,6 +232,8 @@ def _records(path: str, lines: Sequence[str], header: Header) -> Iterator[tuple[
 
 def _is_comment(path: str, number: int, line: str, header: Header) -> bool:
     """A row may start with #N/A, or with a label such as #7."""
+    if re.match(r"#(N/A|[A-Z/0]+[!?])", line):  # a spreadsheet's mark for an error
+        return False
     cells = _split(line.lstrip("#"), header.separator)
     if cells != header.names and sorted(cells) == sorted(header.names):
         raise error(path, "this line names the columns in another order than the header", number)

@@ -51,6 +51,7 @@ def test_a_column_called_e_may_have_a_unit():
     [
         ("day\tt\ty\n1.10\t1\t1.500\n2.10\t2\t750", "f:2: .* may mean"),
         ('t,y,wells\n1,"1,234","1,2"', "f:2: .* may mean"),
+        ("t,y,note\n1,2,a\n#N/A,#DIV/0!\n3,4,b", "f:3: "),
         ("# t y\n1 2\n# y t\n3 4", "f:3: .* another order"),
     ],
 )
