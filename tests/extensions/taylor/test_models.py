@@ -181,3 +181,15 @@ def test_the_blame_goes_to_the_variable_that_causes_the_radius(text):
     tape = TaylorTape(formula_of(text).value, 2)
     for_x, for_y = tape(np.array([[[1.0], [-1.0]], [[1.1], [1.0]]]))[0, 1, HEADER : HEADER + 2]
     assert for_y > 3 * for_x
+
+
+def test_no_function_is_expanded_at_a_point_outside_its_operands_range():
+    """Near its peak, the constant term of this bump's model can be above 1, and past the pole."""
+    centres, sizes = np.meshgrid(np.arange(-10, 11) / 20, [0.5, 0.75, 1.0])
+    ends = np.array([centres - sizes, centres + sizes]).reshape(2, 1, -1)
+    bump = ("/", "1", ("+", "1", ("^", 0, 2)))
+    assert TaylorTape(formula_of(oracle.text(bump), "x").value, 2)(ends)[:, 0, 2].max() > 1.1
+    for level in ("1.01", "1.05", "1.1"):
+        gap = ("-", level, bump)
+        for tree in (("/", "1", gap), ("abs", gap), ("max", gap, "0"), ("min", "9", gap)):
+            check(tree, ends, 2)
