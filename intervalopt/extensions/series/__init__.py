@@ -1,0 +1,1 @@
+"""Taylor series of a formula in one variable, on Arb's balls. Import its modules lazily."""
