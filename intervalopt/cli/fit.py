@@ -3,7 +3,7 @@
 import argparse
 import os
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import intervalopt
 from symbolic.errors import InputError
@@ -20,6 +20,9 @@ from .options import (
 )
 from .outputs import add_output_options, checked_paths, deliver
 from .parser import add_command
+
+if TYPE_CHECKING:
+    from intervalopt.fitting.data_file import Columns
 
 _SUMMARY = "find the best fit of a model to the data in a file, and prove it best"
 _EPILOG = """\
@@ -129,4 +132,18 @@ def _fit_file(arguments: argparse.Namespace, bounds: Bounds, **options: Any) -> 
     for name in sorted(parameters.intersection(map(normalise, columns.headings))):
         raise error(path, f"{name!r} is both a column and a parameter; rename the parameter")
     x = Predictors(columns.values, None, lambda row: f"line {columns.lines[row]} of {path}")
-    return intervalopt.fit(model, x, None, bounds, sigma, arguments.loss, **options)
+    result = intervalopt.fit(model, x, None, bounds, sigma, arguments.loss, **options)
+    if not arguments.json:
+        print(_describe(columns), end="\n\n")
+    return result
+
+
+def _describe(columns: "Columns") -> str:
+    """So that a misread file shows at a glance."""
+    count, width = len(columns.lines), max(map(len, columns.values))
+    lines = [f"Read {count:,} {'row' if count == 1 else 'rows'}:"]
+    for name, cells in columns.values.items():
+        values, heading = list(map(float, cells)), columns.found[name]
+        source = "" if heading == name else f", in the column {heading!r}"
+        lines.append(f"  {name:<{width}} from {min(values):.10g} to {max(values):.10g}{source}")
+    return "\n".join(lines)

@@ -43,10 +43,17 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks
 
 
+def perhaps_grouped(cells: Sequence[str]) -> list[int]:
+    """The rows such as 1.234, if others are like 750 and none is like 1234."""
+    lengths = {len(digits) for cell in cells if (digits := cell.lstrip("+-")).isdigit()}
+    if max(lengths, default=0) not in (2, 3):
+        return []
+    return [row for row, cell in enumerate(cells) if _TWO_READINGS.fullmatch(cell)]
+
+
 def seems_grouped(cells: Sequence[str]) -> bool:
     """As 750 and 1.500 do. With three decimals throughout, the first would be 750.000."""
-    has_whole = any(2 <= len(cell) <= 3 and cell.isdigit() for cell in cells)
-    return has_whole and any(cell[-1:] == "0" and _TWO_READINGS.fullmatch(cell) for cell in cells)
+    return any(cells[row].endswith("0") for row in perhaps_grouped(cells))
 
 
 def numbers(cells: Sequence[str], usual: set[str]) -> list[str]:

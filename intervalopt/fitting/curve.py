@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -76,8 +77,8 @@ class Curve:
 
     def enclose(
         self, node: int, box: np.ndarray, data: np.ndarray | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """A node's ends on each row for a box of parameters, and where it is proved defined."""
+    ) -> tuple[np.ndarray, Regularity]:
+        """A node's ends and its hazards on each row, for a box of parameters."""
         data = self.ends if data is None else data
         constants, count = Constants(self.graph), data.shape[2]
         parts = [np.broadcast_to(box[:, :, None], (*box.shape, count)), data]
@@ -86,13 +87,23 @@ class Curve:
             parts.append(values[:, :-1].transpose(0, 2, 1))
         boxes = np.ascontiguousarray(np.concatenate(parts, axis=1))
         swept = Functions(constants, [node], boxes.shape[1]).value(boxes)
-        return swept[:, 0], Regularity(swept[:, -1].view(np.int64), boxes.shape[1]).defined
+        return swept[:, 0], Regularity(swept[:, -1].view(np.int64), boxes.shape[1])
 
     def values(self, node: int, point: np.ndarray, data: np.ndarray | None = None) -> np.ndarray:
-        """Roughly, with NaN where it is undefined."""
-        (lo, hi), _ = self.enclose(node, np.array([point, point]), data)
+        """Roughly, with NaN where it is undefined. A row at a jump needs its exact numbers."""
+        (lo, hi), regularity = self.enclose(node, np.array([point, point]), data)
+        if data is None and not self.each:
+            constants = Constants(graph := Graph())
+            parameters = [graph.constant(Fraction(value)) for value in point.tolist()]
+            for row in np.flatnonzero(~regularity.continuous & (lo < hi)).tolist():
+                leaves = [*parameters, *self.constants_of(row, graph)]
+                (exact,) = substituted(self.graph, [node], graph, leaves)
+                lo[row], hi[row] = constants.floats(exact) or (lo[row], hi[row])
         with np.errstate(invalid="ignore"):
             return lo / 2 + hi / 2
+
+    def constants_of(self, row: int, graph: Graph) -> list[int]:
+        return [graph.constant(column.exact(row)) for _, column in self.columns]
 
     def check(self, place: Callable[[int], str]) -> None:
         """Refuse what no parameters within the bounds could fit, and a parameter without effect."""
@@ -102,13 +113,13 @@ class Curve:
             for i in sorted(variables_of(self.graph, [node]) & set(range(len(self.bounds)))):
                 name = list(self.bounds)[i]
                 raise InputError(f"{what} must be made of data, but has the parameter {name!r}")
-            (lo, hi), defined = self.enclose(node, self.box)
+            (lo, hi), regularity = self.enclose(node, self.box)
             for row in np.flatnonzero(np.isnan(lo))[:1]:
                 raise InputError(f"{what} is undefined at {place(row)}")
             for row in np.flatnonzero(~np.isfinite([lo, hi]).all(axis=0))[:1]:
                 raise InputError(f"{what} is infinite or too large at {place(row)}")
             if what == "sigma" and node == self.sigma:
-                for row in np.flatnonzero(~defined | (lo <= 0))[:1]:
+                for row in np.flatnonzero(~regularity.defined | (lo <= 0))[:1]:
                     value = lo[row] / 2 + hi[row] / 2
                     raise InputError(f"sigma must be positive, but is {value:.6g} at {place(row)}")
         used = variables_of(self.graph, self.each or [self.predicted])

@@ -8,7 +8,7 @@ import csv
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from symbolic import InputError
@@ -16,7 +16,7 @@ from symbolic.errors import shorten
 from symbolic.models.text import error
 from symbolic.text.tokens import normalise
 
-from .cells import CellError, decimal_marks, is_number, numbers, seems_grouped
+from .cells import CellError, decimal_marks, is_number, numbers, perhaps_grouped, seems_grouped
 
 HEADER_LINES = 1_000  # the header is among the first so many
 _GUESSED_LINES = 30  # one that lacks a column is looked for among these, for the message
@@ -27,6 +27,10 @@ _WORD = re.compile(r'"[^"]*"|\S+')
 # A name keeps its unit. In aligned columns it may have single spaces too.
 _HEADINGS = re.compile(rf'"[^"]*"|\S+(?:{_UNIT})?'), re.compile(r"\S+(?: \S+)*")
 _LAST_UNIT = re.compile(rf"(?<=\S)(?:{_UNIT}|\s+/\s*\S+)$")
+
+# Punctuation that makes another quantity of a name, as in y', -y and |y|.
+_SIGNS = re.compile(r"""[-−](?<!\w.)|[-−](?!\w)|['’′″+±*^/|<>~√∂\u0302-\u0308]""")
+_REMARKS = re.compile(r"note|comment|remark|memo|bemerk|kommentar|notiz|remarque|nota", re.I)
 
 
 class Header(NamedTuple):
@@ -40,6 +44,7 @@ class Columns(NamedTuple):
     values: dict[str, list[str]]  # plain decimals
     lines: list[int]  # each row's, from 1
     headings: list[str]  # of the whole file
+    found: dict[str, str]  # each name's heading
 
 
 def read_columns(
@@ -74,7 +79,55 @@ def read_columns(
         if line == places[0] and not any(map(is_number, rows[0])):
             cause += "; if this row has the units, start it with '# '"
         raise error(path, cause, line)
-    return Columns(values, places, header.names)
+    for line, doubt in _doubts(header, positions, rows, places):
+        warnings.warn(str(error(path, doubt, line)), stacklevel=2)
+    found = {name: header.names[at] for name, at in positions.items()}
+    return Columns(values, places, header.names, found)
+
+
+def _doubts(
+    header: Header, positions: dict[str, int], rows: Sequence[Sequence[str]], places: Sequence[int]
+) -> Iterator[tuple[int, str]]:
+    """What was read where a second reading is unlikely, but possible, and on which line."""
+    for name, at in positions.items():
+        heading = header.names[at]
+        bare, unit = _LAST_UNIT.sub("", heading), heading.rpartition("/")[2].strip()
+        is_ratio = unit != heading and unit in header.names
+        if is_ratio or _SIGNS.findall(bare) != _SIGNS.findall(name):
+            yield (
+                header.start + 1,
+                f"{name!r} is read from the column {shorten(heading)!r} as it is",
+            )
+    if header.separator == ",":
+        if (row := _split_at_commas(header, max(positions.values()), rows)) is not None:
+            read = ", ".join(f"{name} = {rows[row][at]}" for name, at in positions.items())
+            advice = "a number with a decimal comma needs quotes, or semicolons between the cells"
+            yield places[row], f"this row is read as {read}; {advice}"
+        return
+    columns = [[row[at] for row in rows] for at in positions.values()]
+    for column in columns:
+        for row in perhaps_grouped(column)[:1]:
+            if not decimal_marks(chain.from_iterable(columns)):
+                cell = column[row]
+                advice = (
+                    f"if it means {re.sub('[.,]', '', cell)}, leave out the thousands separator"
+                )
+                yield places[row], f"{cell} is read as a decimal; {advice}"
+
+
+def _split_at_commas(header: Header, last_used: int, rows: Sequence[Sequence[str]]) -> int | None:
+    """A row whose decimal commas may have pushed digits into a spare column.
+
+    Such a column has no name, or is for remarks, or the row has more cells than the header.
+    """
+    names, spare = header.names, range(last_used + 1, len(header.names))
+    remarks = [at for at in spare if not names[at] or _REMARKS.match(names[at])]
+    for number, row in enumerate(rows):
+        has_spilt = any(row[at].isdigit() for at in (spare if len(row) > len(names) else remarks))
+        pairs = pairwise(row[: last_used + 2])
+        if has_spilt and any(a.lstrip("+-").isdigit() and b.isdigit() for a, b in pairs):
+            return None if "." in decimal_marks(chain.from_iterable(rows)) else number
+    return None
 
 
 def _usual_marks(rows: Sequence[Sequence[str]], used: Sequence[int], separator: str) -> set[str]:
@@ -249,7 +302,7 @@ def _is_comment(path: str, number: int, line: str, header: Header) -> bool:
 def _rows(
     path: str, lines: Sequence[str], header: Header, last_used: int
 ) -> tuple[list[list[str]], list[int]]:
-    """The rows, all as wide as the header, and their lines."""
+    """The rows, all at least as wide as the header, and their lines."""
     width = len(header.names)
     rows, places, short = [], [], []
     for number, cells in _records(path, lines, header):

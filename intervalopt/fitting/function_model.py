@@ -1,16 +1,21 @@
 """A model that is a Python function, f(x, a, b, ...), as for `curve_fit`.
 
-It is traced on a few rows of symbols, which gives one formula for all rows. A function that mixes
-rows, or depends on their number or places, is traced on the data themselves.
+It is traced on a few rows of symbols, and then on as many as the data have, which gives one formula
+for all rows. A function that mixes rows, or depends on their number or places, is traced on the
+data themselves.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NoReturn
 
 import numpy as np
 
 from symbolic import Graph, InputError
+from symbolic.sums import LONG
 from symbolic.tracer.calls import trace_all
+from symbolic.tracer.recording import refuse, tracing
+from symbolic.tracer.rows import Rows, term_of
 
 from ..extensions.tapes.table import Column
 from ..modelling.crosscheck import sample_points
@@ -18,9 +23,12 @@ from ..modelling.reading import Reader, title_of
 from .curve import Curve, substituted, variables_of
 from .data import Predictors, common_length
 from .parameters import FREE, of_function
+from .ties import first_tie
 
 _ROWS = 2, 3, 5  # of symbols, in each trace
 _POINTS, _RADIUS = 4, 2.0**-36
+
+_Found = tuple[tuple[str, ...], int] | None  # the columns used, and the formula
 
 
 def read_function_model(
@@ -64,14 +72,18 @@ def read_function_model(
         )
 
     reader = Reader(bounds)
-    if found := _for_one_row(call, x, good, reader):
-        graph, used, predicted = found
+    one_row = _OneRow(call, x, good, reader)
+    if found := one_row.find(rows):
+        used, predicted = found
         common_length(measured | {f"x[{name!r}]": x.column(name) for name in used})
     good = {name: column for name, column in good.items() if len(column) == rows}
     floats = {name: column.floats.copy() for name, column in good.items()}
     if found:
-        candidate = curve(graph, used, predicted, ())
-        if _agrees(candidate, lambda point: call(x.arranged(floats), point), reader):
+        candidate = curve(one_row.graph, used, predicted, ())
+        # Traced on floats, the function itself settles a row at a jump.
+        are_floats = (candidate.ends[0] == candidate.ends[1])[: len(used)].all()
+        is_clear = not are_floats or first_tie(candidate) is None
+        if is_clear and _agrees(candidate, lambda point: call(x.arranged(floats), point), reader):
             return candidate
     exact = {name: _exactly(column) for name, column in good.items()}
     data = x.given if hasattr(x.given, "columns") else x.arranged(exact)
@@ -101,70 +113,125 @@ def _named(x: Predictors, what: str, given: Any) -> Any:
     return x.column(given)
 
 
-def _trace(reader: Reader, function: Callable[[Any], Any]) -> list[int]:
+def _trace(reader: Reader, function: Callable[[Any], Any], column: Any = None) -> list[int]:
     def traced(graph: Graph, given: Any, names: Sequence[str], vector: bool) -> list[int]:
         return trace_all(graph, given, names, vector=True)
 
-    return reader.read(traced, function)
+    return reader.read(traced, function, None, column)
 
 
-def _for_one_row(
-    call: Callable[..., Any], x: Predictors, good: dict[str, Column], of_parameters: Reader
-) -> tuple[Graph, list[str], int] | None:
-    """The formula and the columns that it uses, if the number of rows does not change them."""
-    few, *more = _ROWS
-    try:
-        first = _on_rows(call, x, good, of_parameters, few)
-    except InputError:
-        return None
-    if first is None:
-        return None
-    graph, used, predicted = first
-    leaves = [graph.variable(i) for i in range(len(of_parameters.positions) + len(used))]
-    for rows in more:
+class _OneRow:
+    """Looks for the one formula that a function has for every row."""
+
+    def __init__(
+        self, call: Callable[..., Any], x: Predictors, good: dict[str, Column], reader: Reader
+    ) -> None:
+        self.call, self.x, self.parameters = call, x, reader.hull
+        self.sides = [
+            (good[name].ends.min(), good[name].ends.max()) if name in good else FREE
+            for name in x.names
+        ]
+        self.graph = Graph()
+        self._calls = 0
+
+    def find(self, rows: int) -> tuple[list[str], int] | None:
+        """The columns used and the formula, if a few rows and all `rows` give the same."""
+        found, calls = set(), []
+        for few in _ROWS:
+            self._calls = 0
+            try:
+                found.add(self._on_symbols(np.arange(few)))
+            except InputError:  # a loop with branches for each row soon has too many paths
+                break
+            calls.append(self._calls)
+        if len(found) != 1 or (first := found.pop()) is None:
+            return None
+        with suppress(InputError):
+            if self._on_columns(rows) == first:
+                return list(first[0]), first[1]
+        places, has_branches = np.arange(rows), len(calls) < len(_ROWS) or calls[0] < calls[-1]
+        if has_branches or rows > LONG:
+            symbols = _ROWS[0] if has_branches else LONG
+            places = np.random.default_rng(0).permutation(rows) % symbols
         try:
-            other = _on_rows(call, x, good, of_parameters, rows)
-        except InputError:  # a loop with branches for each row soon has too many paths
-            break
-        if other is None or other[1] != used:
+            is_same = self._on_symbols(places) == first
+        except InputError:
             return None
-        if substituted(other[0], [other[2]], graph, leaves) != [predicted]:
+        return (list(first[0]), first[1]) if is_same else None
+
+    def _on_columns(self, rows: int) -> _Found:
+        """Each column is one value, which allows only elementwise operations."""
+
+        def on_rows(columns: np.ndarray, parameters: list[Any]) -> Any:
+            data = [Rows(symbol, rows, None) for symbol in columns[:, 0]]
+            if self.x.axis is None:
+                return term_of(self.call(self._arranged(data), parameters), rows)
+            if self.x.is_single:
+                return term_of(self.call(data[0], parameters), rows)
+            return term_of(self.call(_Stacked(data, self.x.axis), parameters), rows)
+
+        return self._formula(on_rows, np.zeros(1, int))
+
+    def _on_symbols(self, places: np.ndarray) -> _Found:
+        """Rows with the same place share their symbols, and so their branches too."""
+        return self._formula(
+            lambda columns, parameters: self.call(self._arranged(columns[:, places]), parameters),
+            places,
+        )
+
+    def _arranged(self, columns: Any) -> Any:
+        return self.x.arranged(dict(zip(self.x.names, columns, strict=True)))
+
+    def _formula(self, call: Callable[[Any, list[Any]], Any], places: np.ndarray) -> _Found:
+        """None unless each value has only the symbols of its place, and all in the same way."""
+        count, width, size = len(self.parameters), len(self.sides), int(places.max()) + 1
+        everything = [*self.parameters, *(side for side in self.sides for _ in range(size))]
+        reader = Reader({f"v{i}": pair for i, pair in enumerate(everything)})
+
+        def on_symbols(values: Any) -> Any:
+            self._calls += tracing()
+            return call(values[count:].reshape(width, size), list(values[:count]))
+
+        nodes = _trace(reader, on_symbols, _no_other_column)
+        nodes = nodes * len(places) if len(nodes) == 1 else nodes
+        if len(nodes) != len(places):
             return None
-    return first
+        pairs, used = set(zip(nodes, places.tolist(), strict=True)), set()
+        for node, place in pairs:
+            own = {
+                divmod(i - count, size) for i in variables_of(reader.graph, [node]) if i >= count
+            }
+            if any(other != place for _, other in own):
+                return None
+            used |= {column for column, _ in own}
+        leaves = [self.graph.variable(i) for i in range(count)] + [-1] * (width * size)
+        for at, column in enumerate(sorted(used), count):
+            start = count + column * size
+            leaves[start : start + size] = [self.graph.variable(at)] * size
+        first, *others = set(substituted(reader.graph, list(set(nodes)), self.graph, leaves))
+        return None if others else (tuple(self.x.names[i] for i in sorted(used)), first)
 
 
-def _on_rows(
-    call: Callable[..., Any],
-    x: Predictors,
-    good: dict[str, Column],
-    of_parameters: Reader,
-    rows: int,
-) -> tuple[Graph, list[str], int] | None:
-    """The formula and the columns that it uses, if it is the same for each row of symbols."""
-    count, width = len(of_parameters.positions), len(x.names)
-    ranges = {name: column.ends for name, column in good.items()}
-    sides = [(ranges[n].min(), ranges[n].max()) if n in ranges else FREE for n in x.names]
-    everything = [*of_parameters.hull, *(side for side in sides for _ in range(rows))]
-    reader = Reader({f"v{i}": pair for i, pair in enumerate(everything)})
+class _Stacked:
+    """In place of a matrix of predictors, as far as taking them out goes."""
 
-    def on_symbols(values: Any) -> Any:
-        columns = dict(zip(x.names, values[count:].reshape(width, rows), strict=True))
-        return call(x.arranged(columns), list(values[:count]))
+    def __init__(self, columns: list[Rows], axis: int) -> None:
+        self._columns, self._axis = columns, axis
 
-    nodes = _trace(reader, on_symbols)
-    nodes = nodes * rows if len(nodes) == 1 else nodes
-    if len(nodes) != rows:
-        return None
-    variables = [variables_of(reader.graph, [node]) - set(range(count)) for node in nodes]
-    if any((i - count) % rows != row for row in range(rows) for i in variables[row]):
-        return None
-    used = sorted({(i - count) // rows for each in variables for i in each})
-    graph = Graph()
-    leaves = [graph.variable(i) for i in range(count)] + [-1] * (width * rows)
-    for place, column in enumerate(used, count):
-        leaves[count + column * rows : count + (column + 1) * rows] = [graph.variable(place)] * rows
-    first, *others = substituted(reader.graph, nodes, graph, leaves)
-    return (graph, [x.names[i] for i in used], first) if set(others) == {first} else None
+    @property
+    def T(self) -> "_Stacked":
+        return _Stacked(self._columns, -1 - self._axis)
+
+    def __getitem__(self, index: Any) -> Rows:
+        pair = index if isinstance(index, tuple) else (index, slice(None))
+        which, rows = pair if self._axis else pair[::-1]
+        if type(which) is not int or rows != slice(None):
+            refuse("this needs the single rows")
+        return self._columns[which]
+
+
+def _no_other_column(data: np.ndarray) -> NoReturn:
+    raise InputError("the function has data of its own for each row")
 
 
 def _agrees(curve: Curve, on_floats: Callable[[Any], Any], reader: Reader) -> bool:

@@ -15,6 +15,7 @@ from .curve import Curve
 from .data import Predictors, read_column
 from .function_model import read_function_model
 from .text_model import read_text_model
+from .ties import check_ties
 
 
 def read_curve(model: Any, x: Any, y: Any, bounds: Any, sigma: Any) -> Curve:
@@ -32,6 +33,7 @@ def read_curve(model: Any, x: Any, y: Any, bounds: Any, sigma: Any) -> Curve:
         sigma = _sigma(sigma, len(y) if isinstance(y, Column) else x.length)
     curve = read(model, x, y, sigma, bounds)
     curve.check(x.place)
+    check_ties(curve, x.place)
     return curve
 
 

@@ -6,6 +6,7 @@ with cancellation and spans any jump.
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,6 +29,7 @@ from ..extensions.tapes.summed import SummedTape
 # The number of points falls from the most to the fewest as the work nears this many operations.
 _MOST_POINTS, _FEWEST_POINTS, _OPERATIONS = 12, 2, 200_000
 _POINTS_FOR_SUMS = 6  # over data, which are cheap for their operations
+_POINTS_FOR_NAN = 24
 # The tiny box's relative radius, for 64-bit floats and for shorter ones.
 _BITS = 36
 _RADIUS, _SHORT_RADIUS = 2.0**-_BITS, 2.0**-12
@@ -69,6 +71,30 @@ def crosscheck(traces: Sequence[Trace], box: Box) -> None:
             accurate = ~((cancelled < -700) | (np.abs(cancelled) < 1e-4)).any(axis=0)
             for k in accurate.nonzero()[0]:
                 _compare(trace, points[:, k], allowed[:, rows_of, k], at[:, rows_of, k])
+            if trace.skips_nan and not all(map(trace.graph.is_total, trace.nodes)):
+                _warn_of_skipped_nan(trace, Functions(constants, trace.nodes, len(box)), box)
+
+
+def _warn_of_skipped_nan(trace: Trace, functions: Functions, box: Box) -> None:
+    """It looks on the faces too, where a logarithm or a root most often loses its value."""
+    points = sample_points(box, _POINTS_FOR_NAN)
+    sides = np.random.default_rng(0).integers(0, 3, points.shape)
+    moved = np.choose(sides, [*np.transpose(box)[:, :, None], points])
+    points = np.where(np.isfinite(moved), moved, points)
+    is_undefined = np.isnan(functions.value(np.array([points, points]))[0, :-1])
+    for k in np.flatnonzero(is_undefined.any(axis=0)):
+        try:
+            lo, _ = np.hstack([_ends(value) for value in trace.on_floats(points[:, k], np.float64)])
+            has_value = np.isfinite(lo[is_undefined[:, k]]).any()
+        except Exception:
+            continue
+        if has_value:
+            warnings.warn(
+                f"{_subject(trace, points[:, k])} has a value only because pandas skips the rows "
+                "that are NaN; points at which a row is undefined are left out of the problem",
+                stacklevel=2,
+            )
+            return
 
 
 def sample_points(box: Box, count: int) -> np.ndarray:
@@ -130,13 +156,17 @@ def _truth(ends: np.ndarray) -> str:
     return "no value" if np.isnan(ends[0]) else str(bool(ends[0]))
 
 
-def _refusal(trace: Trace, point: np.ndarray, returned: str, recorded: str) -> InputError:
+def _subject(trace: Trace, point: np.ndarray) -> str:
     where = list_names([f"{x} = {t!r}" for x, t in zip(trace.names, point.tolist(), strict=True)])
     name = shorten(str(getattr(trace.function, "__name__", "the function")))
     if code := getattr(trace.function, "__code__", None):
         name += f" (line {code.co_firstlineno})"
+    return f"at {where}, {name}"
+
+
+def _refusal(trace: Trace, point: np.ndarray, returned: str, recorded: str) -> InputError:
     return InputError(
-        f"at {where}, {name} returns {returned}, but the formula recorded from it gives "
+        f"{_subject(trace, point)} returns {returned}, but the formula recorded from it gives "
         f"{recorded}; it may use random numbers, remember earlier calls, round its values, or "
         "depend on their type"
     )

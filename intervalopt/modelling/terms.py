@@ -5,6 +5,7 @@ from typing import Any
 
 import symbolic
 from symbolic import Graph, InputError
+from symbolic.readers.assumptions import check_signs
 from symbolic.readers.expression import Expression
 from symbolic.sums import slot
 from symbolic.tracer.calls import Setting, within
@@ -32,10 +33,16 @@ class Terms:
             node = symbolic.read_formula(self.graph, given, self.names, vector=False)
         if setting.traces:
             crosscheck(setting.traces, self.box)
+        for i in check_signs(self.graph, self.names, self.box.__getitem__):
+            if i >= self.variables:
+                raise InputError(f"the SymPy symbol {self.names[i]!r} cannot be 0, but a row has 0")
         return Expression(self.graph, node, self.names)
 
     def rolled(self, graph: Graph, term: int) -> int:
-        """The term in another graph, with slots for the columns."""
+        """The term in another graph, with slots for the columns. SymPy's assumptions go along."""
+        for i, signs in self.graph.signs.items():
+            if i < self.variables:
+                graph.signs[i] = signs & graph.signs.get(i, signs)
         own, columns, copies = self.graph, list(self.table.columns.values()), {-1: -1}
         for node in own.reachable([term]):
             op, data = own.ops[node], own.data[node]

@@ -125,7 +125,7 @@ class Trace:
         self._arrange = arranger(function, names, vector, len(args))
         self.operations = 0  # of the last call
         self.cancelled: set[int] = set()
-        self.inverts = self.has_short_floats = False
+        self.inverts = self.has_short_floats = self.skips_nan = False
         self.raised: InputError | None = None  # by the function itself, on one of its paths
         try:
             nodes = self._run(function, args, None)
@@ -221,6 +221,7 @@ class Trace:
             self.operations = recording.operations
             self.cancelled.update(recording.cancelled)
             self.inverts |= recording.inverts
+            self.skips_nan |= recording.skips_nan
             self.has_short_floats |= recording.has_short_floats
         if recording.refusal is not None:
             raise explain(recording.refusal, recording.refusal)

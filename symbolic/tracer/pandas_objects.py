@@ -14,7 +14,7 @@ from symbolic.tracer.arrays import (
     has_labels,
     holds_traced,
 )
-from symbolic.tracer.recording import refuse
+from symbolic.tracer.recording import active, refuse
 
 _COMPARISONS = frozenset({"less", "less_equal", "greater", "greater_equal", "equal", "not_equal"})
 
@@ -23,6 +23,7 @@ def apply_labelled(ufunc: Any, inputs: Sequence[Any], options: dict[str, Any]) -
     """A ufunc with a Series or a DataFrame among its operands."""
     if options:
         refuse(f"{ufunc.__name__} cannot update in place, or take options, with pandas objects")
+    active().skips_nan = True
     if ufunc is np.matmul:
         return _product(*inputs)
     if sum(map(has_labels, inputs)) > 1:
@@ -64,6 +65,7 @@ def _operator(ufunc: Any, swap: bool = False) -> Callable[[Any, Any], Any]:
 
 def _reduction(function: Any, **defaults: Any) -> Callable[..., Any]:
     def method(self: Any, axis: Any = None, skipna: bool = True, **options: Any) -> Any:
+        active().skips_nan |= skipna
         given = {key: value for key, value in options.items() if value is not None}
         return function((self.dropna() if skipna else self).to_numpy(), **defaults | given)
 

@@ -55,6 +55,7 @@ class Recording:
         self.has_python_floats = self.scalar is float
         # How the function would differ on plain floats: ~True is -2, and float32 is contagious.
         self.inverts = self.has_short_floats = False
+        self.skips_nan = False  # as pandas does in a sum
         self.cancelled: list[int] = []  # each t for which log(exp(t)) became t
         # Kept because the function or NumPy may catch it and carry on along a wrong path.
         self.refusal: InputError | None = None

@@ -63,6 +63,7 @@ class Rows(np.lib.mixins.NDArrayOperatorsMixin):
         if axis not in (None, 0, -1) or any(value is not None for value in options.values()):
             _unsupported()
         recording = active()
+        recording.skips_nan |= self._labels is not None
         graph, term = recording.graph, node_of(recording, counted(self._term))
         assert term is not None
         if any(isinstance(found, Sum) for found in slots_under(graph, [term]).values()):
@@ -91,6 +92,13 @@ class Rows(np.lib.mixins.NDArrayOperatorsMixin):
 
     def clip(self, min: Any = None, max: Any = None) -> Any:
         return on_rows(RULES["clip"], [self, min, max])
+
+
+def term_of(value: Any, size: int) -> Any:
+    """What each of so many rows holds, in a `Rows` or a scalar."""
+    if type(value) is Rows and value.size == size:
+        return value._term
+    return value if _is_scalar(value) else _unsupported()
 
 
 def _is_series(value: Any) -> bool:

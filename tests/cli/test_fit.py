@@ -67,3 +67,8 @@ def test_no_feasible_parameters_is_no_success(run):
 def test_bad_input(run, words, message):
     done = run("fit", *words)
     assert done.status == 2 and message in done.err and not done.out
+
+
+def test_it_says_what_it_read(run):
+    out = run("fit", "data.csv", *LINE).out
+    assert out.startswith("Read 3 rows:\n  y from 0.1 to 0.7, in the column 'Y'\n  t from 0 to 2, ")
