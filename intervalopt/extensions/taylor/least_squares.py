@@ -16,20 +16,17 @@ from ...arithmetic.binary64.scalar import sum_above
 from ...arithmetic.taylor import models, sweep
 from ...arithmetic.taylor.models import HUGE, TINY
 from ...arithmetic.taylor.sweep import HEADER
-from . import directions, narrowing, quadratics
+from . import directions, passes, quadratics
 from .directions import inverse_row, nearest_residual, prepare_inverse
-from .narrowing import layout_of, relative_sides, shrink
+from .passes import add_scores, begin, chunks, layout_of, relative_sides, share_left, shrink
 from .quadratics import WORK, tighten
 from .tape import TaylorTape
 
 GROUP = "the kernel for least squares"
 _PASSES, _WORTHWHILE = 4, 0.5
 _NOISY = 0.1  # the share of the quadratic terms that is expected not to cancel
-# In the scores: what a residual counts that the bound does not use; and beside the blame, the
-# quadratic terms, and the radius that has no blame.
-_UNUSED, _QUADRATIC, _WIDEST = 0.3, 0.5, 0.2
+_UNUSED = 0.3  # in the scores, what a residual counts that the bound does not use
 _TINY_BOX = 2.0**-22  # relative
-_MOST_FLOATS = 2**21  # of models at a time
 
 Factors = Callable[[np.ndarray], np.ndarray] | None
 
@@ -73,9 +70,7 @@ class Residuals:
         if limits.shape != (boxes,) or units.shape != (variables,):
             raise ValueError(f"expected {boxes} limits, and {variables} sides")
         results = ends.transpose(2, 0, 1).copy(), np.empty(boxes), np.zeros((boxes, variables))
-        step = max(_MOST_FLOATS // (16 * int(self.tape.starts[-1])) * 8, 1)
-        for start in range(0, boxes, step):
-            some = slice(start, start + step)
+        for some in chunks(self.tape, boxes, 1):
             found = self.tape(ends[:, :, some])
             scales = np.empty((len(found), rows))
             scales[:] = factors(ends[:, :, some]) if factors else 1.0
@@ -88,7 +83,7 @@ class Residuals:
     "void(f8[:,:,::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1], f8[:,::1], f8[::1], f8[::1],"
     " f8[:,:,::1], f8[::1], f8[:,::1])",
     GROUP,
-    [models, sweep, quadratics, narrowing, directions],
+    [models, sweep, quadratics, passes, directions],
 )
 def _narrow(
     found: np.ndarray,
@@ -116,14 +111,11 @@ def _narrow(
         )
         most = np.sqrt(limits[box]) * (1 + 2.0**-51)  # the greatest length of r
         least = 0.0
-        for i in range(n):
-            t[0, i], t[1, i] = -1.0, 1.0
+        begin(t, sides)
         for _ in range(0 if is_empty else _PASSES):
             _linearise(dense, exact, union, t, rows, slopes)
             shown = min(nearest_residual(rows, slopes, t, square, work, nearest), most)
             room = np.sqrt(most**2 - shown**2)
-            for i in range(n):
-                sides[i] = t[1, i] - t[0, i]
             # First look along the nearest residual, and then towards each end of each side.
             for turn in range(1 + 2 * n if most < np.inf else 1):
                 if turn == 1:
@@ -137,17 +129,17 @@ def _narrow(
                 if least > most or least == np.inf:
                     is_empty = True
                     break
-            share = 1.0
-            for i in range(n):
-                share *= (t[1, i] - t[0, i]) / sides[i]
-            if is_empty or share > _WORTHWHILE:
+            if is_empty or share_left(t, sides) > _WORTHWHILE:
                 break
         if is_empty or not shrink(ends[box], t):
             lower[box] = np.inf
         else:
             lower[box] = scalar.mul((least, least), (least, least))[0]
             relative_sides(ends[box], units, sides)
-            _score(found[box], starts, terms, nearest, t, sides, scores[box])
+            for k in range(m):
+                part = slice(starts[k], starts[k + 1])
+                weight = abs(nearest[k]) + _UNUSED / np.sqrt(m)
+                add_scores(found[box, :, part], terms[part], t, sides, weight, 0.0, scores[box])
 
 
 @helper
@@ -245,33 +237,3 @@ def _look_along(
         return np.inf
     along = max(-sum_above(-bound, -offset), 0.0)
     return scalar.div((along, along), (length, length))[0]
-
-
-@helper
-def _score(
-    own: np.ndarray,
-    starts: np.ndarray,
-    terms: np.ndarray,
-    nearest: np.ndarray,
-    t: np.ndarray,
-    sides: np.ndarray,
-    scores: np.ndarray,
-) -> None:
-    """Each variable's share in the residuals' errors, above all of those that the bound uses."""
-    unblamed = 0.0
-    for k in range(len(nearest)):
-        weight = abs(nearest[k]) + _UNUSED / np.sqrt(len(nearest))
-        radius = min(own[0, starts[k] + 3], HUGE)
-        left = radius
-        for column in range(starts[k] + HEADER, starts[k + 1]):
-            i, j = terms[column, 0], terms[column, 1]
-            if j >= 0:
-                share = _QUADRATIC * weight * abs(own[0, column]) / 2
-                scores[i] += share
-                scores[j] += share
-            elif radius < HUGE:
-                scores[i] += weight * own[1, column]
-                left -= own[1, column]
-        unblamed += weight * max(left, 0.0)
-    for i in range(len(scores)):
-        scores[i] = (scores[i] + _WIDEST * unblamed * sides[i]) * (t[1, i] - t[0, i])

@@ -14,18 +14,17 @@ from ...arithmetic.binary64.jit import helper, kernel
 from ...arithmetic.binary64.scalar import sum_above
 from ...arithmetic.taylor import GROUP, models, sweep
 from ...arithmetic.taylor.models import HUGE, TINY
-from ...arithmetic.taylor.sweep import HEADER, scaling
-from . import quadratics, weights
+from ...arithmetic.taylor.sweep import HEADER
+from . import passes, quadratics, weights
+from .passes import add_scores, begin, chunks, layout_of, relative_sides, share_left, shrink
 from .quadratics import SLOPES, WORK, tighten
 from .tape import EVERY_OUTPUT, LAST_BIT, TaylorTape
 from .weights import choose_weights
 
 # The rows are gone through again, so many times at most, while the box shrinks to this share.
 _PASSES, _WORTHWHILE = 6, 0.8
-# In the scores, beside the blame: what the terms count, and the radius that has no blame.
-_LINEAR, _QUADRATIC, _WIDEST = 0.01, 0.5, 0.2
-_UNUSED_ROW = 0.25  # what a row counts that has no weight in the sum
-_MOST_TERMS_HELD = 2**20  # of all boxes' models at a time, at 16 bytes each
+# In the scores: what the linear terms count, and a row that has no weight in the sum.
+_LINEAR, _UNUSED_ROW = 0.01, 0.25
 
 
 class Narrowed(NamedTuple):
@@ -36,17 +35,6 @@ class Narrowed(NamedTuple):
     open_rows: np.ndarray  # the bits of the rows that are not proved to hold on the whole box
     weights: np.ndarray  # of the last sum, by row; negative where the row's least value counts
     scores: np.ndarray  # by variable: how much a split across it may help
-
-
-def layout_of(tape: TaylorTape) -> tuple[np.ndarray, ...]:
-    """The tape's `starts` and `terms`; each column's place in a sum of outputs; and such a sum's
-    terms, with the linear ones first.
-    """
-    i, j = tape.terms.T
-    count = i.max(initial=0) + 1
-    keys = np.where(j < 0, i, count + i * count + j)
-    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
-    return tape.starts, tape.terms, places - 1, tape.terms[first[1:]]  # a header's key is -1
 
 
 class Rows:
@@ -71,23 +59,20 @@ class Rows:
         if limits.shape != (rows, 2) or units.shape != (variables,):
             raise ValueError(f"expected {rows} rows of limits, and {variables} sides")
         bits = np.full(boxes, EVERY_OUTPUT) if open_rows is None else open_rows.copy()
-        if boxes > (step := max(_MOST_TERMS_HELD // int(self.tape.starts[-1]), 8)):
-            parts = [
-                self.narrow(ends[:, :, k : k + step], limits, bits[k : k + step], region)
-                for k in range(0, boxes, step)
-            ]
-            return Narrowed(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
         by_box = np.empty((boxes, rows)), np.zeros((boxes, variables))
-        result = Narrowed(ends.copy(), np.empty(boxes), bits, *by_box)
-        _narrow(self.tape(ends, bits), *self._layout, limits, units, *result)
-        return result._replace(weights=result.weights.T, scores=result.scores.T)
+        results = ends.transpose(2, 0, 1).copy(), np.empty(boxes), bits, *by_box
+        for some in chunks(self.tape, boxes, 8):
+            found = self.tape(np.ascontiguousarray(ends[:, :, some]), bits[some])
+            _narrow(found, *self._layout, limits, units, *(result[some] for result in results))
+        ends = results[0].transpose(1, 2, 0).copy()
+        return Narrowed(ends, results[1], bits, by_box[0].T, by_box[1].T)
 
 
 @kernel(
     "void(f8[:,:,::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1], f8[:,::1], f8[::1],"
     " f8[:,:,::1], f8[::1], i8[::1], f8[:,::1], f8[:,::1])",
     GROUP,
-    [models, sweep, quadratics, weights],
+    [models, sweep, passes, quadratics, weights],
 )
 def _narrow(
     found: np.ndarray,
@@ -103,7 +88,7 @@ def _narrow(
     all_weights: np.ndarray,
     scores: np.ndarray,
 ) -> None:
-    rows, variables = len(limits), ends.shape[1]
+    rows, variables = len(limits), ends.shape[2]
     t, work, sides = np.empty((2, variables)), np.empty((WORK, variables)), np.empty(variables)
     # For each row, and for -p and +p: the limit, and the level of `tighten` less the limit.
     allowed, levels = np.empty((rows, 2)), np.empty((rows, 2))
@@ -116,12 +101,9 @@ def _narrow(
         lowest, offset = own[0], -sum_above(-own[2], own[3])
         for row in range(rows):
             levels[row, 0], levels[row, 1], weights[row] = -np.inf, -np.inf, 0.0
-        for i in range(variables):
-            t[0, i], t[1, i] = -1.0, 1.0
+        begin(t, sides)
 
         for turn in range(0 if is_empty else _PASSES):
-            for i in range(variables):
-                sides[i] = t[1, i] - t[0, i]
             at_corner = turn % 2 == 1
             # The sum starts from the first row if that has a model, or else from the tightest one.
             nearest, base, base_sign, count = -np.inf, 0, 0.0, 0
@@ -154,26 +136,19 @@ def _narrow(
                 is_empty = bound == np.inf
                 if weights[0] == 1 and offset > -np.inf and not is_empty:
                     lowest = max(lowest, -sum_above(sum_above(-offset, -bound), others))
-            share = 1.0
-            for i in range(variables):
-                share *= (t[1, i] - t[0, i]) / sides[i]
-            if is_empty or (turn and share > _WORTHWHILE):
+            if is_empty or (share_left(t, sides) > _WORTHWHILE and turn):
                 break
 
-        is_empty = is_empty or not shrink(ends[:, :, box], t)
+        is_empty = is_empty or not shrink(ends[box], t)
         lower[box] = np.inf if is_empty else lowest
         if not is_empty:
-            relative_sides(ends[:, :, box], units, sides)
+            relative_sides(ends[box], units, sides)
             for row in range(rows):
                 if open_rows[box] >> min(row, LAST_BIT) & 1 or weights[row]:
                     part = slice(starts[row], starts[row + 1])
-                    _score(
-                        found[box, :, part],
-                        terms[part],
-                        t,
-                        sides,
-                        scores[box],
-                        1.0 if weights[row] else _UNUSED_ROW,
+                    weight = (1.0 if weights[row] else _UNUSED_ROW) / _spread(own[part])
+                    add_scores(
+                        found[box, :, part], terms[part], t, sides, weight, _LINEAR, scores[box]
                     )
 
 
@@ -229,56 +204,8 @@ def _weighted_limit(weight: float, allowed: np.ndarray) -> float:
 
 
 @helper
-def shrink(box: np.ndarray, t: np.ndarray) -> bool:
-    """Keep the part of the box that t stands for. False if that is empty."""
-    for i in range(t.shape[1]):
-        centre, half = scaling(box[0, i], box[1, i])
-        if half < np.inf and (t[0, i] > -1 or t[1, i] < 1):
-            lo, hi = scalar.add((centre, centre), scalar.mul((half, half), (t[0, i], t[1, i])))
-            if lo > box[1, i] or hi < box[0, i]:
-                return False
-            box[0, i], box[1, i] = max(lo, box[0, i]), min(hi, box[1, i])
-    return True
-
-
-@helper
-def relative_sides(box: np.ndarray, units: np.ndarray, sides: np.ndarray) -> None:
-    """Each side as a share of the region's, scaled so that the greatest is 1."""
-    greatest = TINY
-    for i in range(len(units)):
-        lo, hi = box[0, i], box[1, i]
-        share = (hi - lo) / min(units[i], 2 * max(-lo, hi, 1.0) if units[i] == np.inf else np.inf)
-        sides[i] = share if share < 1 else 1.0 if hi > lo else 0.0
-        greatest = max(greatest, sides[i])
-    for i in range(len(units)):
-        sides[i] /= greatest
-
-
-@helper
-def _score(
-    model: np.ndarray,
-    terms: np.ndarray,
-    t: np.ndarray,
-    sides: np.ndarray,
-    scores: np.ndarray,
-    importance: float,
-) -> None:
-    """Share out a row's error, relative to its whole spread, among its variables.
-
-    What is left of the radius goes to the widest sides. So does all of it beside a pole, which no
-    split of its own variables would remove.
-    """
-    radius = min(model[0, 3], HUGE)
-    total, left, trust = radius + TINY, radius, 1.0 if radius < HUGE else 0.0
-    for k in range(HEADER, len(terms)):
-        total += abs(model[0, k])
-        left -= trust * model[1, k]
-    left, scale = max(left, 0.0) * _WIDEST, importance / total
-    for k in range(HEADER, len(terms)):
-        i, j, size = terms[k, 0], terms[k, 1], abs(model[0, k]) * scale
-        if j < 0:
-            share = _LINEAR * size + (trust * model[1, k] + sides[i] * left) * scale
-            scores[i] += share * (t[1, i] - t[0, i])
-        else:
-            scores[i] += _QUADRATIC * size * (t[1, i] - t[0, i]) / 2
-            scores[j] += _QUADRATIC * size * (t[1, j] - t[0, j]) / 2
+def _spread(model: np.ndarray) -> float:
+    total = min(model[3], HUGE) + TINY
+    for k in range(HEADER, len(model)):
+        total += abs(model[k])
+    return total

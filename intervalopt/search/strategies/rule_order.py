@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ...contractors.constraints.convex_bound import convex_bound
 from ...contractors.core.batch import Batch
 from ...contractors.core.conditional import WhilePaying
 from ...contractors.core.constrained import infeasible
@@ -54,9 +53,9 @@ def rules_for(model: Model, strategy: Strategy, local: Contractor | None) -> tup
         own = [infeasible, cutoff, trials, *strategy.for_constraints, *descent, feasible_points]
     else:
         own = [cutoff, trials, *descent, cutoff]
-    # A rule that keeps accounts runs once, even if it is also among those for constraints.
-    once = [x for x in own if isinstance(x, WhilePaying) or x is convex_bound]
-    rest = [x for x in strategy.contractors if x not in once]
+    # A rule that is also among those for constraints runs only there.
+    earlier = strategy.for_constraints if model.formula.constraints else ()
+    rest = [x for x in strategy.contractors if x not in earlier]
     rules: tuple[Contractor, ...] = (*first, undefined, *own, *rest)
     return _for_sums(rules, model.region.is_bounded) if model.formula.is_rolled else rules
 

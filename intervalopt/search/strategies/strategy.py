@@ -55,7 +55,8 @@ class Strategy:
         A box that has lost this share of its width skips the remaining rules and the split, and
         goes back among the open ones.
     for_constraints
-        Rules that run before `contractors` if the problem has constraints.
+        Rules that run before `contractors` if the problem has constraints. One that is in both
+        lists then runs only here.
     """
 
     contractors: Sequence[Contractor] = (

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt.extensions.tapes.formula import Functions
-from intervalopt.extensions.taylor import narrowing
+from intervalopt.extensions.taylor import passes
 from intervalopt.extensions.taylor.narrowing import Rows
 from intervalopt.extensions.taylor.tape import TaylorTape
 from intervalopt.modelling.reading import Reader
@@ -136,5 +136,5 @@ def test_many_terms_are_held_for_a_few_boxes_at_a_time(monkeypatch):
         return sweep(tape, ends, wanted)
 
     monkeypatch.setattr(TaylorTape, "__call__", counted)
-    monkeypatch.setattr(narrowing, "_MOST_TERMS_HELD", 1)
+    monkeypatch.setattr(passes, "_MOST_TERMS_HELD", 1)
     assert all(map(np.array_equal, whole, narrowed(*given))) and counts == [8, 8, 8, 8, 5]
