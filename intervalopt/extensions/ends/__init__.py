@@ -1,0 +1,1 @@
+"""One-sided expansions of a formula at a point or at infinity. Import lazily: they use Arb."""
