@@ -1,4 +1,4 @@
-"""Roots, logarithms and powers of rationals. A result is exact, or None to leave it unevaluated."""
+"""Functions of rationals. A result is exact, or None to leave it unevaluated."""
 
 import math
 from fractions import Fraction
@@ -6,6 +6,8 @@ from fractions import Fraction
 from symbolic.errors import InputError
 from symbolic.exact import Rational, bits
 from symbolic.limits import EXPONENT_LIMIT, FOLD_BITS, NUMBER_BITS
+
+_LARGEST_INDEX = 100  # of a factorial or a Bernoulli number
 
 
 def root(value: Rational, degree: int) -> Rational | None:
@@ -50,3 +52,23 @@ def power(base: Rational, exponent: Rational) -> Rational | None:
     if rooted is None or abs(exponent.numerator) > EXPONENT_LIMIT:
         return None
     return integer_power(rooted, exponent.numerator)
+
+
+def gamma(value: Rational) -> int | None:
+    if value.denominator != 1 or not 1 <= value <= _LARGEST_INDEX:
+        return None
+    return math.factorial(int(value) - 1)
+
+
+def zeta(value: Rational) -> Rational | None:
+    """At -n it is -B(n + 1)/(n + 1), by Bernoulli's numbers with B(1) = 1/2."""
+    if value.denominator != 1 or value > 0:
+        return None
+    if value < 0 and value % 2 == 0:
+        return 0
+    if (count := 1 - int(value)) > _LARGEST_INDEX:
+        return None
+    row = [Fraction(1, k + 1) for k in range(count + 1)]  # the method of Akiyama and Tanigawa
+    while len(row) > 1:
+        row = [(k + 1) * (row[k] - row[k + 1]) for k in range(len(row) - 1)]
+    return -row[0] / count

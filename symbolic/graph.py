@@ -7,7 +7,7 @@ from symbolic.deadline import heed
 from symbolic.errors import InputError
 from symbolic.exact import TOO_LONG, Rational
 from symbolic.limits import EXPONENT_LIMIT, FOLD_BITS, NUMBER_BITS
-from symbolic.operations import EVERYWHERE, OPERATIONS
+from symbolic.operations import EVERYWHERE, OPERATIONS, WITH_ORDER
 
 UNARY = frozenset(name for name, op in OPERATIONS.items() if len(op.partials) == 1)
 BINARY = frozenset(OPERATIONS) - UNARY
@@ -75,6 +75,8 @@ class Graph:
                 a, b, a_is_constant, b_is_constant = b, a, b_is_constant, False
             elif op == "pow" or op == "pown":
                 op = self._kind_of_power(op, b)
+            elif op in WITH_ORDER:
+                self._check_order(op, b)
             if a_is_constant or b_is_constant or a == b:
                 node = self._simplify(op, a, b)
                 if node is not None:
@@ -156,6 +158,11 @@ class Graph:
         if op == "pown":
             raise ValueError("pown needs an integer constant as its exponent")
         return "pow"
+
+    def _check_order(self, op: str, order: int) -> None:
+        orders = OPERATIONS[op].orders
+        if orders and not (self.ops[order] == "const" and orders.hold(self.data[order])):
+            raise InputError(f"the order of {op} must be {orders}")
 
     def _simplify(self, op: str, a: int, b: int) -> int | None:
         """A simpler node for a binary operation with a constant operand, or two equal ones."""

@@ -67,6 +67,19 @@ SMOOTH, KINKS, JUMPS, STEPS = Smoothness
 ONE_SIGN, CHANGES_AT_ZERO, CHANGES_AT_ROOTS = Curvature
 
 
+class Orders(NamedTuple):
+    least: int
+    most: int
+    whole: bool
+
+    def hold(self, order: Rational) -> bool:
+        return self.least <= order <= self.most and (order.denominator == 1 or not self.whole)
+
+    def __str__(self) -> str:
+        kind = "whole" if self.whole else "rational"
+        return f"a constant {kind} number from {self.least} to {self.most}"
+
+
 @dataclass(frozen=True)
 class Operation:
     """The first four fields are required. Leaving out a later fact only weakens some bounds."""
@@ -82,6 +95,7 @@ class Operation:
     # With `curvature`: 1 if it is convex and -1 if concave, where the operand or value is positive.
     bend: int = 0
     inverse: str | None = None  # the operation that takes each value back to its operand
+    orders: Orders | None = None  # if given, the second operand is a constant among these
     # Its names, between spaces, in formula text, as a ufunc of NumPy or SciPy, and as a class of
     # SymPy. None stands for `name`.
     text: str | None = None
@@ -115,6 +129,12 @@ def _square(g: Graph, u: int) -> int:
     return g.apply("pown", u, g.constant(2))
 
 
+def _bell(g: Graph, u: int) -> list[tuple[int, int]]:
+    """The derivative of erf."""
+    bell = g.apply("exp", g.apply("neg", _square(g, u)))
+    return [(g.constant(2), 1), (g.apply("sqrt", g.pi()), -1), (bell, 1)]
+
+
 def _square_plus(g: Graph, u: int, shift: int) -> int:
     return g.apply("add", _square(g, u), g.constant(shift))
 
@@ -143,6 +163,51 @@ def _logarithm(base: int) -> Operation:
     )  # fmt: skip
 
 
+def _from_one(g: Graph, u: int, *_: int) -> int:
+    return g.apply("abs", _shifted(g, u, -1))
+
+
+def _from_poles_of_gamma(g: Graph, u: int, *_: int) -> int:
+    return g.apply("max", u, g.apply("sub", u, g.apply("floor", u)))
+
+
+def _like_a_power(g: Graph, u: int, order: int) -> list[tuple[int, str]]:
+    """The domain of a Bessel function of the first kind."""
+    n = g.data[order]
+    return [] if n.denominator == 1 else [(u, ">=" if n > 0 else ">")]
+
+
+def _bessel(name: str, domain: Domain, below: int, above: int, **facts: Any) -> Operation:
+    """Twice its derivative is `below` times that of the order before, plus `above` times the next
+    (DLMF 10.6.1 and 10.29.1). At order 0 the two terms are equal.
+    """
+
+    def derivative(g: Graph, f: int, u: int, n: int) -> list[tuple[int, int]]:
+        after = g.apply(name, u, _shifted(g, n, 1))
+        if n == g.constant(0):
+            return [(g.constant(above), 1), (after, 1)]
+        both = g.apply(
+            "add" if below == above else "sub", g.apply(name, u, _shifted(g, n, -1)), after
+        )
+        return [(g.constant(below * _HALF), 1), (both, 1)]
+
+    orders = Orders(-2000, 2000, whole=False)
+    return Operation(name, domain, SMOOTH, (derivative, flat), orders=orders, **_UNNAMED, **facts)
+
+
+def _derivatives(name: str, domain: Domain) -> Operation:
+    """The derivatives of some function, by their order."""
+    derivative = (lambda g, f, u, n: [(g.apply(name, u, _shifted(g, n, 1)), 1)], flat)
+    return Operation(name, domain, SMOOTH, derivative, orders=Orders(0, 200, True), **_UNNAMED)
+
+
+def _first_kind_at_zero(x: Rational, order: Rational) -> int | None:
+    return int(order == 0) if x == 0 and (order > 0 or order.denominator == 1) else None
+
+
+_BUT_ONE, _BUT_POLES_OF_GAMMA = _where_positive(_from_one), _where_positive(_from_poles_of_gamma)
+_FIRST_KIND = Domain(_like_a_power, has_edge=True)
+_SECOND_KIND = Domain(lambda g, u, _: [(u, ">")], has_edge=False, is_interval=True, is_ray=True)
 _UNNAMED: dict[str, Any] = {"text": "", "numpy": "", "sympy": ""}
 _ZERO_AT_ZERO, _ONE_AT_ZERO, _ZERO_AT_ONE = {0: 0}.get, {0: 1}.get, {1: 0}.get
 
@@ -185,9 +250,7 @@ _RECORDS = [
               exact=_ZERO_AT_ZERO, rising=True, curvature=ONE_SIGN, bend=-1, inverse="expm1"),
     _logarithm(2),
     _logarithm(10),
-    Operation("erf", EVERYWHERE, SMOOTH,
-              lambda g, f, u: [(g.constant(2), 1), (g.apply("sqrt", g.pi()), -1),
-                               (g.apply("exp", g.apply("neg", _square(g, u))), 1)],
+    Operation("erf", EVERYWHERE, SMOOTH, lambda g, f, u: _bell(g, u),
               exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=-1),
 
     Operation("sin", EVERYWHERE, SMOOTH, lambda g, f, u: [(g.apply("cos", u), 1)],
@@ -256,7 +319,48 @@ _RECORDS = [
     Operation("when", EVERYWHERE, JUMPS, (flat, _one), **_UNNAMED),
     Operation("join", EVERYWHERE, JUMPS, (_one, _one), **_UNNAMED),
 ]
+_SPECIAL = [
+    Operation("gamma", _BUT_POLES_OF_GAMMA, SMOOTH,
+              lambda g, f, u: [(f, 1), (g.apply("digamma", u), 1)], exact=folding.gamma),
+    # log|Γ|. The `loggamma` of SciPy and of SymPy differs from it left of zero.
+    Operation("lgamma", _BUT_POLES_OF_GAMMA, SMOOTH, lambda g, f, u: [(g.apply("digamma", u), 1)],
+              exact={1: 0, 2: 0}.get, numpy="gammaln", sympy=""),
+    Operation("digamma", _BUT_POLES_OF_GAMMA, SMOOTH,
+              lambda g, f, u: [(g.apply("polygamma", u, g.constant(1)), 1)], numpy="psi", sympy=""),
+    # The `zeta` of SciPy and of SymPy may have a second operand.
+    Operation("zeta", _BUT_ONE, SMOOTH,
+              lambda g, f, u: [(g.apply("zeta_derivative", u, g.constant(1)), 1)],
+              exact=folding.zeta, numpy="", sympy=""),
+    Operation("erfc", EVERYWHERE, SMOOTH, lambda g, f, u: [*_minus(g), *_bell(g, u)],
+              exact=_ONE_AT_ZERO, curvature=CHANGES_AT_ZERO, bend=1),
+    Operation("erfinv", interval("(-1, 1)"), SMOOTH,
+              lambda g, f, u: [(g.constant(_HALF), 1), (g.apply("sqrt", g.pi()), 1),
+                               (g.apply("exp", _square(g, f)), 1)],
+              exact=_ZERO_AT_ZERO, rising=True, curvature=CHANGES_AT_ZERO, bend=1, inverse="erf"),
+    # The principal branch. The `lambertw` of SciPy is complex, and SymPy's may name a branch.
+    Operation("lambertw",
+              Domain(lambda g, u: [(g.apply("add", u, g.apply("exp", g.constant(-1))), ">=")],
+                     has_edge=True, is_interval=True, is_ray=True),
+              SMOOTH,
+              lambda g, f, u: [(g.apply("exp", g.apply("neg", f)), 1), (_shifted(g, f, 1), -1)],
+              exact=_ZERO_AT_ZERO, rising=True, curvature=ONE_SIGN, bend=-1, numpy="", sympy=""),
+    Operation("ei", _where_positive(lambda g, u: g.apply("abs", u)), SMOOTH,
+              lambda g, f, u: [(g.apply("exp", u), 1), (u, -1)], numpy="expi", sympy="Ei"),
+    Operation("li", Domain(lambda g, u: [(u, ">="), (_from_one(g, u), ">")], has_edge=True), SMOOTH,
+              lambda g, f, u: [(g.apply("log", u), -1)], exact=_ZERO_AT_ZERO, numpy=""),
+    # The order comes second here, and first wherever a user writes one.
+    _bessel("besselj", _FIRST_KIND, 1, -1, exact=_first_kind_at_zero),
+    _bessel("bessely", _SECOND_KIND, 1, -1),
+    _bessel("besseli", _FIRST_KIND, 1, 1, exact=_first_kind_at_zero),
+    _bessel("besselk", _SECOND_KIND, -1, -1),
+    _derivatives("polygamma", _BUT_POLES_OF_GAMMA),
+    _derivatives("zeta_derivative", _BUT_ONE),
+]
 # fmt: on
+_RECORDS += _SPECIAL
+# Those whose enclosures come from `intervalopt.arithmetic.special`. Kernels number them in order.
+SPECIAL: tuple[str, ...] = tuple(operation.name for operation in _SPECIAL)
+WITH_ORDER = frozenset(operation.name for operation in _RECORDS if operation.orders)
 OPERATIONS = {operation.name: operation for operation in _RECORDS}
 WITH_EDGE = frozenset(name for name, op in OPERATIONS.items() if op.domain.has_edge)
 

@@ -31,7 +31,7 @@ TREES = {
     **{"lt": ("where", ("<", 0, 1), "1", "0"), "le": ("where", ("<=", 0, 1), "1", "0")},
 }
 # No formula names these. `tests/arithmetic` and `tests/symbolic/test_conditions.py` check them.
-NAMES = [name for name in OPERATIONS if name not in ("step", "when", "join")]
+NAMES = [name for name in OPERATIONS if name not in ("step", "when", "join", *operations.SPECIAL)]
 GRID = [Fraction(k, 4) for k in range(-12, 13)]
 STEP, TINY = Fraction(1, 2**100), 2.0**-60
 each_operation = pytest.mark.parametrize("name", NAMES)
@@ -185,8 +185,8 @@ def test_each_name_in_text_and_each_public_function():
         graph, node = node_of(name)
         text = f"{alias}(x)" if name in UNARY else f"{alias}(x, y)"
         assert symbolic.parse(graph, text, ["x", "y"]) == node
-    public = {*TEXT_NAMES.values(), "where"} - {"pow"}
-    assert set(functions.__all__) == public
+    public = {*TEXT_NAMES.values(), "where"} - {"pow", *operations.SPECIAL}
+    assert set(functions.__all__) - set(operations.SPECIAL) == public
     assert public - set(intervalopt.__all__) == {"abs", "min", "max"}
 
 
@@ -198,6 +198,8 @@ def test_other_libraries_mean_the_same_by_each_name(library):
         "sympy": (SYMPY_NAMES, (sympy, cfunctions)),
     }[library]
     for alias, name in names.items():
+        if name in operations.SPECIAL:
+            continue
         function = next((getattr(m, alias) for m in modules if hasattr(m, alias)), None)
         assert function or alias == name
         for point, value in list(defined(name).items())[::3] if function else []:

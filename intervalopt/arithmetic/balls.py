@@ -52,8 +52,9 @@ def to_bounds(x: arb, bits: int) -> Bounds:
     if not x.is_finite():
         return ENTIRE
     centre, radius = (dyadic(*map(int, part.man_exp())) for part in (x.mid(), x.rad()))
+    long = max(bits, 32)  # libmp's sum of unequal terms needs room for the 30 bits of a radius
     lo, hi = (
-        mpf_sub(centre, radius, bits, round_floor),
-        mpf_add(centre, radius, bits, round_ceiling),
+        mpf_sub(centre, radius, long, round_floor),
+        mpf_add(centre, radius, long, round_ceiling),
     )
     return outward(lo, hi, bits)

@@ -11,9 +11,11 @@ import pytest
 
 from intervalopt.arithmetic.interval import Interval, apply, precision
 from intervalopt.arithmetic.multiprecision.endpoints import EXPONENT_LIMIT
-from intervalopt.arithmetic.multiprecision.operations import OPERATIONS
+from symbolic import operations
 from tests.arithmetic import oracle, samples
 from tests.arithmetic.subjects import Arrays, Scalars, assert_tight_enclosures
+
+OPERATIONS = [name for name in operations.OPERATIONS if name not in operations.SPECIAL]
 
 
 @pytest.mark.parametrize("name", OPERATIONS)

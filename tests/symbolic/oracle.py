@@ -20,9 +20,13 @@ OPS = {
     "step": lambda a: (1 + mp.sign(a)) / 2,
     "lt": lambda a, b: mp.mpf(a < b),
     "le": lambda a, b: mp.mpf(a <= b),
+    "polygamma": lambda a, n: mp.psi(int(n), a),
+    "zeta_derivative": lambda a, n: mp.zeta(a, 1, int(n)),
     "abs": abs,
     "min": min,
     "max": max,
+    "lgamma": lambda a: mp.loggamma(a).real,
+    "erfinv": lambda a: mp.erfinv(a) if abs(a) < 1 else mp.nan,
 }
 
 
@@ -33,7 +37,7 @@ class UndefinedError(Exception):
 def compute(op, *operands):
     try:
         value = (OPS.get(op) or getattr(mp, op))(*operands)
-    except ZeroDivisionError:
+    except (ZeroDivisionError, ValueError):
         raise UndefinedError from None
     if isinstance(value, mp.mpc) or not mp.isfinite(value):
         raise UndefinedError

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from symbolic import Graph, InputError, parse
 from symbolic.graph import BINARY, UNARY
+from symbolic.operations import WITH_ORDER
 from tests.symbolic.oracle import NAMES, UndefinedError, compute, evaluate, number, same_formula
 
 SPECIAL = [0, 1, -1, 2, -2, 3, 4, 8, 100, Fraction(1, 2), Fraction(-1, 2), Fraction(9, 4)]
@@ -29,7 +30,7 @@ def plain(op, *operands):
     return compute(op, *operands)
 
 
-@pytest.mark.parametrize("op", sorted(UNARY | BINARY - {"pown", "when", "join"}))
+@pytest.mark.parametrize("op", sorted(UNARY | BINARY - {"pown", "when", "join", *WITH_ORDER}))
 def test_folding_constants_keeps_value_and_domain(op):
     for a in SPECIAL:
         for operands in [(a,)] if op in UNARY else [(a, b) for b in SPECIAL]:

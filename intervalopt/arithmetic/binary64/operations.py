@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from symbolic.operations import SPECIAL
+
 from .. import hazards
 from . import basic, elementary
 from .basic import Span
@@ -85,7 +87,9 @@ INSTRUCTIONS: dict[str, Instruction] = {
 # Every other operation is the function of its name in `elementary`. The names are taken from the
 # hazards, because the key of the kernels' cache covers that file.
 INSTRUCTIONS |= {
-    name: _unary(getattr(elementary, name)) for name in hazards.RULES if name not in INSTRUCTIONS
+    name: _unary(getattr(elementary, name))
+    for name in hazards.RULES
+    if name not in (*INSTRUCTIONS, *SPECIAL)
 }
 
 # Two more instructions move data: they have no entry above.

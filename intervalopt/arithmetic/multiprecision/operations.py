@@ -6,6 +6,7 @@ Only `join` takes empty operands too.
 from collections.abc import Callable
 
 from symbolic.operations import OPERATIONS as RECORDS
+from symbolic.operations import SPECIAL, WITH_ORDER
 
 from . import basic, monotone, powers, trigonometric
 from .endpoints import Bounds
@@ -16,6 +17,15 @@ Operation = Callable[..., Bounds]
 def _exact(operation: Operation) -> Operation:
     """Adapt an operation that never rounds, and so takes no precision."""
     return lambda *arguments: operation(*arguments[:-1])
+
+
+def _special(name: str) -> Operation:
+    def operation(x: Bounds, order: Bounds | None, bits: int) -> Bounds:
+        from ..special.functions import FUNCTIONS  # which loads FLINT
+
+        return FUNCTIONS[name].range(x, order, bits)
+
+    return operation if name in WITH_ORDER else lambda x, bits: operation(x, None, bits)
 
 
 OPERATIONS: dict[str, Operation] = {
@@ -42,6 +52,7 @@ OPERATIONS: dict[str, Operation] = {
     "floor": _exact(basic.floor),
     "ceil": _exact(basic.ceil),
     "step": _exact(basic.step),
+    **{name: _special(name) for name in SPECIAL},
 }
 # Every other operation is the function of its name in `monotone`.
 OPERATIONS |= {name: getattr(monotone, name) for name in RECORDS if name not in OPERATIONS}
