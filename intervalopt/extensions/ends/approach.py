@@ -17,7 +17,7 @@ from symbolic import Graph
 
 from ...arithmetic import balls
 from ...arithmetic.multiprecision.endpoints import ENTIRE, Bounds, intersection, is_infinite
-from .constants import ONE, Unknown, ball
+from .constants import ONE, Exhausted, Outside, Unknown, ball
 from .expansion import Expansion
 from .formulas import bounds, coefficient, expand
 from .integrals import integral
@@ -25,10 +25,11 @@ from .monomials import LONGEST_REACH, Scale, Stretch
 
 Answer = TypeVar("Answer")
 
+_FEWEST = 6
 # The terms and the extra bits that are tried in turn, where cancellation leaves nothing.
-_EFFORTS = (6, 64), (14, 192), (24, 2048), (48, 512)
+_EFFORTS = (_FEWEST, 64), (14, 192), (24, 2048), (48, 512)
 _MOST_HALVINGS = 2**19  # of the reach
-_MOST_WORK = 600_000  # products of coefficients, for one question
+_WORK, _WORK_PER_NODE = 150_000, 5_000  # products of coefficients, for one question
 
 
 class Integral(NamedTuple):
@@ -66,7 +67,8 @@ class Approach:
         self._end_nodes = [] if self._is_infinite else graph.reachable([int(end)])
         self._scales: dict[int, Scale] = {}
         self._expansions: dict[tuple[Fraction, int, int], Expansion | None] = {}
-        self._work = 0
+        self._is_outside = False
+        self._allowance = self._most_work = float(_WORK + _WORK_PER_NODE * len(self._nodes))
 
     def integral(self, reach: Fraction, tolerance: Fraction, bits: int) -> Integral | None:
         """Over a stretch of at most this reach, and as long as can be found, with a width of at
@@ -88,11 +90,11 @@ class Approach:
                 wide.append((value.rad(), found))
             return None
 
-        self._work = 0
+        self._allowance = self._most_work
         needed = tolerance.denominator.bit_length() - tolerance.numerator.bit_length()
         for terms, extra in _EFFORTS:
             precision, most = max(bits, needed) + extra, max(terms, min(needed // 6 + 6, 32))
-            if found := self._longest(attempt, reach, most, precision):
+            if found := self._longest(attempt, reach, most, precision, terms == _FEWEST):
                 return found
         return wide[-1][1] if wide else None
 
@@ -102,18 +104,18 @@ class Approach:
         def attempt(u: Expansion, reach: Fraction) -> Sign | None:
             return None if u.sign is None else Sign(reach, u.sign)
 
-        self._work = 0
+        self._allowance = self._most_work
         for terms, extra in _EFFORTS:
-            if found := self._longest(attempt, reach, terms, 64 + extra):
+            if found := self._longest(attempt, reach, terms, 64 + extra, terms == _FEWEST):
                 if 2 * found.reach > min(reach, LONGEST_REACH):
                     return found
-                other = self._longest(attempt, reach, terms + 8, 64 + extra)
+                other = self._longest(attempt, reach, terms + 8, 64 + extra, True)
                 return max(found, other or found)
         return None
 
     def range(self, reach: Fraction, bits: int = 64) -> Bounds | None:
         """On the stretch of just this reach. Its ends may be infinite."""
-        self._work, found = 0, None
+        self._allowance, found = self._most_work, None
         for terms, extra in _EFFORTS:
             if known := self._ask(lambda u, _: bounds(u, bits), reach, terms, bits + extra):
                 if found:
@@ -132,7 +134,8 @@ class Approach:
             is_narrow = values[-1].rel_accuracy_bits() >= bits
             return balls.to_bounds(values[-1], bits) if is_narrow else None
 
-        self._work, values, reach = 0, list[arb](), Fraction(1, 2**_MOST_HALVINGS)
+        self._allowance = self._most_work
+        values, reach = list[arb](), Fraction(1, 2**_MOST_HALVINGS)
         for terms, extra in _EFFORTS:
             if found := self._ask(attempt, reach, terms, bits + extra):
                 return found
@@ -144,18 +147,25 @@ class Approach:
         reach: Fraction,
         terms: int,
         bits: int,
+        is_hopeful: bool,
     ) -> Answer | None:
-        """The answer for a reach 2^-k, with k nearly the least for which there is one."""
+        """The answer for a reach 2^-k, with k nearly the least for which there is one. Unless
+        there is hope of one, only short stretches are tried at first."""
 
         def ask(k: int) -> Answer | None:
             return self._ask(attempt, Fraction(1, 2**k), terms, bits)
 
-        k = (-(-1 // min(reach, LONGEST_REACH)) - 1).bit_length()
-        failed, step = k - 1, 3
-        while not (found := ask(k)):
-            if k >= _MOST_HALVINGS:
-                return None
-            failed, k, step = k, min(k + step, _MOST_HALVINGS), step * 6
+        first = (-(-1 // min(reach, LONGEST_REACH)) - 1).bit_length()
+        failed, steps = (
+            first - 1,
+            (0, 3, 20, _MOST_HALVINGS) if is_hopeful else (20, _MOST_HALVINGS),
+        )
+        for k in (first + step for step in steps):
+            if found := ask(k):
+                break
+            failed = k
+        else:
+            return None
         while k - failed > 1 + k // 16:
             middle = max(isqrt(k * failed), failed + 1)
             if longer := ask(middle):
@@ -174,11 +184,11 @@ class Approach:
         key = reach, terms, bits
         with balls.working(bits, terms + 2):
             try:
-                if key not in self._expansions and self._work < _MOST_WORK:
+                if key not in self._expansions and self._allowance > 0 and not self._is_outside:
                     self._expansions[key] = self._expand(reach, terms, bits)
                 u = self._expansions.get(key)
                 return attempt(u, reach) if u else None
-            except Unknown:
+            except (Unknown, Exhausted):
                 return None
 
     def _expand(self, reach: Fraction, terms: int, bits: int) -> Expansion | None:
@@ -189,6 +199,7 @@ class Approach:
         x = Expansion(
             stretch, {scale.x if self._is_infinite else scale.x.inverse: self._side * ONE}
         )
+        scale.field.allowance = self._allowance
         try:
             if not self._is_infinite:
                 x += expand(self._graph, self._end_nodes, stretch, {})
@@ -198,7 +209,8 @@ class Approach:
                 if not any(map(is_infinite, ends))
             }
             return expand(self._graph, self._nodes, stretch, {**variables, self._variable: x})
-        except Unknown:
+        except Unknown as failure:
+            self._is_outside = isinstance(failure, Outside)
             return None
         finally:
-            self._work += stretch.work
+            self._allowance, scale.field.allowance = scale.field.allowance, inf

@@ -9,9 +9,12 @@ and every function here also takes a ball, for which it encloses all values.
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from typing import Any
 
 from flint import arb, fmpq, fmpz
+
+from symbolic.deadline import heed
 
 Value = Any  # an fmpq or an `Exact`, or else an arb
 ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
@@ -23,6 +26,14 @@ _SQUARED_SINES = {fmpq(k, 12): fmpq(n, 4) for n, k in enumerate((0, 2, 3, 4, 6))
 
 class Unknown(Exception):
     """A step could not be proved."""
+
+
+class Outside(Unknown):
+    """A step seems to leave its domain, so that more effort would be wasted."""
+
+
+class Exhausted(Exception):
+    """The work that was allowed is done."""
 
 
 def ball(c: Value) -> arb:
@@ -115,6 +126,7 @@ class Exact:
             return self.field.combination({product: q * other for product, q in self.terms.items()})
         if type(other) is not Exact:
             return self.ball * other if type(other) is arb else NotImplemented
+        self.field.spend(4 + len(self.terms) * len(other.terms))
         terms: dict[Product, fmpq] = {}
         for first, p in self.terms.items():
             for second, q in other.terms.items():
@@ -145,7 +157,14 @@ class Field:
         self._products = {self._unit.powers: self._unit}
         self._times: dict[tuple[Product, Product], Value] = {}
         self._sums = 0
+        self.allowance = inf  # how many more products of coefficients may be made
         self.pi = self.named("pi", arb.pi())
+
+    def spend(self, products: int) -> None:
+        heed()
+        self.allowance -= products
+        if self.allowance < 0:
+            raise Exhausted
 
     def terms(self, c: Value) -> dict[Product, fmpq]:
         return c.terms if type(c) is Exact else {self._unit: c}
@@ -216,7 +235,7 @@ class Field:
         if sign(c) < 0 and is_whole(exponent):
             return self.power(-c, exponent) * (-1 if exponent.p % 2 else 1)
         if sign(c) <= 0:
-            raise Unknown
+            raise Outside
         if type(exponent) is not fmpq:
             return self.exp(exponent * self.log(c))
         if is_whole(exponent) and type(c) is fmpq:
@@ -241,7 +260,7 @@ class Field:
 
     def log(self, c: Value) -> Value:
         if sign(c) <= 0:
-            raise Unknown
+            raise Outside
         if not is_exact(c) or (powers := self._factors(c)) is None:
             return monotone(arb.log, ball(c))
         return sum((power * self._log(atom) for atom, power in powers.items()), ZERO)

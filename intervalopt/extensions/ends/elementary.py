@@ -9,7 +9,19 @@ from math import factorial
 
 from flint import arb, fmpq
 
-from .constants import HALF, ONE, ZERO, Unknown, Value, ball, is_exact, is_whole, monotone, rational
+from .constants import (
+    HALF,
+    ONE,
+    ZERO,
+    Outside,
+    Unknown,
+    Value,
+    ball,
+    is_exact,
+    is_whole,
+    monotone,
+    rational,
+)
 from .expansion import Expansion
 from .monomials import Exponent
 from .waves import wave
@@ -48,7 +60,7 @@ def real_power(u: Expansion, v: Expansion) -> Expansion:
     if u.sign == 0 and v.sign == 1:
         return u
     if u.sign != 1:
-        raise Unknown
+        raise Unknown if u.sign is None else Outside
     return power(u, v.constant) if is_exact(v.constant) else exp(v * log(u))
 
 

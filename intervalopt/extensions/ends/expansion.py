@@ -14,9 +14,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from symbolic.deadline import heed
-
-from .constants import ONE, ZERO, Unknown, Value, ball, capped, finite, is_zero, monotone
+from .constants import ONE, ZERO, Outside, Unknown, Value, ball, capped, finite, is_zero, monotone
 from .constants import sign as sign_of
 from .monomials import Monomial, Stretch
 from .waves import steady
@@ -62,8 +60,7 @@ class Expansion:
         return -self + other
 
     def _products(self, other: "Expansion") -> dict[Monomial, Value]:
-        heed()
-        self.stretch.work += len(self.terms) * len(other.terms)
+        self.stretch.field.spend(len(self.terms) * len(other.terms))
         terms: dict[Monomial, Value] = {}
         for first, a in self.terms:
             for second, b in other.terms:
@@ -113,7 +110,7 @@ class Expansion:
     def factored(self) -> tuple[Value, Monomial, "Expansion"]:
         """c, m and d in c·m·(1 + d), where c is not zero, d tends to 0 and 1 + d is positive."""
         if not self.terms:
-            raise Unknown
+            raise Outside
         m, c = self.terms[0][0], steady(self.terms[0][1])
         inverse = self.stretch.field.inverse(c)
         d = Expansion(self.stretch, {n / m: b * inverse for n, b in self.terms[1:]})

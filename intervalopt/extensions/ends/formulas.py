@@ -7,11 +7,12 @@ from mpmath import mp
 from mpmath.libmp import finf, fninf, fzero
 
 from symbolic import Graph
+from symbolic.deadline import heed
 
 from ...arithmetic import balls, hazards, interval
 from ...arithmetic.interval import Interval, precision
 from ...arithmetic.multiprecision.endpoints import Bounds, intersection
-from .constants import Unknown, Value, finite, rational
+from .constants import Outside, Unknown, Value, finite, rational
 from .elementary import ELEMENTARY, either
 from .expansion import Expansion
 from .monomials import Stretch
@@ -28,7 +29,9 @@ def expand(
     A node that fails is left out, since it may lie in a branch that is not taken.
     """
     zero, values, untaken = Expansion(stretch, {}), dict[int, Expansion](), set[int]()
+    outside = set[int]()
     for node in nodes:
+        heed()
         op, data = graph.ops[node], graph.data[node]
         children = [child for child in (graph.left[node], graph.right[node]) if child >= 0]
         if op == "join":
@@ -42,14 +45,23 @@ def expand(
                 values[node] = variables[data]
         elif op == "when" and children[0] in values and values[children[0]].sign == 0:
             untaken.add(node)
+        elif not outside.isdisjoint(children):
+            if op != "when" or children[0] in outside or _holds(values.get(children[0])):
+                outside.add(node)
         elif children and all(child in values for child in children):
             try:
                 values[node] = _apply(op, [values[child] for child in children])
+            except Outside:
+                outside.add(node)
             except Unknown:
                 continue
     if nodes[-1] not in values:
-        raise Unknown
+        raise Outside if nodes[-1] in outside else Unknown
     return values[nodes[-1]]
+
+
+def _holds(condition: Expansion | None) -> bool:
+    return condition is not None and condition.sign == 1
 
 
 def _apply(op: str, operands: list[Expansion]) -> Expansion:
@@ -60,6 +72,8 @@ def _apply(op: str, operands: list[Expansion]) -> Expansion:
     try:
         if op in _RULES:
             return _RULES[op](*operands)
+    except Outside:
+        raise
     except Unknown:
         pass
     return operands[0].like(_by_intervals(op, [bounds(u, ctx.prec) for u in operands]))
@@ -71,7 +85,7 @@ def _by_intervals(op: str, operands: list[Bounds]) -> Value:
         ranges = [Interval(*map(mp.make_mpf, x)) for x in operands]
         result = interval.apply(op, *ranges)
         if result.is_empty or hazards.RULES[op].find(*[*ranges, result][:2]).undefined:
-            raise Unknown
+            raise Outside if result.is_empty else Unknown
     return coefficient((result.lo._mpf_, result.hi._mpf_))
 
 

@@ -123,7 +123,6 @@ class Stretch:
         self.scale, self.field, self.terms = scale, scale.field, terms
         x = from_rational(1 / reach)
         self.starts = x, x.log(), x.log().log()  # the least X, log X and log log X
-        self.work = 0  # products of coefficients
         self._peaks: dict[Monomial, arb] = {}
 
     def peak(self, m: Monomial) -> arb:

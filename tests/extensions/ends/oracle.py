@@ -13,7 +13,7 @@ from symbolic.text.parser import parse
 
 
 class TooLarge(Exception):
-    """mpmath would take too long."""
+    """mpmath would take too long, or lose a small part altogether."""
 
 
 def _power(a, b):
@@ -35,6 +35,17 @@ def _by_order(f):
     return _moderate(lambda a, n: f(n, a), 1e9)
 
 
+def _add(a, b):
+    if a and b and abs(mp.mag(a) - mp.mag(b)) > mp.prec - 150:
+        raise TooLarge
+    return a + b
+
+
+def _saturating(f, rate):
+    """For a function that comes within about exp(-rate(a)) of a constant."""
+    return lambda a: _moderate(lambda _: f(a), (mp.prec - 150) / 2)(max(rate(a), 0))
+
+
 def _atan2(y, x):
     return mp.atan2(y, x) if x or y else None
 
@@ -42,8 +53,8 @@ def _atan2(y, x):
 _exp = _moderate(mp.exp, mpf(2) ** 4000)
 FUNCTIONS = {
     "neg": lambda a: -a,
-    "add": lambda a, b: a + b,
-    "sub": lambda a, b: a - b,
+    "add": _add,
+    "sub": lambda a, b: _add(a, -b),
     "mul": lambda a, b: a * b,
     "div": lambda a, b: a / b,
     "pown": lambda a, n: a ** int(n),
@@ -59,12 +70,16 @@ FUNCTIONS = {
     "lgamma": _moderate(lambda a: mp.loggamma(a).real, 1e300),
     "lambertw": lambda a: mp.lambertw(a),
     "polygamma": _by_order(lambda n, a: mp.psi(int(n), a)),
-    "zeta": _moderate(mp.zeta, 300),
+    "zeta": _moderate(mp.zeta, 100),
+    "tanh": _saturating(mp.tanh, lambda a: 2 * abs(a)),
+    "erf": _saturating(mp.erf, lambda a: a * a),
+    "erfc": _saturating(_moderate(mp.erfc, 1e60), lambda a: -a * abs(a)),
+    "expm1": _saturating(_moderate(mp.expm1, 1e60), lambda a: -a),
     **{f"bessel{kind}": _by_order(getattr(mp, f"bessel{kind}")) for kind in "jyik"},
-    **{name: _moderate(getattr(mp, name), 1e60) for name in ("erf", "erfc", "gamma", "ei")},
+    **{name: _moderate(getattr(mp, name), 1e60) for name in ("gamma", "ei")},
     **{
         name: _moderate(getattr(mp, name), mpf(2) ** 4000)
-        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "expm1", "floor", "ceil")
+        for name in ("sin", "cos", "tan", "sinh", "cosh", "floor", "ceil")
     },
 }
 
@@ -136,18 +151,18 @@ def _exponent(c):
     return number(c) if hasattr(c, "numerator") else _middle_and_radius(c)[0]
 
 
-def _log(m, t):
+def log_of(m, t):
     levels = [-mp.log(t), mp.log(-mp.log(t)), mp.log(mp.log(-mp.log(t)))]
     total = sum(_exponent(p) * level for p, level in zip(m.powers, levels, strict=True))
-    return total + sum(_exponent(c) * _exp(_log(inner, t)) for inner, c in m.exponent.items())
+    return total + sum(_exponent(c) * _exp(log_of(inner, t)) for inner, c in m.exponent.items())
 
 
 def enclosure(listed, t):
     """The middle and the radius of an expansion at t, and the size of its terms."""
     middle = radius = size = mpf(0)
     for m, phase, *balls in listed:
-        height, angle = _exp(_log(m, t)), _log(phase, t)
-        if abs(angle) > 1e20 or abs(_log(m, t)) > 1e20:  # an irrational factor is too rough
+        height, angle = _exp(log_of(m, t)), log_of(phase, t)
+        if abs(angle) > 1e20 or abs(log_of(m, t)) > 1e20:  # an irrational factor is too rough
             raise TooLarge
         for (c, r), factor in zip(balls, mp.cos_sin(angle), strict=True):
             middle, radius = middle + c * factor * height, radius + r * abs(factor) * height

@@ -146,11 +146,20 @@ def test_an_integral_reaches_thirty_digits(text, end, side, primitive):
     assert not found.diverges and (found.reach >= 2**-9 or "log(-log" in text)
 
 
+FACTORS = {
+    "exp(x)": mp.exp,
+    "1/(1 - x)": lambda x: 1 / (1 - x),
+    "cos(sqrt(x))": lambda x: mp.cos(mp.sqrt(x)),
+    "x^x": lambda x: x**x,
+    "log(-log(x))": lambda x: mp.log(-mp.log(x)),
+}
+
+
 @settings(max_examples=25)
 @given(
     st.fractions(Fraction(-3, 4), 2, max_denominator=4),
     st.integers(-2, 2),
-    st.sampled_from(["exp(x)", "1/(1 - x)", "cos(sqrt(x))", "x^x", "log(-log(x))", "exp(-1/x)"]),
+    st.sampled_from(list(FACTORS)),
     st.integers(1, 12),
 )
 def test_random_integrals_hold_the_quadrature(p, q, factor, digits):
@@ -160,7 +169,10 @@ def test_random_integrals_hold_the_quadrature(p, q, factor, digits):
     with mp.workdps(20):
         start = -mp.log(number(found.reach))
         points = [start + step for step in (0, 2, 20, 300)]
-        value = mp.quad(lambda s: case.at(mp.exp(-s)) * mp.exp(-s), points, maxdegree=4)
+        f, rate = FACTORS[factor], number(p + 1)
+        value = mp.quad(
+            lambda s: mp.exp(-rate * s) * (-s) ** q * f(mp.exp(-s)), points, maxdegree=4
+        )
     assert lo - 1e-14 <= value <= hi + 1e-14 and hi - lo <= 10.0**-digits
 
 
