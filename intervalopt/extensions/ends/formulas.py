@@ -96,6 +96,9 @@ def coefficient(x: Bounds) -> Value:
 
 def bounds(u: Expansion, bits: int) -> Bounds:
     """The range of an expansion."""
-    lo, hi = (arb.nan() if end is None else end for end in u.range())
+    try:
+        lo, hi = (arb.nan() if end is None else end for end in u.range())
+    except Unknown:
+        lo = hi = arb.nan()
     found = balls.to_bounds(lo, bits)[0], balls.to_bounds(hi, bits)[1]
     return intersection(found, (fzero if u.sign == 1 else fninf, fzero if u.sign == -1 else finf))

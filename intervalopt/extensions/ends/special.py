@@ -10,7 +10,7 @@ from math import factorial, perm, prod
 
 from flint import acb, acb_series, arb, fmpq, fmpq_poly
 
-from ..series.functions import coefficients
+from ...arithmetic.special.functions import FUNCTIONS
 from .constants import HALF, ONE, ZERO, Field, Unknown, Value, ball, is_exact, is_whole, is_zero
 from .constants import rational as midpoint
 from .elementary import SHARE, UNIT, absolute, cos, exp, inverse, log, power, sin, sqrt
@@ -36,9 +36,13 @@ def _order(n: Expansion) -> fmpq:
     return n.constant
 
 
+def _series(name: str, x: arb, order: fmpq | None, count: int) -> list[arb]:
+    return FUNCTIONS[name].series(x, None if order is None else arb(order), count)
+
+
 def _opaque(field: Field, name: str, c: Value, count: int, order: Value = None) -> list[Value]:
     """The first Taylor coefficients at c, as atoms."""
-    values = coefficients(name, ball(c), count, None if order is None else arb(order))
+    values = _series(name, ball(c), order, count)
     return [field.at((name, order, k), c, value) for k, value in enumerate(values)]
 
 
@@ -54,7 +58,7 @@ def _taylor(
     if large or not (d.terms or is_exact(c)):  # for one ball, intervals do better
         raise Unknown
     n = u.stretch.terms if d.terms else 1
-    last = coefficients(name, ball(c) + d.swing(), n + 1, None if order is None else arb(order))[n]
+    last = _series(name, ball(c) + d.swing(), order, n + 1)[n]
     if not last.is_finite():
         raise Unknown
     first = known(c, n) if known else _opaque(u.stretch.field, name, c, n, order)
@@ -71,15 +75,14 @@ def _erfc(u: Expansion) -> Expansion:
         w = inverse(u)
         return exp(-u * u) * w * height * (w * w).polynomial([*series[:n], series[n] * SHARE])
 
-    # The slope g obeys g' = -2x·g. Here erf gives the remainder, which differs only in sign.
-    def erf(c: Value, count: int) -> list[Value]:
-        slopes = [ZERO, field.exp(-c * c) * height * 2]
+    def known(c: Value, count: int) -> list[Value]:
+        """The slope g obeys g' = -2x·g."""
+        slopes = [ZERO, field.exp(-c * c) * height * -2]
         for k in range(1, count):
             slopes.append((c * slopes[-1] + slopes[-2]) * fmpq(-2, k))
-        value = ONE - field.at("erfc", c, ball(c).erfc())
-        return [value, *(slopes[k] * fmpq(1, k) for k in range(1, count))]
+        return _opaque(field, "erfc", c, 1) + [slopes[k] * fmpq(1, k) for k in range(1, count)]
 
-    return 1 - _taylor("erf", u, known=erf)
+    return _taylor("erfc", u, known=known)
 
 
 def _lgamma_coefficients(field: Field, c: Value, count: int) -> list[Value]:
