@@ -101,7 +101,7 @@ def _fit(
     if is_endless and is_unbounded and (watch.callback is None or callable(watch.callback)):
         options["callback"] = watch
     completed = partial(FitResult.of, fit=problem)
-    result = completed(optimize_model(read, None, completed=completed, **options))
+    result = completed(optimize_model(read, None, completed=completed, fit=problem, **options))
     return replace(result, _gave_up=watch.gave_up and result._was_stopped)
 
 

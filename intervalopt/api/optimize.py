@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..arithmetic.box import read_point
 from ..local.advice import read_local
@@ -16,6 +16,9 @@ from ..search.strategies.recipes import read_strategy
 from ..search.strategies.strategy import Strategy
 from .certificates import certified, read_destination
 from .running import minimum_goal, run, saver_for
+
+if TYPE_CHECKING:
+    from ..fitting.losses import Fit
 
 
 def minimize(
@@ -152,10 +155,11 @@ def optimize_model(
     progress: bool,
     certificate: Any,
     completed: Callable[[Result], Result] = lambda running: running,
+    fit: "Fit | None" = None,
     **options: Any,
 ) -> Result:
     """Once the options are checked, `read` gives the model and the user's formula. `source` may
-    name their file.
+    name their file. A `fit` goes into the checkpoints.
     """
     recipe, checkpoint = (strategy, local), options["checkpoint"]
     settings, strategy = Settings.read(**options), read_strategy(strategy)
@@ -173,5 +177,5 @@ def optimize_model(
         with at_most(goal.state.seconds_left(settings)):
             goal.offer(point)
     kind = "minimize" if model.sign > 0 else "maximize"
-    saver = saver_for(checkpoint, path, settings, kind, goal.model, given, recipe)
+    saver = saver_for(checkpoint, path, settings, kind, goal.model, given, recipe, fit=fit)
     return certified(run(goal, progress, saver, completed), path, given, settings)

@@ -27,7 +27,7 @@ def resume(
     checkpoint: str | PathLike[str] | bool | None = True,
     checkpoint_every: float | None = None,
 ) -> Result | RootResult | ProofResult:
-    """Go on from a checkpoint of `minimize`, `maximize`, `roots` or `prove`, for the same result.
+    """Go on from a checkpoint of `minimize`, `maximize`, `fit`, `roots` or `prove`, for its result.
 
     The options are those of `minimize`. The tolerances, `memory_limit`, `strategy`, `local` and
     `checkpoint_every` stay as they were unless given. `time_limit` and `box_limit` count from now,

@@ -29,6 +29,7 @@ from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerances
 from ..search.strategies.recipes import read_strategy
 from .certificates import certified, read_destination
+from .fit_result import FitResult
 from .prove import settle
 from .running import run
 
@@ -81,8 +82,12 @@ def go_on(options: dict[str, Any]) -> Any:
         target = read_target(source if checkpoint is True else checkpoint, proof, source)
     is_saved = target is not None and is_same(target, source)
     saver = Saver(target, settings, problem, recipe, searches, is_saved)
+    result: Any
     if problem.kind == "prove":
         result = settle(reader, problem.model.title, problem.tasks, settings, progress, saver)
+    elif problem.fit:
+        of_fit = partial(FitResult.of, fit=problem.fit)
+        result = of_fit(run(saver.next_saved(settings), progress, saver, of_fit))
     else:
         result = run(saver.next_saved(settings), progress, saver)
     if proof and problem.model.defined:  # a certificate is for the problem as stated

@@ -56,7 +56,7 @@ def saver_for(
     model: Model,
     given: Any,
     recipe: tuple[Any, Any] = ("auto", "auto"),
-    **of_claim: Any,
+    **stated: Any,
 ) -> "Saver | None":
     """What saves a new run, if that is asked for. `given` is the user's formula or claim."""
     if checkpoint is None or checkpoint is False:
@@ -64,7 +64,7 @@ def saver_for(
     from ..checkpoint.problem import Stated
     from ..checkpoint.saver import Saver, read_target
 
-    problem = Stated(kind, model, given if isinstance(given, str) else None, **of_claim)
+    problem = Stated(kind, model, given if isinstance(given, str) else None, **stated)
     return Saver(read_target(checkpoint, certificate), settings, problem, recipe)
 
 

@@ -38,7 +38,7 @@ from ..report.run_checks import require
 
 FORMAT = Format(
     "intervalopt-checkpoint",
-    2,
+    3,
     "checkpoint.json",
     "it is not a checkpoint (--checkpoint and checkpoint= write those)",
 )

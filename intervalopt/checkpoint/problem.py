@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from symbolic.graph import BINARY, UNARY, Graph
+from symbolic.graph import Graph
 from symbolic.readers.expression import Expression
 from symbolic.relations import Relation
+from symbolic.sums import has_columns, is_rolled
 
 from ..extensions.tapes.formula import Formula, System
+from ..extensions.tapes.table import Column
+from ..fitting.losses import Fit
 from ..modelling.claims import Task
 from ..modelling.presolve import without
 from ..modelling.reading import Reader
 from ..report.run_checks import require
 from ..search.model import Model
 from .file import field, rational_text, read_rational
+from .fits import describe_fit, rebuild_fit
+from .nodes import build, cells_of, read_column, table_of
 
 KINDS = ("minimize", "maximize", "roots", "prove")
 
@@ -26,6 +31,7 @@ class Stated(NamedTuple):
     # Of a claim: its comparisons, and its searches.
     claim: Sequence[Relation] = ()
     tasks: Sequence[Task] = ()
+    fit: Fit | None = None
 
 
 def describe(problem: Stated) -> dict[str, Any]:
@@ -41,17 +47,13 @@ def describe(problem: Stated) -> dict[str, Any]:
         *(each for t in problem.tasks for each in (t.relation, *t.given, *(t.hypotheses or ()))),
         *(relation for _, links in stated.as_given for relation in links),
     ]
-    ends = [end for pair in stated.bounds for end in pair if not isinstance(end, float)]
+    pairs = [*stated.bounds, *(problem.fit.model.bounds if problem.fit else ())]
+    ends = [end for pair in pairs for end in pair if not isinstance(end, float)]
     written = [] if stated.written is None else [stated.written]
-    roots = [*formula.roots, *model.formula.roots, *definitions, *ends, *written]
-    nodes = graph.reachable([*roots, *(relation.slack for relation in relations)])
-    place = {node: i for i, node in enumerate(nodes)}
-
-    def row(node: int) -> list[Any]:
-        op, data = graph.ops[node], graph.data[node]
-        if op in ("const", "var"):
-            return [op, rational_text(data) if op == "const" else data]
-        return [op, *(place[k] for k in (graph.left[node], graph.right[node]) if k >= 0)]
+    roots = [*formula.nodes, *model.formula.nodes, *definitions, *ends, *written]
+    columns: dict[Column, int] = {}
+    table, place = table_of(graph, [*roots, *(relation.slack for relation in relations)], columns)
+    fit = problem.fit and describe_fit(problem.fit, place, columns)
 
     def links(given: Sequence[Relation]) -> list[Any]:
         return [[place[slack], symbol] for slack, symbol in given]
@@ -62,7 +64,7 @@ def describe(problem: Stated) -> dict[str, Any]:
         return [*links([each.relation]), *words, links(each.given), hypotheses]
 
     reduced = model.defined and {
-        "root": place[model.formula.roots[0]],
+        "root": place[model.formula.nodes[0]],
         "constraints": links(model.formula.constraints),
         "definitions": [[i, place[node]] for i, node in zip(variables, definitions, strict=True)],
     }
@@ -71,12 +73,14 @@ def describe(problem: Stated) -> dict[str, Any]:
         "title": stated.title,
         "text": problem.text,
         "names": list(stated.positions),
-        "nodes": [row(node) for node in nodes],
+        "nodes": table,
+        "columns": list(map(cells_of, columns)),
+        "fit": fit,
         "bounds": [
             [None if isinstance(end, float) else place[end] for end in pair]
             for pair in stated.bounds
         ],
-        "roots": [place[root] for root in formula.roots],
+        "roots": [place[root] for root in formula.nodes],
         "written": place[written[0]] if written else None,
         "constraints": links(formula.constraints),
         "equality_tolerance": rational_text(formula.tolerance),
@@ -96,9 +100,13 @@ def rebuild(fields: Any, version: int) -> tuple[Stated, Reader]:
     table, pairs = field(fields, "nodes", list), _rows(fields, "bounds", object, object)
     require(len(set(names)) == len(names) == len(pairs), "the names do not match the bounds")
 
-    def node(index: Any) -> int:
+    columns = list(map(read_column, field(fields, "columns", list) if version > 2 else ()))
+
+    def node(index: Any, may_have_sums: bool = False) -> int:
         require(type(index) is int and 0 <= index < len(nodes), "a node is out of range")
         require(graph.ops[nodes[index]] != "when", "a branch stands alone")
+        is_misplaced = has_columns if may_have_sums else is_rolled
+        require(not is_misplaced(graph, nodes[index]), "a column or a sum is out of place")
         return nodes[index]
 
     def relation(link: Any) -> Relation:
@@ -117,9 +125,9 @@ def rebuild(fields: Any, version: int) -> tuple[Stated, Reader]:
         return None if index is None else Expression(graph, node(index), tuple_of_names)
 
     # The reader makes its own graph, and checks the bounds as it does a user's.
-    nodes, tuple_of_names = _build(graph := Graph(), table, len(names)), tuple(names)
+    nodes, tuple_of_names = build(graph := Graph(), table, len(names), columns), tuple(names)
     reader = Reader({x: (bound(lo), bound(hi)) for x, (lo, hi) in zip(names, pairs, strict=True)})
-    nodes = _build(graph := reader.graph, table, len(names))
+    nodes = build(graph := reader.graph, table, len(names), columns)
     reader.constraints = relations(fields, "constraints")
     reader.tolerance = read_rational(field(fields, "equality_tolerance", str))
     require(0 <= reader.tolerance < 2**1024, "the equality tolerance is out of range")
@@ -128,7 +136,7 @@ def rebuild(fields: Any, version: int) -> tuple[Stated, Reader]:
         (text, [relation(link) for link in links])
         for text, links in _rows(fields, "as_given", str | None, list)
     ]
-    roots = [node(index) for index in field(fields, "roots", list)]
+    roots = [node(index, kind in KINDS[:2]) for index in field(fields, "roots", list)]
     require(len(roots) == 1 or (roots and kind == "roots"), "the number of formulas is wrong")
     given = len(names), reader.constraints, reader.tolerance
     functions = (
@@ -149,7 +157,11 @@ def rebuild(fields: Any, version: int) -> tuple[Stated, Reader]:
     tasks = [task(*row) for row in _rows(fields, "tasks", list, str, str, *since_version_2)]
     claim = relations(fields, "claim")
     require(bool(tasks) == bool(claim) == (kind == "prove"), "the claim is wrong")
-    return Stated(kind, model, field(fields, "text", str, None), claim, tasks), reader
+    fit = None
+    if version > 2 and (of_fit := field(fields, "fit", dict, None)) is not None:
+        require(kind == "minimize", "a fit is no minimisation")
+        fit = rebuild_fit(of_fit, model.stated, columns, bound)
+    return Stated(kind, model, field(fields, "text", str, None), claim, tasks, fit), reader
 
 
 def _rows(owner: Any, key: str, *kinds: Any) -> list[list[Any]]:
@@ -158,30 +170,3 @@ def _rows(owner: Any, key: str, *kinds: Any) -> list[list[Any]]:
         fits = isinstance(row, list) and len(row) == len(kinds)
         require(fits and all(map(isinstance, row, kinds)), f"{key!r} is malformed")
     return rows
-
-
-def _build(graph: Graph, table: list[Any], variables: int) -> list[int]:
-    """Each row's node. `apply` changes neither a value nor a domain."""
-    nodes: list[int] = []
-    for row in table:
-        require(isinstance(row, list) and row and isinstance(row[0], str), "a node is malformed")
-        op, *operands = row
-        arity = 2 if op in BINARY else 1 if op in UNARY or op in ("const", "var") else 0
-        require(len(operands) == arity and (arity or op == "pi"), "a node's operation is unknown")
-        if op == "const":
-            nodes.append(graph.constant(read_rational(operands[0])))
-            continue
-        end = variables if op == "var" else len(nodes)
-        require(all(type(k) is int and 0 <= k < end for k in operands), "an operand is unknown")
-        if op == "var":
-            nodes.append(graph.variable(operands[0]))
-            continue
-        children = [nodes[k] for k in operands]
-        require(all((graph.ops[k] == "when") == (op == "join") for k in children), "a stray branch")
-        require(op != "when" or graph.ops[children[0]] in ("lt", "le"), "a branch has no condition")
-        is_whole = op != "pown" or (
-            graph.ops[children[1]] == "const" and type(graph.data[children[1]]) is int
-        )
-        require(is_whole, "a whole power has another exponent")
-        nodes.append(graph.apply(op, *children))
-    return nodes

@@ -61,7 +61,7 @@ def test_other_files(tmp_path):
 @pytest.mark.parametrize(
     ("cause", "change"),
     [
-        ("newer than 2", lambda h, p, m: h.update(version=3)),
+        ("newer than 3", lambda h, p, m: h.update(version=4)),
         ("0/open is missing", lambda h, p, m: m.pop("0/open")),
         ("within a row", lambda h, p, m: m.update({"0/open": m["0/open"][:-8]})),
         ("no interval", lambda h, p, m: m.update({"0/open": np.full(9, np.nan).tobytes()})),

@@ -31,12 +31,13 @@ class Column:
         if isinstance(values, str) or getattr(values, "ndim", 1) != 1:
             raise InputError(f"{name} must be a flat list of numbers")
         self._given: Any = values if isinstance(values, np.ndarray) else list(values)
+        self.decimals: list[str] | None = None  # if all were given so
         if _are_floats(self._given):
             self.floats = self._given = np.array(self._given, dtype=float)
             self.ends = np.array([self.floats, self.floats])
         elif all(isinstance(value, str) and _DECIMAL.fullmatch(value) for value in self._given):
             self.floats = np.fromiter(map(float, self._given), float, len(self._given))
-            self.ends = self._around_decimals()
+            self.ends, self.decimals = self._around_decimals(), list(self._given)
         else:
             exact = [self.exact(row) for row in range(len(self._given))]
             self.ends = np.array(list(map(rational_to_floats, exact))).reshape(-1, 2).T.copy()
