@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,10 @@ from symbolic import InputError
 from symbolic.relations import Relation
 
 from ..arithmetic.interval import Interval, precision
+from ..contractors.core.conditional import WhilePaying
+from ..contractors.core.rule import Rule
 from ..contractors.core.witness import Witness
+from ..contractors.values.residuals import at_most
 from ..extensions.tapes.formula import System
 from ..extensions.tapes.regularity import Regularity
 from ..fitting.unbounded import narrowed
@@ -82,13 +86,14 @@ class Confidence(Mapping[str, Interval]):
             raise TypeError(f"pave() got an unexpected keyword argument {name!r}")
         model, formula = self._model, self._model.formula
         graph = formula.graph
-        slack = graph.apply("sub", graph.constant(Fraction(self.limit)), formula.root)
+        slack = graph.apply("sub", graph.constant(Fraction(self.limit)), formula.node)
         within = Relation(slack, ">=")
         relations = [within, *formula.constraints]
         system = System(formula.constants, [], formula.variables, relations, formula.tolerance)
         labels = {**model.labels, within: "the limit on the sum of squares"}
         model = replace(model, formula=system, labels=labels, written=None)
-        return run(Paving(model, Settings.read(**options)), progress)
+        residuals = WhilePaying(Rule("residuals", partial(at_most, formula, self.limit)))
+        return run(Paving(model, Settings.read(**options), [residuals]), progress)
 
     def __repr__(self) -> str:
         return f"Confidence({self.level}, joint={self.joint}, status={self.status!r}, {dict(self)})"

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from intervalopt import fit, maximize, resume
+from intervalopt import Strategy, fit, maximize, resume
+from intervalopt.contractors.values.epigraph import epigraph
 
 BOUNDS = {"a": (0, 10), "k": (0, 5)}
 
@@ -72,3 +73,40 @@ def test_version_3_still_resumes():
     t, y, sigma = np.arange(4), np.array([5.1, 2.9, 1.9, 1.1]), np.array([0.1, 0.2, 0.1, 0.2])
     local = least_squares(lambda p: (p[0] * np.exp(-p[1] * t) - y) / sigma, [5, 1], xtol=1e-14)
     assert result.success and result.rows == 4 and result.fun == pytest.approx(2 * local.cost)
+
+
+@pytest.mark.parametrize("rows", [12, 4096])
+def test_the_region_of_a_line_is_its_ellipse(rows):
+    t, y = decay(rows)
+    region = fit("a*x + b", t, y, {"a": (-9, 9), "b": (-9, 9)}).confidence()
+    design = np.column_stack([t, np.ones(rows)])
+    (centre, (least,), *_), gram = np.linalg.lstsq(design, y, rcond=None), design.T @ design
+    rise = region.limit - least
+    halves = np.sqrt(rise * np.linalg.inv(gram).diagonal())
+    for side, middle, half in zip(region.values(), centre, halves, strict=True):
+        assert side.lo <= middle - half and middle + half <= side.hi and side.width < 2.01 * half
+
+    paving = region.pave(box_limit=400)
+    assert "roots" not in vars(region._model.formula) or rows < 1000  # nothing was written out
+    assert 0 < paving.volume.lo < np.pi * rise / np.sqrt(np.linalg.det(gram)) < paving.volume.hi
+    points = centre + halves * np.random.default_rng(0).uniform(-1, 1, (3000, 2))
+    is_in = np.einsum("ki,ij,kj->k", points - centre, gram, points - centre) <= rise
+    inner, boundary = (
+        ((boxes.lo[:, None] <= points) & (points <= boxes.hi[:, None])).all(axis=2).any(axis=0)
+        for boxes in (paving.inner, paving.boundary)
+    )
+    assert is_in[inner].all() and (inner | boundary)[is_in].all()
+
+
+@pytest.mark.parametrize("rows", [1000, 4096])
+def test_the_epigraph_rule_keeps_the_best_fit_of_a_long_sum(rows):
+    """With one factor, the least absolute loss is at a weighted median."""
+    t, y = decay(rows)
+    shape = np.exp(-t)
+    order = np.argsort(y / shape)
+    best = (y / shape)[order][shape[order].cumsum().searchsorted(shape.sum() / 2)]
+    alone = Strategy([epigraph])
+    result = fit("a^3*exp(-x)", t, y, {"a": (-3, 4)}, loss="absolute", strategy=alone)
+    assert result.success and result.statistics["epigraph"].removed > 0
+    assert result.minimum.lo - 1e-9 <= np.abs(best * shape - y).sum() <= result.minimum.hi + 1e-9
+    assert result.parameters["a"].lo - 1e-12 <= np.cbrt(best) <= result.parameters["a"].hi + 1e-12

@@ -1,9 +1,11 @@
 """The goal of covering a set with boxes inside it and on its boundary (Jaulin and Walter 1993)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+
+from symbolic.sums import is_rolled
 
 from ...contractors.consistency.hull import hull_consistency
 from ...contractors.core.conditional import WhilePaying
@@ -37,15 +39,22 @@ class Paving(Goal):
 
     lower = 0.0  # of the volume
 
-    def __init__(self, model: Model[System], settings: Settings) -> None:
+    def __init__(
+        self, model: Model[System], settings: Settings, own: Sequence[Contractor] = ()
+    ) -> None:
+        """`own` are further rules that keep every point of this set."""
         self.model, self.settings = model, settings
         formula, region = model.formula, model.region
         tests: list[Contractor] = [no_zero] * bool(formula.roots)
         tests += [infeasible] * bool(formula.constraints)
+        self._has_sums = any(is_rolled(formula.graph, slack) for slack, _ in formula.constraints)
         if tests:
             models = WhilePaying(taylor_model, after=_BEFORE_MODELS)
+            walkers: list[Contractor] = [*[outside] * region.reaches_far, hull_consistency]
+            if self._has_sums:
+                walkers = []  # which would write the sum out
             # The last tests are for a strict inequality, of which just the boundary may be left.
-            tests = [*tests, *[outside] * region.reaches_far, hull_consistency, models, *tests]
+            tests = [*tests, *walkers, *own, models, *tests]
         self.strategy = Strategy([*tests, inside], split=_split_free_sides)
         self.state = State(region.outer, settings)
         self.state.can_dive = False  # which would merge the boxes set aside
@@ -55,7 +64,7 @@ class Paving(Goal):
 
     def batch(self, nodes: Nodes) -> SetBatch:
         batch = SetBatch(self.model.formula, self.model.region, nodes.ends, nodes.lower)
-        batch.uses_models = self.state.processed >= _BEFORE_MODELS
+        batch.uses_models = self._has_sums or self.state.processed >= _BEFORE_MODELS
         return batch
 
     def enough(self, batch: SetBatch) -> np.ndarray:
