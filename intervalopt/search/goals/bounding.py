@@ -25,6 +25,8 @@ from .polish import Polisher
 # Once the gap seems unable to close, the search goes on for this many rounds, or half as many
 # again as it has had, in case a better point closes it after all.
 _PATIENCE = 30
+# Or for so many boxes, or as many again, if rounding at the best point is far above the tolerance.
+_BOXES_IN_NOISE, _FAR_ABOVE = 10_000, 100
 # The fixed cost of a box's linear program, in operations.
 _PROGRAM_COST = 1200
 # Relative to a value. A point that seemed feasible was not, if the lower bound passes it so far.
@@ -56,6 +58,7 @@ class Bounding(Goal):
         self.best = Witness()
         self.recipe, self.local = strategy, local
         self._stuck_since: int | None = None  # the round since which the gap has seemed stuck
+        self._boxes_by_then = 0
         self._unproved = math.inf  # as in `ConstrainedBatch`
 
     @property
@@ -167,9 +170,14 @@ class Bounding(Goal):
         if divisible and lowest < noise and not self._lacks_only_proof():
             self._stuck_since = None
         elif self._stuck_since is None:
-            self._stuck_since = state.rounds
-        since = self._stuck_since
-        return since is not None and state.rounds > since + max(_PATIENCE, since // 2)
+            self._stuck_since, self._boxes_by_then = state.rounds, state.processed
+        if (since := self._stuck_since) is None:
+            return False
+        allowed, boxes = best.upper - self.threshold(best.upper), self._boxes_by_then
+        is_noise = lowest >= noise and best.upper - best.lower > _FAR_ABOVE * allowed > 0
+        if is_noise and state.processed > boxes + max(_BOXES_IN_NOISE, boxes):
+            return True
+        return state.rounds > since + max(_PATIENCE, since // 2)
 
     def _lacks_only_proof(self) -> bool:
         """Whether a point that seems feasible would close the gap, or nearly all of it."""
