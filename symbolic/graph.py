@@ -103,6 +103,7 @@ class Graph:
                 last = self.last_variable[b]
         if total and op not in _TOTAL:
             total = op in ("div", "pown") and ops[b] == "const" and self.data[b].numerator > 0
+            total |= op in ("besselj", "besseli") and type(self.data[b]) is int
         return self._append(key, a, b, None, last, total)
 
     def is_total(self, node: int) -> bool:

@@ -321,10 +321,11 @@ _RECORDS = [
 ]
 _SPECIAL = [
     Operation("gamma", _BUT_POLES_OF_GAMMA, SMOOTH,
-              lambda g, f, u: [(f, 1), (g.apply("digamma", u), 1)], exact=folding.gamma),
+              lambda g, f, u: [(f, 1), (g.apply("digamma", u), 1)],
+              exact=folding.gamma, curvature=CHANGES_AT_ROOTS, bend=1),
     # log|Γ|. The `loggamma` of SciPy and of SymPy differs from it left of zero.
     Operation("lgamma", _BUT_POLES_OF_GAMMA, SMOOTH, lambda g, f, u: [(g.apply("digamma", u), 1)],
-              exact={1: 0, 2: 0}.get, numpy="gammaln", sympy=""),
+              exact={1: 0, 2: 0}.get, curvature=ONE_SIGN, bend=1, numpy="gammaln", sympy=""),
     Operation("digamma", _BUT_POLES_OF_GAMMA, SMOOTH,
               lambda g, f, u: [(g.apply("polygamma", u, g.constant(1)), 1)], numpy="psi", sympy=""),
     # The `zeta` of SciPy and of SymPy may have a second operand.

@@ -13,7 +13,9 @@ from functools import cache
 from flint import arb, ctx, fmpq
 from hypothesis import strategies as st
 
-BITS = 400
+from tests.arithmetic.special import oracle as special
+
+BITS, _SPECIAL_BITS = 400, 160
 NAMES = "xyz"
 
 
@@ -85,6 +87,19 @@ def _exactly(method):
     return function
 
 
+def _by_mpmath(name):
+    """The project takes these from Arb. Their operands must be exact."""
+
+    def function(*operands):
+        decide(all(operand.is_exact() for operand in operands), False)
+        given = (special.mp.make_mpf(operand._mpf_) for operand in operands)
+        found = special.value(name, *given, bits=_SPECIAL_BITS + 20)
+        require(found is not None, found is None)
+        return arb(found) * arb(1, 2.0**-_SPECIAL_BITS)
+
+    return function
+
+
 SMOOTH = {
     **{name: getattr(arb, name) for name in ("sin", "cos", "exp", "atan", "tanh", "erf")},
     **{name: getattr(arb, name) for name in ("sinh", "cosh", "asinh", "expm1")},
@@ -108,6 +123,7 @@ AWKWARD = {
 INFIX = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide}
 PAIRED = {"min": arb.min, "max": arb.max, "atan2": _angle}
 OPERATIONS = SMOOTH | AWKWARD | INFIX | PAIRED | {"pow": _real_power}
+OPERATIONS |= {name: _by_mpmath(name) for name in special.FUNCTIONS}
 # Each relation, and its opposite. Both are false on balls that are too close to tell.
 RELATIONS = {
     **{"<": (operator.lt, operator.ge), "<=": (operator.le, operator.gt)},

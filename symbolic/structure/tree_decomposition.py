@@ -9,6 +9,9 @@ from typing import NamedTuple
 from symbolic.deadline import heed
 from symbolic.errors import InputError
 from symbolic.graph import Graph
+from symbolic.operations import WITH_ORDER
+
+_SHAPED_BY_CONSTANT = frozenset({"pow", "pown", *WITH_ORDER})
 
 # The most variables in a separator. A term is enclosed on a grid of one dimension more.
 WIDTH = 3
@@ -195,7 +198,7 @@ def _shape(
     def operand(node: int, fixed: bool = False) -> int:
         if node < 0 or graph.varies[node]:
             return places[node]
-        # A constant exponent decides where a power is defined, so it is part of the shape.
+        # A constant exponent or order decides the domain, so it is part of the shape.
         lines.append(("fixed", node, -1) if fixed else ("constant", -1, -1))
         constants.extend([] if fixed else [node])
         return len(lines) - 1
@@ -210,7 +213,7 @@ def _shape(
             if op == "var":
                 lines.append((op, bag.index(graph.data[node]), -1))
             else:
-                lines.append((op, operand(a), operand(b, op in ("pow", "pown"))))
+                lines.append((op, operand(a), operand(b, op in _SHAPED_BY_CONSTANT)))
             places[node] = len(lines) - 1
     operand(root)
     return tuple(lines), constants

@@ -103,7 +103,7 @@ class _Bessel(Function):
         for n in range(1, _MOST_NODES):
             with working(ctx.prec + order.bits() + 64):
                 node = (order.mid() + (n - 1) * radius).mid()
-            if not (reach := (n + 1) * radius) < 0.5:
+            if not ((reach := (n + 1) * radius) < 0.5 and total.is_finite()):
                 break
             row = [self._accurate(x, node)]
             for earlier, difference in zip(reversed(nodes), differences, strict=True):

@@ -100,6 +100,8 @@ def _at(x: arb, terms: int) -> Series:
         return [x.zeta()]
     if x < -(2**_MOST_SIZE):
         return unknown(terms)
+    if -1 < x < 0:  # Arb would reflect it to the pole, but not ζ - 1 as Hurwitz's function
+        return listed(variable(x, terms).zeta(2) + 1, terms)
     if not x > ctx.prec:
         return listed(variable(x, terms).zeta(), terms)
     total = sum(((variable(x, terms) * -arb(n).log()).exp() for n in range(2, 9)), arb_series(1))
@@ -120,7 +122,7 @@ def _without_pole(x: arb, terms: int) -> Series:
 def _bound(centre: arb, radius: arb) -> arb:
     """A bound on |ζ(s) - 1/(s - 1)| in a disc. It grows as the centre moves left from zero.
 
-    For Re s >= 1/2 it is at most 1/2 + |s| (DLMF 25.2.8 and 25.5.5). Left of that, put this in
+    For Re s >= 1/2 it is at most 1/2 + |s| (DLMF 25.2.8). Left of that, put this in
     ζ(s) = 2(2π)ˢ⁻¹·sin(πs/2)·Γ(1 - s)·ζ(1 - s). Both |sin w| and |sin(w)/w| are at most cosh(Im w),
     |Γ| is at most Γ of the real part, and (2π)ˢ⁻¹·Γ(1 - s) is convex, and below 1 at 1/2.
     """

@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 from math import inf
 
 import symbolic
-from symbolic.operations import CHANGES_AT_ROOTS, CHANGES_AT_ZERO, OPERATIONS, STEPS, WITH_EDGE
+from symbolic.operations import CHANGES_AT_ROOTS, CHANGES_AT_ZERO, OPERATIONS, SPECIAL, STEPS, WITH_EDGE
 
 from ..tapes.lowering import Lowering
 from ..tapes.staging import StagedProgram
@@ -105,6 +105,9 @@ class Slopes:
             slopes = Lowering(self._box.constants, self._program, u.__getitem__).values(partials)
             return list(zip(operands, slopes, strict=True))
         curvature = OPERATIONS[name].curvature
+        if curvature is None and name in SPECIAL:  # the mean-value theorem
+            (derivative,) = symbolic.gradient(graph, graph.apply(name, graph.variable(0), b), 1)
+            return [(a, self._at(derivative, u[0]))]
         if curvature is None or (b >= 0 and graph.varies[a] and graph.varies[b]):
             return [(operand, self._entire) for operand in operands]
         side = 0 if graph.varies[a] else 1

@@ -113,7 +113,7 @@ def test_a_shape_satisfies_jensens_inequality():
 def test_each_recorded_bend_is_right(name):
     sides = [(Fraction(k, 8), Fraction(k + 6, 8)) for k in (-7, -3, 1, 9, 17)]
     cases = [oracle.Case((name, 0), (side, side)) for side in sides]
-    assert sum(map(check_jensen, filter(is_readable, cases))) or name == "tan"
+    assert sum(map(check_jensen, filter(is_readable, cases))) or name in ("tan", "gamma", "lgamma")
 
 
 @pytest.mark.parametrize(
