@@ -24,6 +24,10 @@ from symbolic.graph import UNARY
 from symbolic.operations import NUMPY_NAMES, OPERATIONS, SYMPY_NAMES, TEXT_NAMES
 from tests import oracle
 
+# The second operands that must be constants.
+HALF = Fraction(1, 2)
+CONSTANTS = {"pown": -3, "besselj": HALF, "besseli": 3 * HALF, "bessely": HALF, "besselk": -HALF}
+CONSTANTS |= {"polygamma": 1, "zeta_derivative": 1}
 # Formulas for the operations that the oracle does not know by name.
 TREES = {
     **{"neg": ("-", "0", 0), "add": ("+", 0, 1), "sub": ("-", 0, 1), "mul": ("*", 0, 1)},
@@ -31,7 +35,8 @@ TREES = {
     **{"lt": ("where", ("<", 0, 1), "1", "0"), "le": ("where", ("<=", 0, 1), "1", "0")},
 }
 # No formula names these. `tests/arithmetic` and `tests/symbolic/test_conditions.py` check them.
-NAMES = [name for name in OPERATIONS if name not in ("step", "when", "join", *operations.SPECIAL)]
+NAMES = [name for name in OPERATIONS if name not in ("step", "when", "join")]
+ELEMENTARY = [name for name in NAMES if name not in operations.SPECIAL]
 GRID = [Fraction(k, 4) for k in range(-12, 13)]
 STEP, TINY = Fraction(1, 2**100), 2.0**-60
 each_operation = pytest.mark.parametrize("name", NAMES)
@@ -46,7 +51,7 @@ def values(name):
     """By point, a ball, or None where the operation is undefined."""
     points = product(GRID) if name in UNARY else product(GRID[::2], repeat=2)
     found = {}
-    for point in product(GRID, [-3]) if name == "pown" else points:
+    for point in product(GRID, [CONSTANTS[name]]) if name in CONSTANTS else points:
         try:
             found[point] = oracle.value(tree(name), point)
         except oracle.Undefined:
@@ -60,7 +65,9 @@ def defined(name):
 
 def node_of(name):
     graph = Graph()
-    second = graph.constant(-3) if name == "pown" else -1 if name in UNARY else graph.variable(1)
+    second = -1 if name in UNARY else graph.variable(1)
+    if name in CONSTANTS:
+        second = graph.constant(CONSTANTS[name])
     return graph, graph.apply(name, graph.variable(0), second)
 
 
@@ -86,7 +93,7 @@ def hazards_on(name, *operands):
     return hazards.RULES[name].find(*[*operands, interval.apply(name, *operands)][:2])
 
 
-@each_operation
+@pytest.mark.parametrize("name", ELEMENTARY)
 def test_both_back_ends_enclose_the_value_and_know_the_domain(name):
     columns = np.array(list(values(name)), dtype=float).T
     together = array.apply(name, *map(IntervalArray, columns))
@@ -115,7 +122,7 @@ def test_the_record_and_the_hazard_know_the_domain(name):
 @each_operation
 def test_the_derivative_is_right_wherever_the_hazard_allows_one(name):
     graph, node = node_of(name)
-    slopes = symbolic.gradient(graph, node, 1 if name in UNARY or name == "pown" else 2)
+    slopes = symbolic.gradient(graph, node, 1 if name in UNARY or name in CONSTANTS else 2)
     seen, has_edge = set(), False
     for point, value in defined(name).items():
         found = hazards_on(name, *map(Interval, point))
@@ -127,6 +134,8 @@ def test_the_derivative_is_right_wherever_the_hazard_allows_one(name):
                 quotient = float(near - value) / float(step)
                 ends = enclosure(graph, slope, point).to_floats()
                 assert ends == pytest.approx((quotient, quotient), rel=1e-12, abs=TINY), point
+    if name == "lambertw":  # its edge is no point of the grid
+        has_edge, seen = True, {"rough"} if hazards_on(name, Interval(-0.37, 0)).rough else seen
     record = OPERATIONS[name]
     assert record.domain.has_edge == has_edge
     if record.smoothness is operations.SMOOTH:
@@ -161,7 +170,7 @@ def test_monotonicity_curvature_and_inverse(name):
             assert (bends >= -1e-12).all() or (bends <= 1e-12).all(), xs
 
 
-@each_operation
+@pytest.mark.parametrize("name", ELEMENTARY)
 def test_the_checker_encloses_the_value_or_refuses_the_name(name):
     scope = checker.Scope({"x": ["-3", "3"], "y": ["-3", "3"]}, {})
     text = {"lt": "where(x < y, 1, 0)", "le": "where(x <= y, 1, 0)"}.get(name)
@@ -198,8 +207,6 @@ def test_other_libraries_mean_the_same_by_each_name(library):
         "sympy": (SYMPY_NAMES, (sympy, cfunctions)),
     }[library]
     for alias, name in names.items():
-        if name in operations.SPECIAL:
-            continue
         function = next((getattr(m, alias) for m in modules if hasattr(m, alias)), None)
         assert function or alias == name
         for point, value in list(defined(name).items())[::3] if function else []:
@@ -208,7 +215,7 @@ def test_other_libraries_mean_the_same_by_each_name(library):
             assert float(found) == pytest.approx(float(value), abs=1e-12), alias
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name in UNARY and hasattr(math, name)])
+@pytest.mark.parametrize("name", [n for n in ELEMENTARY if n in UNARY and hasattr(math, n)])
 def test_a_traced_function_catches_the_domain_errors_of_math(name):
     def function(x):
         try:

@@ -96,12 +96,12 @@ class Zeta(Function):
 
 def _at(x: arb, terms: int) -> Series:
     """Far right, sum Dirichlet's series. As (log n)ᵏ/k! <= n, the terms after 8 add under 8²⁻ˣ."""
+    if -1 < x < 0:  # Arb would reflect it to the pole, but not ζ - 1 as Hurwitz's function
+        return listed(variable(x, terms).zeta(2) + 1, terms)
     if terms == 1:
         return [x.zeta()]
     if x < -(2**_MOST_SIZE):
         return unknown(terms)
-    if -1 < x < 0:  # Arb would reflect it to the pole, but not ζ - 1 as Hurwitz's function
-        return listed(variable(x, terms).zeta(2) + 1, terms)
     if not x > ctx.prec:
         return listed(variable(x, terms).zeta(), terms)
     total = sum(((variable(x, terms) * -arb(n).log()).exp() for n in range(2, 9)), arb_series(1))

@@ -13,7 +13,14 @@ from heapq import heappop, heappush
 from math import inf
 
 import symbolic
-from symbolic.operations import CHANGES_AT_ROOTS, CHANGES_AT_ZERO, OPERATIONS, SPECIAL, STEPS, WITH_EDGE
+from symbolic.operations import (
+    CHANGES_AT_ROOTS,
+    CHANGES_AT_ZERO,
+    OPERATIONS,
+    SPECIAL,
+    STEPS,
+    WITH_EDGE,
+)
 
 from ..tapes.lowering import Lowering
 from ..tapes.staging import StagedProgram

@@ -4,7 +4,7 @@ import math
 import subprocess
 import sys
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations_with_replacement, pairwise
 
 import mpmath
 import pytest
@@ -16,7 +16,8 @@ from intervalopt import Interval, precision
 from intervalopt.arithmetic import balls, hazards, interval
 from intervalopt.arithmetic.multiprecision.conversion import to_bounds, to_exact
 from intervalopt.arithmetic.special.functions import FUNCTIONS
-from symbolic import Graph, InputError
+from intervalopt.extensions.tapes.constants import Constants
+from symbolic import Graph, InputError, gradient
 from symbolic.operations import OPERATIONS, SPECIAL, WITH_ORDER
 from tests.arithmetic.special import oracle
 from tests.arithmetic.special.oracle import mp
@@ -89,7 +90,10 @@ def test_values_at_points_are_tight(case):
         *((("digamma",), x) for x in (1.4616321449683623, -0.5040830082644554, 1e300)),
         *((("polygamma", n), x) for n, x in [(2, -9.5), (40, 3.0), (1, -5 - 2.0**-40), (3, 1e30)]),
         *((("zeta",), x) for x in (1 - 2.0**-53, -2 + 2.0**-52, -13.0, -1001.5, 45.0)),
-        *((("zeta_derivative", 1), x) for x in (-2.7172628292045742, 1 + 2.0**-20, 100.0, -(2.0**-40))),
+        *(
+            (("zeta_derivative", 1), x)
+            for x in (-2.7172628292045742, 1 + 2.0**-20, 100.0, -(2.0**-40))
+        ),
         *((("erfc",), x) for x in (26.0, 500.0, -5.0)),
         *((("erfinv",), x) for x in (1 - 2.0**-53, 1e-300)),
         *((("lambertw",), x) for x in (-0.3678794411714423, -0.36787944117144233, 1e300)),
@@ -108,7 +112,12 @@ def test_values_near_poles_and_zeros_and_in_tails_are_tight(case, x):
 
 @pytest.mark.parametrize("name", ["besselj", "bessely", "besseli", "besselk"])
 def test_an_order_between_two_floats_costs_few_bits(name):
-    for order, x in [(THIRD, 0.1), (THIRD, 24.0), (Fraction(-12, 5), 9.0), (Fraction(301, 5), 55.0)]:
+    for order, x in [
+        (THIRD, 0.1),
+        (THIRD, 24.0),
+        (Fraction(-12, 5), 9.0),
+        (Fraction(301, 5), 55.0),
+    ]:
         ends = enclose((name, order), x, x, order_bits=53)
         for end in numbers(exact(order, 53)):
             assert_holds(ends, value := truth((name, end), x))
@@ -243,6 +252,36 @@ def test_the_series_at_a_point_sums_to_the_values_nearby(case):
                 ends = numbers(balls.to_bounds(total, 100))
                 assert_holds(ends, value := truth(case, x + 2.0**-6, 120), 90)
                 assert ends[1] - ends[0] < 1e-26 * abs(value)
+
+
+@each_case
+def test_three_derivatives_of_the_record_agree_with_the_series(case):
+    graph = Graph()
+    nodes = [graph.apply(case[0], graph.variable(0), *map(graph.constant, case[1:]))]
+    for _ in range(3):
+        nodes += gradient(graph, nodes[-1], 1)
+    for x in (0.0, 0.5, -2.5):
+        with balls.working(80, 4):
+            order = balls.from_bounds(order_of(case)) if case[1:] else None
+            series = FUNCTIONS[case[0]].series(arb(x), order, 4)
+            exactly = [balls.to_bounds(c * math.factorial(k), 80) for k, c in enumerate(series)]
+        constants = Constants(graph, 80, [(x, x)])
+        for node, ends in zip(nodes, exactly, strict=True) if series[0].is_finite() else []:
+            found = constants.enclose(node).to_floats()
+            assert found == pytest.approx(numbers(ends), rel=1e-15, abs=1e-20)
+
+
+@each_case
+def test_the_hazard_reports_every_point_outside_the_domain(case):
+    grid = [k / 2 for k in range(-7, 5)]
+    operands = [Interval(order) for order in case[1:]] or [None]
+    outside = {x for x in grid if not oracle.FUNCTIONS[case[0]][1](x, *map(float, case[1:]))}
+    for lo, hi in combinations_with_replacement(grid, 2):
+        found = hazards.RULES[case[0]].find(Interval(lo, hi), *operands)
+        assert found.undefined == any(lo <= x <= hi for x in outside), (lo, hi)
+        if hi - lo in (0.5, 2):
+            least, most = enclose(case, lo, hi)
+            assert found.pole or not (least == -INF or most == INF), (lo, hi)
 
 
 @each_case
