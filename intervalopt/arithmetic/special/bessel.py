@@ -81,11 +81,15 @@ class _Bessel(Function):
 
     def _value(self, x: arb, order: arb) -> arb:
         if order.is_exact():
-            return getattr(x, self._method)(order)
+            return self._by_arb(x, order)
         return self._over_orders(x, order)
 
+    def _by_arb(self, x: arb, order: arb) -> arb:
+        """The real versions of I and K turn to slow quadrature where more bits would do."""
+        return getattr(acb(x), self._method)(order).real
+
     def _accurate(self, x: arb, order: arb) -> arb:
-        return accurately(lambda: [getattr(x, self._method)(order)])[0]
+        return accurately(lambda: [self._by_arb(x, order)])[0]
 
     def _over_orders(self, x: arb, order: arb) -> arb:
         """Arb's sums cancel, which magnifies the radius of the order. So interpolate in the order.
@@ -93,7 +97,7 @@ class _Bessel(Function):
         Theorem: let |y| <= M within 1 of the middle order, and let n nodes be within d <= 1/2 of it
         and of the ball. By Hermite's integral, the polynomial errs by at most 2M(2d)ⁿ on the ball.
         """
-        direct, radius = getattr(x, self._method)(order), order.rad()
+        direct, radius = self._by_arb(x, order), order.rad()
         if direct.rad() < abs(direct) * radius * 1024:
             return direct
         most = self._order_bound(x, abs(order) + 1)

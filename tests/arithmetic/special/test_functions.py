@@ -24,13 +24,11 @@ from tests.arithmetic.special.oracle import mp
 
 INF, THIRD = math.inf, Fraction(1, 3)
 BESSEL_ORDERS = [0, -3, Fraction(-1, 2), THIRD, Fraction(-12, 5)]
-CASES = [
-    (name, *order)
-    for name in SPECIAL
-    for order in (
-        [(n,) for n in BESSEL_ORDERS] if "bessel" in name else [(1,), (2,)] if name in WITH_ORDER else [()]
-    )
-]  # fmt: skip
+CASES = [(name,) for name in SPECIAL if name not in WITH_ORDER] + [
+    (name, order)
+    for name in sorted(WITH_ORDER)
+    for order in ([1, 2] if OPERATIONS[name].orders.whole else BESSEL_ORDERS)
+]
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: "-".join(map(str, case)))
 
 
