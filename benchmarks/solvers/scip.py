@@ -1,6 +1,7 @@
 """SCIP with its default settings, on: minimise t subject to f(x) <= t."""
 
 from time import perf_counter
+from typing import Any
 
 import pyscipopt
 from pyscipopt.scip import buildGenExprObj
@@ -13,7 +14,16 @@ from .translation import OPERATORS, float_bounds, translate
 CLOCK = "wall time of `optimize`, without building the model"
 
 _FUNCTIONS = {name: getattr(pyscipopt, name) for name in ("sqrt", "exp", "log", "sin", "cos")}
-_OPERATIONS = {**OPERATORS, **_FUNCTIONS, "abs": abs}
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """SCIP has no power in which both operands vary."""
+    if isinstance(base, float) or isinstance(exponent, float):
+        return base**exponent
+    return pyscipopt.exp(exponent * pyscipopt.log(base))
+
+
+_OPERATIONS = {**OPERATORS, **_FUNCTIONS, "abs": abs, "pow": _power}
 _ENDINGS = {"optimal": Ending.SOLVED, "gaplimit": Ending.SOLVED, "timelimit": Ending.TIMED_OUT}
 
 
