@@ -16,6 +16,8 @@ from typing import Any, ClassVar
 import numba
 from numba.core import event, serialize
 
+from .link import Lent
+
 logger = logging.getLogger("intervalopt")
 
 _ARITHMETIC = Path(__file__).parent.parent
@@ -91,21 +93,51 @@ def kernel(
                     while group in _Notice.heard and waiting:
                         waiting[0]()
             assert compiled is not None
-            return compiled(*arguments)
+            _held = Lent.memory
+            result = compiled(*arguments)
+            if Lent.errors:
+                Lent.raise_error()
+            return result
 
         waiting.append(load)
-        # Whole-number constants, such as a table's layout, may come from any file.
-        constants = [value for value in function.__globals__.values() if type(value) is int]
-        function.__qualname__ += f"_{zlib.crc32(repr(constants).encode()):x}_{_digest(*calls)}"
+        _stamp(function, calls)
         return call
 
     return decorate
 
 
-def _compile(function: Callable[..., Any], signature: str, group: str) -> Callable[..., Any]:
+def native(signature: str, group: str) -> Callable[[Callable[..., Any]], Callable[[], int]]:
+    """For a function that kernels call by address. The result compiles it, and gives that."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[[], int]:
+        compiled: list[Any] = []
+
+        def address() -> int:
+            with _loading:
+                if not compiled:
+                    compiled.append(_compile(function, signature, group, for_c=True))
+            (result,) = compiled[0].overloads.values()
+            return numba.types.CompileResultWAP(result).__wrapper_address__()
+
+        _stamp(function, ())
+        return address
+
+    return decorate
+
+
+def _stamp(function: Callable[..., Any], calls: Sequence[ModuleType]) -> None:
+    # Whole-number constants, such as a table's layout, may come from any file.
+    constants = [value for value in function.__globals__.values() if type(value) is int]
+    function.__qualname__ += f"_{zlib.crc32(repr(constants).encode()):x}_{_digest(*calls)}"
+
+
+def _compile(
+    function: Callable[..., Any], signature: str, group: str, for_c: bool = False
+) -> Callable[..., Any]:
     global _seconds_loading
     start = perf_counter()
-    options = {"nogil": True, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": False}
+    options["no_cfunc_wrapper"] = not for_c
     with _compiler_on(), event.install_listener("numba:compile", _Notice(group)):
         try:
             compiled = numba.jit(cache=True, **options)(function)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from symbolic.operations import SPECIAL
+from symbolic.operations import SPECIAL, WITH_ORDER
 
 from .. import hazards
 from . import basic, elementary
@@ -95,3 +95,6 @@ INSTRUCTIONS |= {
 # Two more instructions move data: they have no entry above.
 LOAD, STORE = -1, -2
 CODES = {"load": LOAD, "store": STORE} | {name: code for code, name in enumerate(INSTRUCTIONS)}
+# The special functions share `tabulated.ranges`, which reads their number and arity from the code.
+FIRST_SPECIAL = len(INSTRUCTIONS)
+CODES |= {name: FIRST_SPECIAL + 2 * k + (name in WITH_ORDER) for k, name in enumerate(SPECIAL)}

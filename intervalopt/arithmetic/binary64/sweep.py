@@ -15,7 +15,8 @@ from numba.extending import intrinsic
 from .basic import Span
 from .jit import kernel
 from .lanes import DOUBLE, INT64, Real, Whole
-from .operations import INSTRUCTIONS, LOAD, STORE
+from .link import CONNECT, RANGES, call_linked, linked
+from .operations import FIRST_SPECIAL, INSTRUCTIONS, LOAD, STORE
 
 LANES = 8
 _PACK = 2 * LANES
@@ -43,6 +44,24 @@ def _copy_lanes(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
     return types.void(target, types.int64, source, types.int64), emit
 
 
+def _special(builder: Any, data: Any, code: Any, packs: Any, rows: list[Any]) -> None:
+    """Emit the call of `tabulated.ranges`. If that cannot be had, the result is the whole line."""
+
+    def is_missing() -> Any:
+        return builder.icmp_signed("==", linked(builder, RANGES), INT64(0))
+
+    with builder.if_then(is_missing()):
+        call_linked(builder, CONNECT, [])
+    with builder.if_else(is_missing()) as (missing, present):
+        with missing, cgutils.for_range(builder, packs) as loop:
+            for end, value in ((0, -np.inf), (LANES, np.inf)):
+                at = vector_at(builder, data, rows[0], builder.mul(rows[1], loop.index), INT64(end))
+                builder.store(ir.Constant(_VECTOR, [value] * LANES), at, align=8)
+        with present:
+            rows[::2] = (builder.ptrtoint(builder.gep(data, [at]), INT64) for at in rows[::2])
+            call_linked(builder, RANGES, [builder.sub(code, INT64(FIRST_SPECIAL)), packs, *rows])
+
+
 @intrinsic
 def execute(_: Any, memory: Any, arguments: Any) -> Any:
     """Run one instruction on a row of packs. Each row is a position and a step per pack."""
@@ -61,7 +80,11 @@ def execute(_: Any, memory: Any, arguments: Any) -> Any:
             return [vector_at(builder, data, start, offset, INT64(end)) for end in (0, LANES)]
 
         done = builder.append_basic_block("done")
-        switch = builder.switch(code, done)
+        special = builder.append_basic_block("special")
+        switch = builder.switch(code, special)
+        builder.position_at_end(special)
+        _special(builder, data, code, packs, [out, step, a, a_step, b, b_step])
+        builder.branch(done)
         for number, (name, instruction) in enumerate(INSTRUCTIONS.items()):
             block = builder.append_basic_block(name)
             switch.add_case(INT64(number), block)

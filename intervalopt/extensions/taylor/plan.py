@@ -1,9 +1,11 @@
 """From the instructions of an interval tape to steps on Taylor models."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from symbolic.deadline import heed
-from symbolic.operations import OPERATIONS, STEPS
+from symbolic.exact import Rational
+from symbolic.operations import OPERATIONS, STEPS, WITH_ORDER
 
 from ...arithmetic.binary64.operations import CODES
 from ..tapes.program import Tape
@@ -84,6 +86,9 @@ class Plan:
             if exponent.kind != "number" or not 0 < abs(exponent.detail[0]) < _LARGEST_POWER:
                 return self._stepwise(name, a, b)
             return self._series(name, a, b, int(exponent.detail[0]))
+        if name in WITH_ORDER and self.lines[b].kind == "number":
+            lo, hi = map(Fraction, self.lines[b].detail)
+            return self._series(name, a, b, lo + (hi - lo) / 3**40)  # a float only if lo == hi
         if name == "atan2":
             return self._angle(a, b)
         if name == "pow" and shapes[b][0]:
@@ -117,8 +122,8 @@ class Plan:
     def _unary(self, name: str, a: int) -> int:
         return self._apply(name, a, a)
 
-    def _series(self, name: str, a: int, b: int, exponent: int | None = None) -> int:
-        return self._add(Line("routine", a, a, b, (name, exponent)), self._shape(a, a, True))
+    def _series(self, name: str, a: int, b: int, second: Rational | None = None) -> int:
+        return self._add(Line("routine", a, a, b, (name, second)), self._shape(a, a, True))
 
     def _refined(self, natural: int, other: int, margin: int) -> int:
         line = Line("refine", other, natural, margin, ())

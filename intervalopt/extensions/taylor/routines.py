@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 import symbolic
+from symbolic.exact import Rational
 from symbolic.operations import KINKS, OPERATIONS
 
 from ...arithmetic.binary64.operations import CODES, LOAD, STORE
@@ -19,6 +20,8 @@ from ...arithmetic.taylor.models import INPUTS, OUTPUTS
 from ..tapes.constants import Constants
 from ..tapes.lowering import Lowering
 from ..tapes.program import Program, Tape
+
+_DERIVATIVES = 3
 
 
 class Routine(NamedTuple):
@@ -44,14 +47,20 @@ class _Builder:
         self.apply, self._constants = self.program.apply, Constants(self.graph)
         self.a, self.b, self.a0, self.b0, *self.ends = map(self.program.load, range(INPUTS))
         self.zero, self.one = self.program.constant(0.0, 0.0), self.program.constant(1.0, 1.0)
+        self._orders: dict[int, int] = {}
 
     def at(self, a: int, b: int) -> Lowering:
-        return Lowering(self._constants, self.program, [a, b].__getitem__)
+        return Lowering(self._constants, self.program, [a, b].__getitem__, self._orders)
 
-    def node(self, name: str, exponent: int | None) -> int:
+    def node(self, name: str, second: Rational | None) -> int:
+        """`second` is a constant operand. If it is no float, it only stands for the true one, b."""
         operands = [self.graph.variable(i) for i in range(len(OPERATIONS[name].partials))]
-        if exponent is not None:
-            operands[1] = self.graph.constant(exponent)
+        if second is not None:
+            operands[1] = self.graph.constant(second)
+        if second is not None and float(second) != second:
+            for shift in range(-_DERIVATIVES, _DERIVATIVES + 1):
+                true = self.apply("add", self.b, self.program.constant(shift, shift))
+                self._orders[self.graph.constant(second + shift)] = true
         return self.graph.apply(name, *operands)
 
     def linear(self, natural: int, k: int, p: int, q: int) -> _Expansion:
@@ -68,7 +77,7 @@ def _smooth(build: _Builder, f: int) -> _Expansion:
     """
     apply, zero, whole = build.apply, build.zero, build.at(build.a, build.b)
     graph, terms = build.graph, [f]  # the Taylor coefficients
-    for n in (1, 2, 3):
+    for n in range(1, _DERIVATIVES + 1):
         derivative = symbolic.gradient(graph, terms[-1], 2)[0]
         terms.append(graph.apply("div", derivative, graph.constant(n)))
     natural, words = whole.value(f), whole.hazards([f])
@@ -137,12 +146,12 @@ def is_piecewise(name: str) -> bool:
 
 
 @lru_cache(256)
-def routine(name: str, order: int, exponent: int | None = None) -> Routine:
+def routine(name: str, order: int, second: Rational | None = None) -> Routine:
     build = _Builder(order)
     if name in _BRANCHES:
         outputs = _BRANCHES[name](build)
     else:
-        outputs = (_kinked if is_piecewise(name) else _smooth)(build, build.node(name, exponent))
+        outputs = (_kinked if is_piecewise(name) else _smooth)(build, build.node(name, second))
     return _in_memory(build.program.tape(outputs))
 
 
