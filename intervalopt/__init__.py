@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .api.enclose import enclose, enclose_gradient, enclose_hessian, enclose_range
     from .api.fit import fit
     from .api.fit_result import FitResult
+    from .api.integrate import IntegralResult, integrate
     from .api.linear import solve_linear
     from .api.optimize import maximize, minimize
     from .api.pave import pave
@@ -45,6 +46,7 @@ _HOMES = {
     "api.enclose": "enclose enclose_gradient enclose_hessian enclose_range",
     "api.fit": "fit",
     "api.fit_result": "FitResult",
+    "api.integrate": "integrate IntegralResult",
     "api.linear": "solve_linear",
     "modelling.loading": "load",
     "report.results": "PavingResult ProofResult Result RootResult",
@@ -70,6 +72,7 @@ _SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", 
 __all__ = [  # noqa: RUF022
     "minimize", "maximize", "roots", "prove", "pave", "resume", "load", "solve_linear",
     "enclose", "enclose_gradient", "enclose_hessian", "enclose_range", "fit", "FitResult",
+    "integrate", "IntegralResult",
     "Problem", "Strategy", "Result", "RootResult", "ProofResult", "RangeResult", "Status",
     "PavingResult", "Confidence", "Box", "Interval", "IntervalArray", "precision", "InputError",
     "sqrt", "exp", "log", "log2", "log10", "expm1", "log1p", "erf", "sign", "floor", "ceil",

@@ -78,7 +78,7 @@ def deliver(
             _print_statistics(result, arguments.json)
     finally:
         _write_files(result, paths)
-    if result.status == "refuted":
+    if result.status in ("refuted", "divergent", "undefined"):
         return Exit.REFUTED
     # Success needs the certificate that was asked for.
     lacking = vars(arguments).get("certificate") is not None and result.certificate is None

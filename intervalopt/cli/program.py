@@ -10,12 +10,12 @@ from typing import TextIO
 
 from symbolic.errors import InputError, shorten
 
-from . import ampl, check, enclose, fit, optimize, pave, prove, report, resume, roots
+from . import ampl, check, enclose, fit, integrate, optimize, pave, prove, report, resume, roots
 from .exits import Exit
 from .parser import CommandParser, Parser, suggestion
 
 # Each module's `register(commands)` adds its parsers, whose `run` default returns an Exit.
-_COMMAND_MODULES = [optimize, fit, enclose, roots, prove, pave, resume, check, report]
+_COMMAND_MODULES = [optimize, fit, enclose, roots, prove, pave, integrate, resume, check, report]
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _EPILOG = """\

@@ -46,12 +46,14 @@ def live_line() -> Iterator[Callable[[Result], None]]:
 def summary(result: Result) -> str:
     """The bounds so far, their gap, the boxes searched and still open, and the time."""
     cost = f"{result.nit:,} boxes ({result.open_boxes:,} open)  {result.seconds:.1f} s"
-    optimum = getattr(result, "optimum", None)  # a search for roots has none
+    is_integral = hasattr(result, "integral")
+    optimum = getattr(result, "integral" if is_integral else "optimum", None)  # roots have neither
     if optimum is None or optimum.is_empty:
         return cost
     # An interval minus itself ends at its width, which is so rounded up.
     _, gap = (optimum - optimum).to_decimals(2)
-    return f"{goal(result)[:3]} in {bracket(optimum, 8)}  gap {gap}  {cost}"
+    name = "integral" if is_integral else goal(result)[:3]
+    return f"{name} in {bracket(optimum, 8)}  gap {gap}  {cost}"
 
 
 def _log(line: str) -> None:

@@ -58,6 +58,8 @@ def _answer(result: Any) -> dict[str, Any]:
             "boxes": [_box(box) for box in result.boxes],
             "certificate": result.certificate and str(result.certificate),
         }
+    if hasattr(result, "integral"):
+        return {"integral": _interval(result.integral)}
     if hasattr(result, "optimum"):
         return {
             **_of_fit(result),

@@ -70,6 +70,11 @@ def describe_range(result: Any) -> str:
     return _paragraphs([found, _verdict(result)], cost(result))
 
 
+def describe_integral(result: Any) -> str:
+    found = "no integral" if result.integral.is_empty else f"integral in {bracket(result.integral)}"
+    return _paragraphs([found, _verdict(result)], cost(result))
+
+
 def range_ends(result: Any) -> tuple[str, str] | None:
     digits = map(optimum_digits, (result.lowest, result.highest))
     return None if result.range.is_empty else result.range.to_decimals(max(digits))

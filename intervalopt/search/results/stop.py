@@ -13,6 +13,9 @@ class Status(StrEnum):
     PROVED = "proved"
     REFUTED = "refuted"
     UNKNOWN = "unknown"
+    # Of an integral that is proved to have no value.
+    DIVERGENT = "divergent"
+    UNDEFINED = "undefined"
 
     def __repr__(self) -> str:
         return repr(self.value)

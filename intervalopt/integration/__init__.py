@@ -1,0 +1,1 @@
+"""Proved enclosures of integrals. Import it lazily: it uses Arb."""
