@@ -51,6 +51,7 @@ _MOST_NODES = 64
 class _Bessel(Function):
     sign = -1  # s
     following = -1  # y' = (v/x)·y + following·(the function of order v + 1)
+    guard = 1.5  # bits for each unit of x
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -85,8 +86,10 @@ class _Bessel(Function):
         return self._over_orders(x, order)
 
     def _by_arb(self, x: arb, order: arb) -> arb:
-        """The real versions of I and K turn to slow quadrature where more bits would do."""
-        return getattr(acb(x), self._method)(order).real
+        """Below half the precision, Arb sums a series that cancels. Allow for that at once."""
+        extra = int(self.guard * abs(float(x))) if 2 * abs(x) <= ctx.prec else 0
+        with working(ctx.prec + extra):
+            return getattr(x, self._method)(order)
 
     def _accurate(self, x: arb, order: arb) -> arb:
         return accurately(lambda: [self._by_arb(x, order)])[0]
@@ -299,7 +302,7 @@ def _second_kind_at_zero(order: Bounds) -> Raw | None:
 
 
 class BesselI(_FirstKind):
-    sign, following, saturates = 1, 1, (1,)
+    sign, following, guard, saturates = 1, 1, 0, (1,)
 
     def branches(self, x: Bounds, order: Bounds | None) -> Iterable[Branch]:
         """The equation allows only minima of |y|. So it rises, unless it starts from +inf."""
@@ -331,6 +334,7 @@ class BesselK(_Bessel):
     """It is ∫ exp(-x·cosh t)·cosh(vt) dt, so all its derivatives are monotone."""
 
     sign, saturates = 1, (1,)
+    guard = 5  # Arb turns to slow quadrature if it loses half of its bits, and it loses 3
 
     def branches(self, x: Bounds, order: Bounds | None) -> Iterable[Branch]:
         return [Branch(fzero, finf, finf, fzero)]
