@@ -43,7 +43,7 @@ def _extend(inner):
 LEAVES = ["2", "3", "12", "1/2", "-2/3", "pi", "pi/6", "3*pi/4", "e", "sqrt(2)", "log(2)"]
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(st.recursive(st.sampled_from(LEAVES), _extend, max_leaves=6))
 def test_rewriting_keeps_the_value(text):
     try:

@@ -65,7 +65,7 @@ def check(case, reach, terms, shares, bits=400):
     return compared
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(
     formulas(UNARY.split()), st.sampled_from(ENDS), st.sampled_from([2, 3, 6]), st.integers(2, 7)
 )

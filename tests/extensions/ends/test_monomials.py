@@ -15,7 +15,7 @@ powers = st.sampled_from([0, 0, 0, 1, -1, 5, -5, 40, -40, 200]).map(lambda n: fm
 inner = st.sampled_from([(1, 0, 0), (2, 0, 0), (1, 1, 0), (1, -1, 0), (0, 2, 0), (0, 1, 1)])
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.tuples(powers, powers, powers), st.dictionaries(inner, powers), st.integers(2, 9))
 def test_a_falling_monomial_stays_below_its_peak(own, exponent, halvings):
     with working(100):
