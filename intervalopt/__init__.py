@@ -14,7 +14,7 @@ if getattr(symbolic, "PROJECT", None) != "intervalopt":
     )
 
 from symbolic import InputError
-from symbolic.operations import TEXT_NAMES
+from symbolic.composed import ARGUMENTS
 
 if TYPE_CHECKING:
     from . import contractors, local, problems, search, underestimators
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .search.results.stop import Status
     from .search.strategies.strategy import Strategy
 
+_ONLY_IN_TEXT = {"pow", "polygamma", "zeta_derivative"}
 # Each name's module is imported on first use, so that `Interval` does not wait for Numba.
 _HOMES = {
     "api.confidence": "Confidence",
@@ -59,7 +60,7 @@ _HOMES = {
     "arithmetic.array": "IntervalArray",
     "arithmetic.box": "Box",
     "arithmetic.interval": "Interval precision",
-    "functions": " ".join({*TEXT_NAMES.values(), "where"} - {"pow"}),
+    "functions": " ".join({*ARGUMENTS, "where", "euler"} - _ONLY_IN_TEXT),
     "problem": "Problem",
     "search.results.stop": "Status",
     "search.strategies.strategy": "Strategy",
@@ -68,7 +69,8 @@ _MODULES = {name: module for module, names in _HOMES.items() for name in names.s
 _SUBMODULES = ("problems", "local", "contractors", "search", "underestimators", "plot")
 
 # Written out, since type checkers read it. `import *` leaves out `plot`, which needs Matplotlib,
-# and `abs`, `min` and `max`, which would replace Python's own.
+# and `abs`, `min` and `max`, which would replace Python's own. Nor has it `gamma`, `hypot`, `sec`
+# and their like, which would replace a program's own names, or those that it took from SciPy.
 __all__ = [  # noqa: RUF022
     "minimize", "maximize", "roots", "prove", "pave", "resume", "load", "solve_linear",
     "enclose", "enclose_gradient", "enclose_hessian", "enclose_range", "fit", "FitResult",

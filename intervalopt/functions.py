@@ -1,4 +1,4 @@
-"""The elementary functions, for intervals, arrays and formulas being traced.
+"""The elementary and special functions, for intervals, arrays and formulas being traced.
 
 A number or text gives an `Interval`, an array gives an `IntervalArray`, and a traced value gives a
 traced value. Points outside a function's domain are ignored.
@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 import symbolic
+from symbolic.composed import FORMULAS
 from symbolic.conditions import RELATIONS
 
-from .arithmetic import array, branches, interval
+from .arithmetic import array, branches, composed, interval
 from .arithmetic.array import IntervalArray
+from .arithmetic.euler import euler
 from .arithmetic.interval import Interval
 
 __all__ = [  # noqa: RUF022
@@ -22,27 +24,32 @@ __all__ = [  # noqa: RUF022
     "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
     "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
     "abs", "min", "max", "sign", "floor", "ceil", "where",
+    "cot", "sec", "csc", "cbrt", "hypot", "xlogy", "euler",
+    "gamma", "lgamma", "digamma", "zeta", "erfc", "erfinv", "lambertw", "ei", "li",
+    "besselj", "bessely", "besseli", "besselk",
 ]  # fmt: skip
 
 
 def _are_traced(operands: Sequence[Any]) -> bool:
     # While tracing, a constant such as sqrt(2) stays exact instead of becoming an enclosure.
-    plain = not any(isinstance(value, Interval | IntervalArray) for value in operands)
+    plain = all(x is euler or not isinstance(x, Interval | IntervalArray) for x in operands)
     return any(map(symbolic.is_traced, operands)) or (plain and symbolic.tracing())
 
 
-def _as_intervals(operands: Sequence[Any]) -> tuple[Callable[..., Any], list[Any]]:
-    """The operands as intervals of one type, after the `apply` for that type."""
+def _arithmetic(operands: Sequence[Any]) -> tuple[Callable[..., Any], Callable[[Any], Any]]:
+    """The `apply` of the type of interval that suits all operands, and what makes them one."""
     if any(isinstance(value, IntervalArray | np.ndarray | list | tuple) for value in operands):
-        return array.apply, list(map(array.as_intervals, operands))
-    return interval.apply, list(map(Interval, operands))
+        return array.apply, array.as_intervals
+    return interval.apply, Interval
 
 
 def _apply(name: str, *operands: Any) -> Any:
     if _are_traced(operands):
         return symbolic.apply_traced(name, *operands)
-    apply, intervals = _as_intervals(operands)
-    return apply(name, *intervals)
+    apply, convert = _arithmetic(operands)
+    if name in FORMULAS:
+        return composed.apply_ufunc(apply, convert, name, *operands)
+    return apply(name, *map(convert, operands))
 
 
 def sqrt(x: Any) -> Any:
@@ -150,6 +157,101 @@ def erf(x: Any) -> Any:
     return _apply("erf", x)
 
 
+def cot(x: Any) -> Any:
+    """The cotangent of x radians, away from the multiples of π."""
+    return _apply("cot", x)
+
+
+def sec(x: Any) -> Any:
+    """1/cos(x), away from the odd multiples of π/2."""
+    return _apply("sec", x)
+
+
+def csc(x: Any) -> Any:
+    """1/sin(x), away from the multiples of π."""
+    return _apply("csc", x)
+
+
+def cbrt(x: Any) -> Any:
+    """The real cube root, which has the sign of x."""
+    return _apply("cbrt", x)
+
+
+def gamma(x: Any) -> Any:
+    """The gamma function, away from 0, -1, -2 and so on."""
+    return _apply("gamma", x)
+
+
+def lgamma(x: Any) -> Any:
+    """The logarithm of the absolute value of `gamma`."""
+    return _apply("lgamma", x)
+
+
+def digamma(x: Any) -> Any:
+    """The derivative of `lgamma`."""
+    return _apply("digamma", x)
+
+
+def zeta(x: Any) -> Any:
+    """Riemann's zeta function, away from 1."""
+    return _apply("zeta", x)
+
+
+def erfc(x: Any) -> Any:
+    """1 - erf(x), accurate for large x."""
+    return _apply("erfc", x)
+
+
+def erfinv(x: Any) -> Any:
+    """The inverse of `erf`, for -1 < x < 1."""
+    return _apply("erfinv", x)
+
+
+def lambertw(x: Any) -> Any:
+    """The w >= -1 with w·exp(w) = x, for x >= -1/e."""
+    return _apply("lambertw", x)
+
+
+def ei(x: Any) -> Any:
+    """The exponential integral Ei, away from 0."""
+    return _apply("ei", x)
+
+
+def li(x: Any) -> Any:
+    """The logarithmic integral, for x >= 0 and away from 1."""
+    return _apply("li", x)
+
+
+def besselj(n: Any, x: Any) -> Any:
+    """The Bessel function J of the constant order n. A fractional order needs x >= 0."""
+    return _apply("besselj", n, x)
+
+
+def bessely(n: Any, x: Any) -> Any:
+    """The Bessel function Y of the constant order n, for x > 0."""
+    return _apply("bessely", n, x)
+
+
+def besseli(n: Any, x: Any) -> Any:
+    """The modified Bessel function I of the constant order n. A fractional order needs x >= 0."""
+    return _apply("besseli", n, x)
+
+
+def besselk(n: Any, x: Any) -> Any:
+    """The modified Bessel function K of the constant order n, for x > 0."""
+    return _apply("besselk", n, x)
+
+
+def hypot(x: Any, y: Any, *more: Any) -> Any:
+    """The square root of the sum of the squares."""
+    return _apply("hypot", x, y, *more)
+
+
+def xlogy(x: Any, y: Any) -> Any:
+    """x·log(y) for y > 0, and 0 for any y if x is 0."""
+    return _apply("xlogy", x, y)
+
+
 def abs(x: Any) -> Any:
     """The absolute value."""
     return _apply("abs", x)
@@ -202,6 +304,7 @@ def where(condition: Any, a: Any, b: Any) -> Any:
     if _are_traced([*sides, a, b]):
         test = symbolic.apply_traced(symbol, *sides) if symbol else condition
         return symbolic.apply_traced("where", test, a, b)
-    apply, (*sides, a, b) = _as_intervals([*sides, a, b])
+    apply, convert = _arithmetic([*sides, a, b])
+    *sides, a, b = map(convert, [*sides, a, b])
     truth = branches.truth(apply, sides[0], symbol, sides[1]) if symbol else sides[0]
     return branches.choose(apply, truth, a, b)

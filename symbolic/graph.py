@@ -37,7 +37,7 @@ class Graph:
         self.varies: list[bool] = []  # depends on a variable
         self.last_variable: list[int] = []  # the highest variable index it depends on, or -1
         self.signs: dict[int, frozenset[int]] = {}  # by variable: those that SymPy assumed
-        self.redefined: dict[str, bool] = {}  # for `e` and `pi`, once text has used them
+        self.redefined: dict[str, bool] = {}  # for `e` and its like, once text has used them
         self.slots: list[Any] = []  # columns of data and sums over them; see `symbolic.sums`
         self.slot_numbers: dict[Any, int] = {}
         self._total: list[bool] = []  # known to be defined everywhere

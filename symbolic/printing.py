@@ -6,9 +6,11 @@ from decimal import Decimal
 from itertools import count
 from typing import Any, NamedTuple
 
+from symbolic.composed import is_euler
 from symbolic.conditions import equated
 from symbolic.exact import Rational
 from symbolic.graph import Graph
+from symbolic.operations import WITH_ORDER
 
 _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(6)
 # Each operator's symbol, its binding, and the least that each operand needs to go unbracketed.
@@ -60,7 +62,8 @@ def to_text(
     for node in order:
         if graph.ops[node] == "when":  # printed by its `join`
             continue
-        text = _leaf(graph, node, names) if graph.left[node] < 0 else _operation(graph, node, texts)
+        is_leaf = _is_leaf(graph, node, names)
+        text = _leaf(graph, node, names) if is_leaf else _operation(graph, node, texts)
         longest = _SHARED_LENGTH if uses[node] > 1 else _LENGTH
         unwieldy = len(text.text) > longest or text.depth > _DEPTH
         if unwieldy and uses[node] and text.binding != _COMPARISON and graph.ops[node] != "var":
@@ -95,7 +98,7 @@ def abridged(graph: Graph, root: int, names: Sequence[str], length: int) -> str:
 def _layout(graph: Graph, node: int, names: Sequence[str]) -> tuple[int, list[Any]]:
     """A node's binding, and its parts: text, or an operand with the binding that it needs."""
     op, a, b = graph.ops[node], graph.left[node], graph.right[node]
-    if a < 0:
+    if _is_leaf(graph, node, names):
         leaf = _leaf(graph, node, names)
         return leaf.binding, [leaf.text]
     if sides := equated(graph, node):
@@ -110,10 +113,17 @@ def _layout(graph: Graph, node: int, names: Sequence[str]) -> tuple[int, list[An
     if op == "join":
         test, taken, other = graph.left[a], graph.right[a], graph.right[b]
         return _ATOM, ["where(", (test, _COMPARISON), ", ", (taken, _SUM), ", ", (other, _SUM), ")"]
+    a, b = (b, a) if op in WITH_ORDER else (a, b)
     return _ATOM, [f"{op}(", (a, _SUM), *((", ", (b, _SUM)) if b >= 0 else ()), ")"]
 
 
+def _is_leaf(graph: Graph, node: int, names: Sequence[str]) -> bool:
+    return graph.left[node] < 0 or (is_euler(graph, node) and "euler" not in names)
+
+
 def _leaf(graph: Graph, node: int, names: Sequence[str]) -> _Text:
+    if graph.left[node] >= 0:
+        return _Text("euler")
     if graph.ops[node] == "var":
         return _Text(names[graph.data[node]])
     if graph.ops[node] == "pi":
@@ -134,6 +144,7 @@ def _operation(graph: Graph, node: int, texts: dict[int, _Text]) -> _Text:
     if op == "join":
         branches = [_operand(texts[graph.right[side]], _SUM) for side in (a, b)]
         return _call("where", texts[graph.left[a]], *branches)
+    a, b = (b, a) if op in WITH_ORDER else (a, b)
     return _call(op, *(_operand(texts[child], _SUM) for child in (a, b) if child >= 0))
 
 

@@ -11,8 +11,10 @@ from intervalopt.arithmetic.array import IntervalArray
 from intervalopt.arithmetic.interval import Interval, apply, precision
 from symbolic import Graph, InputError
 from symbolic.graph import BINARY
+from symbolic.operations import TEXT_NAMES
 
-ELEMENTARY = [name for name in functions.__all__ if name != "where"]
+# `test_special_names.py` has the others.
+ELEMENTARY = [name for name in functions.__all__ if name in TEXT_NAMES]
 
 
 @pytest.mark.parametrize("name", ELEMENTARY)

@@ -22,6 +22,7 @@ from symbolic import Graph, operations
 from symbolic.domain import requirements
 from symbolic.graph import UNARY
 from symbolic.operations import NUMPY_NAMES, OPERATIONS, SYMPY_NAMES, TEXT_NAMES
+from symbolic.text.tokens import FUNCTIONS, YIELDING
 from tests import oracle
 
 # The second operands that must be constants.
@@ -194,9 +195,9 @@ def test_each_name_in_text_and_each_public_function():
         graph, node = node_of(name)
         text = f"{alias}(x)" if name in UNARY else f"{alias}(x, y)"
         assert symbolic.parse(graph, text, ["x", "y"]) == node
-    public = {*TEXT_NAMES.values(), "where"} - {"pow", *operations.SPECIAL}
-    assert set(functions.__all__) - set(operations.SPECIAL) == public
-    assert public - set(intervalopt.__all__) == {"abs", "min", "max"}
+    public = {*FUNCTIONS.values(), "euler"} - {"pow", "polygamma", "zeta_derivative"}
+    assert set(functions.__all__) == public <= set(dir(intervalopt))
+    assert public - set(intervalopt.__all__) == {"abs", "min", "max", "euler", *(YIELDING & public)}
 
 
 @pytest.mark.parametrize("library", ["numpy", "sympy"])

@@ -14,6 +14,7 @@ from symbolic.relations import Relation
 from ..modelling.loading import is_path
 from ..search.engine.interrupts import deferred_interrupt
 from ..search.goals.scale import relaxed
+from ..search.model import Model
 from ..search.results.stop import Reason
 from ..search.settings import Settings
 
@@ -32,6 +33,19 @@ def read_destination(given: Any, source: Any = None) -> Path | None:
     except InputError as error:
         raise InputError(f"certificate: {error}") from None
     return path
+
+
+def check_covered(path: Path | None, model: Model, relations: Sequence[Relation] = ()) -> None:
+    """Called before the search too: refuse a function that the checker does not know."""
+    if path is None:
+        return
+    from ..proof.statement import uncovered
+
+    if name := uncovered(model, relations):
+        raise InputError(
+            f"a certificate cannot cover {name}, which the checker does not know; "
+            "the search is rigorous without one, so leave the certificate out"
+        )
 
 
 def certified(

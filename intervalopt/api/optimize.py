@@ -14,7 +14,7 @@ from ..search.model import Model
 from ..search.settings import Settings, Tolerance, Workers
 from ..search.strategies.recipes import read_strategy
 from ..search.strategies.strategy import Strategy
-from .certificates import certified, read_destination
+from .certificates import certified, check_covered, read_destination
 from .running import minimum_goal, run, saver_for
 
 if TYPE_CHECKING:
@@ -170,6 +170,7 @@ def optimize_model(
     is_fine = settings.xtol is not None and (settings.xtol < 1e-10 or settings.precision)
     substitute = certificate is None and not is_fine
     model, given = read()
+    check_covered(path, model)
     goal = minimum_goal(model, strategy, settings, adviser, substitute)
     settings = goal.settings  # with the default tolerance fitted to the formula
     if x0 is not None:

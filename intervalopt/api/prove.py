@@ -25,7 +25,7 @@ from ..search.goals.claim import Claim
 from ..search.model import Model
 from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerance, Workers
-from .certificates import certified, read_destination
+from .certificates import certified, check_covered, read_destination
 from .running import run, saver_for, with_lasting_stop
 
 if TYPE_CHECKING:
@@ -84,7 +84,8 @@ def prove(
     reader.heed_assumptions()
     check_domains(reader, claim, [relation.slack for relation in relations])
 
-    path = read_destination(certificate)
+    if path := read_destination(certificate):
+        check_covered(path, reader.model(relations[0].slack, ""), relations)
     start = clock()
     tasks = without_implied(reader, tasks_of(reader, relations), settings.time_limit / 2)
     if is_sympy(claim):

@@ -28,7 +28,7 @@ from ..search.precise.roots import PreciseRoots
 from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerances
 from ..search.strategies.recipes import read_strategy
-from .certificates import certified, read_destination
+from .certificates import certified, check_covered, read_destination
 from .fit_result import FitResult
 from .prove import settle
 from .running import run
@@ -58,6 +58,7 @@ def go_on(options: dict[str, Any]) -> Any:
     memory = None if options["memory_limit"] is None else asked.memory_limit
     with opened(source, memory) as (archive, header):
         problem, reader = rebuild(read_json(archive, "problem.json"), header["version"])
+        check_covered(proof, problem.model.stated, problem.claim)
         settings, alike = _settings(header, asked, options)
         recipe = _saved(header, "strategy", strategy), _saved(header, "local", local)
         parts = read_strategy(recipe[0]), read_local(recipe[1])

@@ -110,10 +110,10 @@ def _run(arguments: argparse.Namespace) -> Exit:
 def _fit_file(arguments: argparse.Namespace, bounds: Bounds, **options: Any) -> Any:
     from intervalopt.fitting.data import Predictors
     from intervalopt.fitting.data_file import read_columns
-    from intervalopt.fitting.text_model import CONSTANTS, equals_sign, names_in
+    from intervalopt.fitting.text_model import calls_in, equals_sign, names_in
     from intervalopt.report.files import read_path
     from symbolic.models.text import error, read_text
-    from symbolic.text.tokens import normalise
+    from symbolic.text.tokens import CONSTANTS, normalise
 
     model, sigma, path = arguments.model, arguments.sigma, arguments.data
     if equals_sign(model) is None:
@@ -128,6 +128,7 @@ def _fit_file(arguments: argparse.Namespace, bounds: Bounds, **options: Any) -> 
     else:
         text = read_text(read_path(path))
     constants = [name for name in others if name not in wanted]
+    constants += [name for name in calls_in(model) if name not in names]
     columns = read_columns(path, text, wanted, constants, _HINT)
     for name in sorted(parameters.intersection(map(normalise, columns.headings))):
         raise error(path, f"{name!r} is both a column and a parameter; rename the parameter")

@@ -6,7 +6,7 @@ import re
 import intervalopt
 from symbolic.errors import InputError, shorten
 from symbolic.text.definitions import keyword
-from symbolic.text.tokens import FUNCTIONS, INFINITIES, is_name, normalise, split
+from symbolic.text.tokens import CONSTANTS, FUNCTIONS, INFINITIES, is_name, normalise, split
 
 from .check import solve
 from .exits import Exit
@@ -52,7 +52,7 @@ def _separate(words: list[str]) -> tuple[list[str], list[str]]:
     """The equations and the bounds. NAME=VALUE is an equation if either side varies."""
     parts = [(normalise(a.strip()), b) for a, _, b in (word.partition("=") for word in words)]
     ranged = {name for name, value in parts if ":" in value}
-    known = {"pi", "π", "e", *INFINITIES, *FUNCTIONS} - {name for name, value in parts if value}
+    known = {*CONSTANTS, *INFINITIES, *FUNCTIONS} - {name for name, value in parts if value}
     equations, bounds = [], []
     for word, (name, value) in zip(words, parts, strict=True):
         is_assignment = is_name(name) and "=" in word and not value.startswith("=")

@@ -9,15 +9,21 @@ from symbolic.readers.equations import equals_signs
 from symbolic.text.definitions import keyword, without_definitions
 from symbolic.text.names import list_names
 from symbolic.text.parser import parse_sides
-from symbolic.text.tokens import FUNCTIONS, INFINITIES, is_name, normalise, split
+from symbolic.text.tokens import (
+    CONSTANTS,
+    FUNCTIONS,
+    INFINITIES,
+    YIELDING,
+    is_name,
+    normalise,
+    split,
+)
 
 from ..extensions.tapes.table import Column
 from .curve import Curve, variables_of
 from .data import Predictors, common_length
 from .parameters import FREE
 
-# A column or a parameter of the same name takes a constant's place.
-CONSTANTS = ("e", "pi", "π")
 _WORDS = frozenset({"where", "and", "or", "not", *INFINITIES})
 
 
@@ -28,6 +34,11 @@ def names_in(text: str) -> list[str]:
     defined = {normalise(a) for a, b in pairwise(tokens[at:]) if b == "="} if at else set()
     names = (normalise(a) for a, b in pairwise(tokens) if is_name(a) and b != "(")
     return [name for name in dict.fromkeys(names) if name not in defined and name not in _WORDS]
+
+
+def calls_in(text: str) -> list[str]:
+    """The functions in it whose place a column of the same name would take."""
+    return [name for name in dict.fromkeys(map(normalise, split(text))) if name in YIELDING]
 
 
 def equals_sign(text: str) -> int | None:
@@ -59,6 +70,7 @@ def read_text_model(
     y, sigma = _column_or_formula(x, "y", y), _column_or_formula(x, "sigma", sigma)
     for formula in (y, sigma):
         words += names_in(formula) if isinstance(formula, str) else []
+    words += [name for name in calls_in(text) if name in offered]
     columns = {name: x.column(offered[name]) for name in words if name in offered}
     if sign is not None and y is not None:
         if "y" in offered or "y" not in names_in(text[:sign]):
@@ -123,7 +135,7 @@ def _bounds(
     for name in sorted(parameters & {*offered, *columns}):
         raise InputError(f"{name!r} is both a column and a parameter; rename one of them")
     for name in (name for name in others if name not in parameters):
-        if name not in FUNCTIONS:
+        if name not in FUNCTIONS or name in YIELDING:
             raise InputError(
                 f"{name!r} is neither a parameter with bounds nor a column ({listing}); give it "
                 f"bounds, which may be (None, None), or give x as {{{name!r}: values}}"

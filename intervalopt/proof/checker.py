@@ -288,6 +288,17 @@ IDENTITIES = {
     "atan2": "where(b < 0 and abs(a) <= 0, pi, 2*atan(a/(sqrt(a^2 + b^2) + b)))",
 }
 RESERVED = {*UNARY, *IDENTITIES, "min", "where", "pi", "e", "or", "not"}  # `where` defines none
+# It may define these. A variable or a definition of the same name takes the function's place.
+IDENTITIES |= {
+    "cot": "cos(a)/sin(a)",
+    "sec": "1/cos(a)",
+    "csc": "1/sin(a)",
+    "cbrt": "where(a < 0, -max(-a, 0)^(1/3), max(a, 0)^(1/3))",
+    "hypot": "sqrt(a^2 + b^2)",
+    "xlogy": "where(b > 0, a*log(b), 0*sqrt(-abs(a)))",
+    "erfc": "1 - erf(a)",
+}
+XLOGX = "where(a > 0, max(a*log(a), -sqrt(a)), 0*sqrt(a))"  # since sqrt(a)·log(a) >= -2/e
 # The derivative of f = function(a) with respect to a, except at a kink or a jump.
 SLOPES = {
     **{"abs": "where(a < 0, -1, 1)", "sqrt": "0.5/f", "log": "1/a", "exp": "f", "floor": "0"},
@@ -668,13 +679,16 @@ class Parser:
         if name in ("min", "max") and len(given) >= 2:
             return reduce(lambda a, b: self.function(name, a, b), given)
         known = name in (*UNARY, *IDENTITIES) and name != "max"
-        require(known and len(given) == 1 + (name == "atan2"), f"a wrong call of {name[:20]!a}")
+        known = known and (name in RESERVED or name not in self.names)
+        count = 2 if name in ("atan2", "hypot", "xlogy") else 1
+        require(known and len(given) == count, f"a wrong call of {name[:20]!a}")
         return self.function(name, *given)
 
     def function(self, name: str, *given: int) -> int:
         if name not in IDENTITIES:
             return self.make(name, *given)
-        node = self.formulas.parse(IDENTITIES[name], dict(zip("ab", given, strict=False)))
+        text = XLOGX if name == "xlogy" and given[0] == given[1] else IDENTITIES[name]
+        node = self.formulas.parse(text, dict(zip("ab", given, strict=False)))
         if name == "atan2":
             self.formulas.angles[node] = given
         return node

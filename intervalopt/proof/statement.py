@@ -9,7 +9,9 @@ from typing import Any
 
 from symbolic import Graph
 from symbolic.cases import choice_of
+from symbolic.composed import is_euler
 from symbolic.conditions import equated, negate
+from symbolic.operations import SPECIAL
 from symbolic.printing import exact_text, to_text
 from symbolic.relations import Relation
 from symbolic.text.names import PLACEHOLDER
@@ -25,13 +27,31 @@ Pieces = list[int | str]  # of a line: text, and nodes that are yet to be printe
 _MOST_PIECES = 2000  # of a condition that is written with `and` and `or`
 
 
+def uncovered(model: Model, claim: Sequence[Relation]) -> str | None:
+    """The name of a function or a constant in the problem that the checker lacks."""
+    graph, lacking = model.formula.graph, set(SPECIAL).difference(checker.IDENTITIES)
+    if lacking.isdisjoint(graph.ops):
+        return None
+    relations = [*claim, *(link for _, links in model.as_given for link in links)]
+    roots = [end for pair in model.bounds for end in pair if not isinstance(end, float)]
+    roots += [slack for slack, _ in relations]
+    if not claim:
+        roots.append(model.formula.root if model.written is None else model.written)
+    for node in graph.reachable(roots):
+        if graph.ops[node] in lacking:
+            return "euler" if is_euler(graph, graph.apply("neg", node)) else graph.ops[node]
+    return None
+
+
 class Statement:
     """`fields` are the file's keys that say what it is about, and `scope` the checker's view."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.graph = model, model.formula.graph
         self.names = [normalise(name) for name in model.positions if name != PLACEHOLDER]
-        if not all(map(checker.is_name, self.names)):  # SymPy allows any name
+        # SymPy allows any name, and Python that of a function which the formula uses.
+        is_hiding = "erfc" in self.names and "erfc" in self.graph.ops
+        if is_hiding or not all(map(checker.is_name, self.names)):
             self.names = [f"x[{i}]" for i in range(len(self.names))]
         ends = [[self._bound(end) for end in pair] for pair in model.bounds[: len(self.names)]]
         self.bounds = dict(zip(self.names, ends, strict=True))

@@ -226,7 +226,8 @@ class _Composition:
     def _is_tail(self, node: int) -> bool:
         """Whether it is c·(1 ± erf(u)) or c·(1 ± tanh(u)), for c > 0 and an affine u.
 
-        Each is an integral of a log-concave density, and so log-concave (Prékopa 1973).
+        The first may be written with erfc. Each is an integral of a log-concave density, and so
+        log-concave (Prékopa 1973).
         """
         graph, constant, others = self.graph, 0, []
         for term, weight in summands(graph, node).items():
@@ -234,10 +235,11 @@ class _Composition:
                 constant += weight * graph.data[term]
             else:
                 others.append((term, weight))
-        if len(others) != 1 or graph.ops[others[0][0]] not in ("erf", "tanh"):
+        if len(others) != 1 or graph.ops[others[0][0]] not in ("erf", "erfc", "tanh"):
             return False
         ((term, weight),) = others
-        return constant == max(weight, -weight) > 0 and self.degrees[graph.left[term]] == 1
+        middle = constant + weight if graph.ops[term] == "erfc" else constant
+        return middle == max(weight, -weight) > 0 and self.degrees[graph.left[term]] == 1
 
     def _together(self, node: int, is_norm: bool) -> Shape:
         """Of a sum whose quadratic terms, or entropies, have a shape only when taken together."""

@@ -6,11 +6,12 @@ its enclosures are wider: the form that stays is the written one with the fewest
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from math import nan
 
 from symbolic.algebra.identities import INNER, OUTER, Identities
 from symbolic.algebra.polynomials import Expansion, Polynomial
+from symbolic.algebra.tails import ERROR_FUNCTIONS, without_cancellation
 from symbolic.conditions import where
 from symbolic.errors import InputError
 from symbolic.graph import Graph
@@ -30,14 +31,30 @@ def simplified(
     box: Sequence[Range],
     enclose: Callable[[list[int]], Sequence[Range]],
 ) -> list[int]:
-    """`enclose` gives floats around the values of nodes on the box. It is called at most once."""
+    """`enclose` gives floats around the values of nodes on the box. It is called at most twice."""
     if len(graph) > _MOST_NODES:
         return list(roots)
     try:
         copies = _Simplifier(graph, graph.reachable(roots), box, enclose).run()
+        return _with_tails(graph, [copies[root] for root in roots], enclose)
     except InputError:  # a constant grew too long
         return list(roots)
-    return [copies[root] for root in roots]
+
+
+def _with_tails(
+    graph: Graph, roots: list[int], enclose: Callable[[list[int]], Sequence[Range]]
+) -> list[int]:
+    """It comes last, so that erf(u) has cancelled wherever it can."""
+    if not any(op in graph.ops for op in ERROR_FUNCTIONS):
+        return roots
+
+    @cache
+    def ranges() -> dict[int, Range]:
+        calls = (node for node in graph.reachable(roots) if graph.ops[node] in ERROR_FUNCTIONS)
+        operands = sorted({graph.left[node] for node in calls})
+        return dict(zip(operands, enclose(operands), strict=True))
+
+    return without_cancellation(graph, roots, lambda node: ranges()[node])
 
 
 class _Simplifier:

@@ -7,26 +7,20 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
+from symbolic.composed import euler
 from symbolic.conditions import both, compare, either, negate, undefined, where
 from symbolic.errors import InputError, shorten
 from symbolic.exact import finite_number
 from symbolic.graph import UNARY, Graph
 from symbolic.operations import EVERYWHERE, OPERATIONS, SYMPY_NAMES
-from symbolic.readers import sympy_complex
+from symbolic.readers import sympy_complex, sympy_special
 from symbolic.readers.assumptions import assume
 from symbolic.readers.sympy_complex import Complex
 from symbolic.text.names import index_names, without_bounds
 from symbolic.text.tokens import normalise
 
-# Functions that are a quotient of ours. None stands for 1.
-_QUOTIENTS = {
-    "cot": ("cos", "sin"),
-    "sec": (None, "cos"),
-    "csc": (None, "sin"),
-    "coth": (None, "tanh"),
-    "sech": (None, "cosh"),
-    "csch": (None, "sinh"),
-}
+# Functions that are the reciprocal of one of ours.
+_RECIPROCALS = {"coth": "tanh", "sech": "cosh", "csch": "sinh"}
 # Functions that are one of ours, of the reciprocal.
 _OF_RECIPROCAL = {
     **{"asec": "acos", "acsc": "asin"},
@@ -37,8 +31,8 @@ _PARTS = frozenset({"re", "im", "arg", "conjugate"})
 # Functions that SymPy continues to complex values where ours are undefined.
 _CONTINUED = frozenset(
     {kind for kind, op in SYMPY_NAMES.items() if OPERATIONS[op].domain is not EVERYWHERE}
-    | {"asec", "acsc", "asech", "acoth"}
-) - {"tan", "atan2"}
+    | {"asec", "acsc", "asech", "acoth", *sympy_special.CONTINUED}
+) - {"tan", "atan2", "gamma", "Ei"}
 _INFINITIES = {"Infinity": 1, "NegativeInfinity": -1}
 _RELATIONS = {
     **{"StrictLessThan": "<", "LessThan": "<=", "StrictGreaterThan": ">", "GreaterThan": ">="},
@@ -47,8 +41,8 @@ _RELATIONS = {
 _CONNECTIVES = frozenset({"And", "Or", "Not", "ITE", "Xor", "Implies", "Equivalent"})
 _CONDITIONS = frozenset({*_RELATIONS, *_CONNECTIVES, "BooleanTrue", "BooleanFalse", "Contains"})
 _BRANCHES = frozenset(
-    {*SYMPY_NAMES, *_QUOTIENTS, *_OF_RECIPROCAL, *_PARTS, *_CONDITIONS}
-    | {"erfc", "sinc", "acot", "Mod", "frac", "UnevaluatedExpr", "Piecewise", "Heaviside"}
+    {*SYMPY_NAMES, *_RECIPROCALS, *_OF_RECIPROCAL, *_PARTS, *_CONDITIONS, *sympy_special.KINDS}
+    | {"sinc", "acot", "Mod", "frac", "UnevaluatedExpr", "Piecewise", "Heaviside"}
     | {"KroneckerDelta", "SingularityFunction"}
 )
 _FIXES = {
@@ -148,7 +142,9 @@ def _convert(graph: Graph, expression: Any, names: Sequence[str], condition: boo
 def _may_be_complex(graph: Graph, node: int | Complex) -> bool:
     if isinstance(node, Complex) or not graph.varies[node] or graph.ops[node] == "pown":
         return False
-    base = graph.left[node]
+    base, order = graph.left[node], graph.right[node]
+    if graph.ops[node] in ("besselj", "besseli"):
+        return graph.data[order].denominator != 1
     return not (graph.ops[node] == "pow" and graph.ops[base] == "const" and graph.data[base] > 0)
 
 
@@ -159,6 +155,8 @@ def _apply(
     for position, child in enumerate(children):
         is_test = kind == "Piecewise" and position % 2 == 1
         _check_role(child, kind in _CONNECTIVES or kind == "Contains" or is_test)
+    if kind == "Mul":
+        sympy_special.check_product(children)
     nodes = [value for value in values if not isinstance(value, Complex)]
     if len(nodes) < len(values):
         return sympy_complex.combine(graph, kind, values)
@@ -246,6 +244,8 @@ def _constant(graph: Graph, part: Any) -> int | Complex:
         return graph.constant(int(_kind(part.expr) != "im" and part.derivative_count == 1))
     if kind == "Pi":
         return graph.pi()
+    if kind == "EulerGamma":
+        return euler(graph)
     if kind == "Exp1":
         return graph.apply("exp", one)
     if part.is_Rational or part.is_Float:
@@ -300,11 +300,10 @@ def _combine(graph: Graph, kind: str, children: list[int]) -> int:
     if kind == "Heaviside":
         rest = where(graph, compare(graph, ">", first, zero), one, children[1])
         return where(graph, compare(graph, "<", first, zero), zero, rest)
-    if kind == "erfc":
-        return apply("sub", one, apply("erf", first))
-    if kind in _QUOTIENTS:
-        above, below = _QUOTIENTS[kind]
-        return apply("div", apply(above, first) if above else one, apply(below, first))
+    if kind in _RECIPROCALS:
+        return apply("div", one, apply(_RECIPROCALS[kind], first))
+    if kind in sympy_special.KINDS:
+        return sympy_special.combine(graph, kind, children)
     op = SYMPY_NAMES[kind]
     if op == "log" and len(children) == 2:
         return apply("div", apply("log", first), apply("log", children[1]))

@@ -9,6 +9,7 @@ from symbolic.text.parse_errors import Diagnosis
 from symbolic.text.tokens import (
     FUNCTIONS,
     INFINITIES,
+    YIELDING,
     is_name,
     is_number,
     normalise,
@@ -16,7 +17,7 @@ from symbolic.text.tokens import (
     split,
 )
 
-_RESERVED = frozenset({*FUNCTIONS, *INFINITIES, "nan", "and", "or", "not"})
+_RESERVED = frozenset({*FUNCTIONS, *INFINITIES, "nan", "and", "or", "not"}) - YIELDING
 _ONLY_NAMES = "'where' only names formulas, as in t = x + 1; a condition goes in constraints"
 
 

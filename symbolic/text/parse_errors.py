@@ -8,10 +8,12 @@ from difflib import get_close_matches
 from symbolic.errors import InputError, shorten
 from symbolic.text.names import without_bounds
 from symbolic.text.tokens import (
+    CONSTANTS,
     FRACTIONS,
     FUNCTIONS,
     INFINITIES,
     SUPERSCRIPTS,
+    YIELDING,
     is_name,
     is_number,
     normalise,
@@ -33,11 +35,12 @@ _FUNCTION_FIXES = {
     "power": "write x^y",
     "sgn": "write sign",
     "lg": "write log10 or log2",
-    "cot": "write cos(x)/sin(x)",
-    "sec": "write 1/cos(x)",
-    "csc": "write 1/sin(x)",
-    "erfc": "write 1 - erf(x)",
-    "hypot": "write sqrt(x^2 + y^2)",
+    **dict.fromkeys(("gammaln", "loggamma", "lngamma"), "write lgamma"),
+    "psi": "write digamma",
+    "expi": "write ei",
+    "factorial": "write gamma(n + 1)",
+    **{f"{kind}{n}": f"write bessel{kind}({n}, x)" for kind in "jyik" for n in (0, 1)},
+    **{f"{kind}v": f"write bessel{kind}(n, x)" for kind in "jyik"},
     **dict.fromkeys(("if", "ifelse", "piecewise", "heaviside"), "write where(x < 0, a, b)"),
     "sum": "write the terms out, or pass a Python function",
 }
@@ -111,6 +114,11 @@ class Diagnosis:
         misread = next(filter(None, map(self.decimal_comma, commas[:2])), None)
         return misread or self.error(at, f"{name} takes {wanted}, not {len(commas) + 1}", fix)
 
+    def hidden_function(self, at: int, is_defined: bool) -> InputError:
+        name, kind = normalise(self.tokens[at]), "definition" if is_defined else "variable"
+        cause = f"an operator is missing between {name!r} and '(', since {name} is a {kind} here"
+        return self.error(at, cause, f"write {name}*( for a product, or rename it for the function")
+
     def _stray_character(self, at: int) -> InputError:
         character = self.tokens[at][0]
         shown = repr(character)
@@ -126,8 +134,11 @@ class Diagnosis:
         if after == "." and is_name(self.tokens[at + 2]):
             member = shorten(self.tokens[at + 2])
             return self.error(at, f"unknown name '{name}.{member}'", f"write {member} alone")
-        if name in FUNCTIONS:
-            powered = after in ("^", "**") or (after != "" and after[0] in SUPERSCRIPTS)
+        powered = after in ("^", "**") or (after != "" and after[0] in SUPERSCRIPTS)
+        # In gamma*x the name is a variable's, and in `gamma x` or sec^2(x) the function's.
+        ahead = self.tokens[at + 1 : at + 4]
+        is_applied = is_name(after) or is_number(after) or (powered and "(" in ahead[1:])
+        if name in FUNCTIONS and (name not in YIELDING or is_applied):
             fix = f"write {name}(x)^2 for its square" if powered else f"write {name}(x)"
             return self.error(at, f"the function {name} needs brackets right after its name", fix)
         if after == "(":
@@ -140,11 +151,11 @@ class Diagnosis:
         if after == "[":
             return self._stray_character(at + 1)
         if not len(self.names):
-            return self.error(at, f"unknown name {name!r}", _nearest(lower, ("pi", "e", "inf")))
+            return self.error(at, f"unknown name {name!r}", _nearest(lower, (*CONSTANTS, "inf")))
         return self.error(at, without_bounds(name, self.names), self._variable_fix(name))
 
     def _variable_fix(self, name: str) -> str:
-        known = {*map(normalise, self.names), "pi", "π", "e"}
+        known = {*map(normalise, self.names), *CONSTANTS}
         spellings = [other for other in sorted(known) if other.lower() == name.lower()]
         if spellings:
             return f"did you mean {spellings[0]}?"

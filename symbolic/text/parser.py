@@ -1,23 +1,26 @@
 """Formula text, read by operator precedence with explicit stacks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from symbolic import conditions
+from symbolic import composed, conditions
 from symbolic.errors import InputError
 from symbolic.exact import from_decimal, from_literal
-from symbolic.graph import UNARY, Graph
+from symbolic.graph import Graph
 from symbolic.limits import NESTING_LIMIT, TEXT_LIMIT
+from symbolic.operations import WITH_ORDER
 from symbolic.text.definitions import Definitions, keyword
 from symbolic.text.names import index_names
 from symbolic.text.parse_errors import Diagnosis
 from symbolic.text.tokens import (
+    CONSTANTS,
     FRACTIONS,
     FUNCTIONS,
     SUPERSCRIPTS,
+    YIELDING,
     is_number,
     normalise,
     offsets,
@@ -39,6 +42,7 @@ _INFIX = {
     **dict.fromkeys(("or", "|", "||"), (_OR, "or")),
 }
 _BEFORE_PLAIN_BRACKET = frozenset({*_INFIX, "(", ",", ""})
+_KEPT = FUNCTIONS.keys() - YIELDING
 _RAISED_POINT = re.compile(r"(?<![\w.^])0·([0-9]{1,20})")
 _LEADING_ZERO = re.compile(r"0[0-9]")
 # With the fraction slash, 1⁄2 is shown as one number, but it would not bind as one here.
@@ -106,13 +110,14 @@ class _Parser:
         self.commas: dict[int, list[int]] = {}  # token indices: an open bracket's, and its commas'
         self.atoms: dict[str, int] = {}  # by token
         self.defined: dict[str, int] = {}  # by normalised name
+        self.named: Container[str] = ()  # by the definitions, even those that are not read yet
 
     def run(self, *cuts: int) -> list[int | _Condition]:
         """The formula, or its parts between the tokens at `cuts`."""
         end, definitions = len(self.tokens) - 1, None
         if "where" in self.text and (at := keyword(self.tokens)) is not None:
             definitions = Definitions(self.explain, at, self.variables)
-            end = definitions.end
+            end, self.named = definitions.end, definitions.named
             for name, start, stop in definitions.in_order():
                 self.defined[name] = self.number(self._formula(start, stop))
         starts = [0, *(cut + 1 for cut in cuts)]
@@ -135,7 +140,7 @@ class _Parser:
                     continue
                 node = atoms.get(token)
                 if node is None or tokens[at + 1] == "(":
-                    if (token in FUNCTIONS and tokens[at + 1] == "(") or self._prefix(at):
+                    if (token in _KEPT and tokens[at + 1] == "(") or self._prefix(at):
                         continue
                     node = atoms[token] = self._atom(at)
                 operands.append(node)
@@ -202,7 +207,10 @@ class _Parser:
 
     def _function(self, at: int) -> str:
         token = self.tokens[at]
-        return FUNCTIONS.get(token if token.isascii() else normalise(token), "")
+        name = token if token.isascii() else normalise(token)
+        if name in YIELDING and (name in self.variables or name in self.named):
+            raise self.explain.hidden_function(at, name in self.named)
+        return FUNCTIONS.get(name, "")
 
     def _atom(self, at: int) -> int:
         token, graph = self.tokens[at], self.graph
@@ -214,7 +222,7 @@ class _Parser:
         name = normalise(token)
         if name in self.variables:
             return graph.variable(self.variables[name])
-        if name in ("e", "pi", "π"):
+        if name in CONSTANTS:
             self._check_one_meaning(name, at)
         if name in self.defined:
             return self.defined[name]
@@ -222,6 +230,8 @@ class _Parser:
             return graph.pi()
         if name == "e":
             return graph.apply("exp", graph.constant(1))
+        if name == "euler":
+            return composed.euler(graph)
         if token and token in FRACTIONS:
             return graph.constant(Fraction(name.replace("⁄", "/")))
         raise self.explain.expected_operand(at)
@@ -229,7 +239,7 @@ class _Parser:
     def _check_one_meaning(self, name: str, at: int) -> None:
         """A definition holds in its own text, so another text would silently get the constant."""
         is_defined = name in self.defined
-        if self.graph.redefined.setdefault("e" if name == "e" else "pi", is_defined) != is_defined:
+        if self.graph.redefined.setdefault("pi" if name == "π" else name, is_defined) != is_defined:
             cause = f"{name!r} is defined in one place, and is the usual constant in another"
             raise self.explain.error(at, cause, "repeat the definition, or choose another name")
 
@@ -316,19 +326,30 @@ class _Parser:
         if op == "where":
             self._where(opened - 1, commas)
             return
-        if op in UNARY:
+        if composed.ARGUMENTS[op] == 1:
             if commas:
                 raise self.explain.argument_count(opened - 1, commas, "one argument")
-            self._apply(op, opened - 1, -1)
-            return
-        if len(commas) != 1:
-            if op not in ("min", "max"):
+        elif len(commas) != 1:
+            if op not in ("min", "max", "hypot"):
                 raise self.explain.argument_count(opened - 1, commas, "two arguments")
             if not commas:
                 raise self.explain.argument_count(opened - 1, commas, "two or more arguments")
             self._check_commas(commas)
-        for _ in commas:
-            self._apply(op, opened - 1, self.operands.pop())
+        if op in composed.FORMULAS:
+            self._compose(op, opened - 1, len(commas) + 1)
+        elif not commas:
+            self._apply(op, opened - 1, -1)
+        else:
+            for _ in commas:
+                self._apply(op, opened - 1, self.operands.pop())
+
+    def _compose(self, name: str, at: int, count: int) -> None:
+        given = list(map(self.number, self.operands[-count:]))
+        try:
+            self.operands[-count:] = [composed.call(self.graph, name, *given)]
+        except InputError as error:
+            fix = f"the order comes first, as in {name}(2, x)" if name in WITH_ORDER else ""
+            raise self.explain.error(at, str(error), fix) from None
 
     def _check_commas(self, commas: list[int]) -> None:
         """Refuse `max(x, 0,5)` and `min(x,1,000)`, where one comma is seen to be in a number."""

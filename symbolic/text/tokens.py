@@ -4,7 +4,8 @@ import re
 import unicodedata
 from itertools import islice
 
-from symbolic.operations import TEXT_NAMES
+from symbolic.composed import ARGUMENTS, FORMULAS
+from symbolic.operations import SPECIAL, TEXT_NAMES
 
 # Each replacement is one character, so columns stay where they were.
 _PLAIN = str.maketrans(
@@ -35,8 +36,11 @@ _TOKEN = re.compile(
 )
 _NAME = re.compile(NAME)
 
-# The operation behind each name of a function.
-FUNCTIONS = {**TEXT_NAMES, "where": "where"}
+# The function behind each name.
+FUNCTIONS = {**{name: name for name in ARGUMENTS}, **TEXT_NAMES, "where": "where"}
+# These are common as the names of variables, so a variable or a definition takes their place.
+YIELDING = frozenset({*SPECIAL, *FORMULAS}).intersection(FUNCTIONS)
+CONSTANTS = ("e", "pi", "π", "euler")
 INFINITIES = frozenset({"inf", "infinity", "∞", "oo"})
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symbolic.tracer import matrices
+from symbolic.tracer import matrices, special
 from symbolic.tracer.arrays import TracedArray, apply_elementwise, as_objects, each, holds_traced
 from symbolic.tracer.complexes import angle
 from symbolic.tracer.elementwise import RULES, is_close, rounded, sinc
@@ -120,28 +120,21 @@ def log_softmax(x: Any, axis: int | None = None) -> Any:
     return _traced(x) - logsumexp(x, axis, keepdims=True)
 
 
-def _normal(rule: Callable[[Traced, Traced], Traced]) -> Callable[..., Any]:
-    def at(x: Any, loc: Any, scale: Any) -> Traced:
-        # 0·log(scale) leaves out scale <= 0, where SciPy gives NaN.
-        z = record("div", exact(x) - loc, scale)
-        return rule(z, exact(scale)) + 0 * record("log", scale)
-
-    return lambda x, loc=0, scale=1: apply_elementwise(at, [x, loc, scale])
+def polygamma(n: Any, x: Any) -> Any:
+    return apply_elementwise(partial(record, "polygamma"), [n, x])
 
 
-def _root_two_pi() -> Traced:
-    return record("sqrt", 2 * record("pi"))
+def factorial(n: Any, exact: bool = False, extend: str = "zero") -> Any:
+    if exact:
+        refuse("a variable has no exact factorial; drop exact=True")
+    return each(special.factorial if extend == "zero" else partial(record, "factorial"), n)
 
 
-# The methods of scipy.stats.norm, from the standard score and the scale.
-NORMAL = {
-    "pdf": _normal(lambda z, s: record("div", record("exp", -(z**2) / 2), s * _root_two_pi())),
-    "logpdf": _normal(lambda z, s: -(z**2) / 2 - record("log", s * _root_two_pi())),
-    "cdf": _normal(lambda z, _: RULES["ndtr"](z)),
-    "sf": _normal(lambda z, _: RULES["ndtr"](-z)),
-    "logcdf": _normal(lambda z, _: record("log", RULES["ndtr"](z))),
-    "logsf": _normal(lambda z, _: record("log", RULES["ndtr"](-z))),
-}
+def comb(N: Any, k: Any, *, exact: bool = False, repetition: bool = False) -> Any:
+    if exact or repetition:
+        refuse("comb is not supported on variables with `exact` or `repetition`")
+    return apply_elementwise(special.comb, [N, k])
+
 
 FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.linalg.norm: matrices.norm,
@@ -155,6 +148,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.sort: _sort,
     np.median: _median,
     np.angle: _angle,
+    np.i0: partial(each, RULES["i0"]),
     np.sinc: partial(each, sinc),
     np.isclose: lambda a, b, *args, **options: apply_elementwise(
         lambda x, y: is_close(x, y, *args, **options), [a, b]

@@ -8,6 +8,7 @@ from typing import Any
 from symbolic.conditions import both, either, negate
 from symbolic.graph import UNARY
 from symbolic.operations import NUMPY_NAMES, TEXT_NAMES
+from symbolic.tracer import special
 from symbolic.tracer.recording import refuse
 from symbolic.tracer.values import (
     Complex,
@@ -87,10 +88,6 @@ def is_close(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: Any 
     return abs(exact(a) - b) <= atol + rtol * record("abs", b)
 
 
-def _xlogy(x: Any, y: Any) -> Any:
-    return record_where(x == 0, 0 * exact(y), x * record("log", y))
-
-
 def _conjugate(x: Any) -> Any:
     if type(x) is Complex:
         return Complex(x.real, -x.imag, x.norm)
@@ -132,8 +129,7 @@ RULES: dict[str, Callable[..., Any]] = {
     "square": _square,
     "reciprocal": partial(record, "div", 1),
     "exp2": partial(record, "pow", 2),
-    "cbrt": lambda x: record("sign", x) * record("abs", x) ** Fraction(1, 3),
-    "hypot": lambda x, y: record("sqrt", _square(x) + _square(y)),
+    **{name: partial(record, name) for name in ("cbrt", "hypot")},
     "logaddexp": lambda x, y: record("log", record("exp", x) + record("exp", y)),
     "floor_divide": _floor_divide,
     "remainder": lambda x, y: x - y * _floor_divide(x, y),
@@ -141,9 +137,5 @@ RULES: dict[str, Callable[..., Any]] = {
     "rint": _rint,
     "trunc": _trunc,
     "copysign": lambda x, y: record_where(y < 0, -record("abs", x), record("abs", x)),
-    "xlogy": _xlogy,
-    "logit": lambda x: record("log", x) - record("log1p", record("neg", x)),
-    "erfc": lambda x: 1 - record("erf", x),
-    "ndtr": lambda x: (1 + record("erf", x / record("sqrt", 2))) / 2,
-    "expit": lambda x: 1 / (1 + record("exp", record("neg", x))),
+    **special.RULES,
 }

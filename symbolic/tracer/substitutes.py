@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from symbolic.tracer import array_functions, matrices
-from symbolic.tracer.array_functions import FUNCTIONS, NORMAL
+from symbolic.tracer.array_functions import FUNCTIONS
 from symbolic.tracer.arrays import TracedArray, has_labels, holds_traced, wrap
 from symbolic.tracer.complexes import angle
+from symbolic.tracer.distributions import DISTRIBUTIONS
 from symbolic.tracer.elementwise import RULES
 from symbolic.tracer.frames import DomainError, catching, package
 from symbolic.tracer.recording import refuse
@@ -32,14 +33,14 @@ def substitute(value: Any) -> Any:
         return _BY_IDENTITY[id(value)]
     if isinstance(value, np.ufunc):
         return _Lifted(value)
-    if type(value) is MethodType and _is_normal(value.__self__):
-        return getattr(_Normal(value.__self__), value.__name__)
+    if type(value) is MethodType and _methods(value.__self__):
+        return getattr(_Distribution(value.__self__), value.__name__)
     if has_labels(value) and value.ndim == 2:
         from symbolic.tracer.pandas_objects import TracedFrame
 
         return TracedFrame(value) if package(type(value).__module__) == "pandas" else None
-    if _is_normal(value):
-        return _Normal(value)
+    if _methods(value):
+        return _Distribution(value)
     if callable(value) and package(getattr(value, "__module__", None)) == "scipy":
         rule = _SCIPY.get(getattr(value, "__name__", ""))
         return rule and on_traced(value, rule)
@@ -104,14 +105,15 @@ class _Lifted:
         return _Lifted(value) if callable(value) else value
 
 
-def _is_normal(value: Any) -> bool:
+def _methods(value: Any) -> dict[str, Callable[..., Any]]:
+    """Those that can be traced, if it is a distribution of SciPy."""
     if package(type(value).__module__) != "scipy":
-        return False
-    return type(getattr(value, "dist", value)).__name__ == "norm_gen"
+        return {}
+    return DISTRIBUTIONS.get(type(getattr(value, "dist", value)).__name__, {})
 
 
-class _Normal:
-    """scipy.stats.norm, or one that is frozen with its `loc` and `scale`."""
+class _Distribution:
+    """One of scipy.stats, which may be frozen with its parameters."""
 
     def __init__(self, original: Any, *args: Any, **options: Any) -> None:
         frozen = hasattr(original, "dist")
@@ -119,16 +121,16 @@ class _Normal:
         self.args: tuple[Any, ...] = original.args if frozen else args
         self.options: dict[str, Any] = original.kwds if frozen else options
 
-    def __call__(self, *args: Any, **options: Any) -> "_Normal":
-        return _Normal(self.family, *args, **options)
+    def __call__(self, *args: Any, **options: Any) -> "_Distribution":
+        return _Distribution(self.family, *args, **options)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in NORMAL:
+        if name not in (methods := _methods(self.family)):
             is_frozen = self.args or self.options
             return getattr(
                 self.family(*self.args, **self.options) if is_frozen else self.family, name
             )
-        call = on_traced(getattr(self.family, name), NORMAL[name])
+        call = on_traced(getattr(self.family, name), methods[name])
         return lambda *args, **options: call(*args, *self.args, **self.options, **options)
 
 
@@ -145,6 +147,7 @@ _DOMAINS: dict[str, Callable[..., Any]] = {
     "log": lambda x, base=2: (exact(x) > 0) & (exact(base) > 0),
     **dict.fromkeys(("log2", "log10"), lambda x: x > 0),
     **dict.fromkeys(("asin", "acos"), lambda x: abs(x) <= 1),
+    **dict.fromkeys(("gamma", "lgamma"), lambda x: (x > 0) | (x > record("floor", x))),
     "sqrt": lambda x: x >= 0,
     "log1p": lambda x: x > -1,
     "acosh": lambda x: x >= 1,
@@ -187,10 +190,6 @@ def _is_close(a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0) -> Any:
     return abs(exact(a) - b) <= record("max", rel_tol * size, abs_tol)
 
 
-def _hypot(*sides: Any) -> Traced:
-    return record("sqrt", sum(exact(side) ** 2 for side in sides))
-
-
 def _sum(terms: Any, /, start: Any = 0) -> Any:
     return start + terms.sum() if type(terms) is Rows else sum(terms, start)
 
@@ -231,16 +230,18 @@ def _map(function: Any, *iterables: Any) -> Any:
 
 _MATH: dict[str, Callable[..., Any]] = {
     "log": _log,
-    "hypot": _hypot,
     "isclose": _is_close,
-    **{name: partial(record, name) for name in ("pow", "atan2")},
+    **{name: partial(record, name) for name in ("pow", "atan2", "hypot")},
 }
 _OF_SEQUENCES: dict[str, Callable[..., Any]] = {
-    "dist": lambda p, q: _hypot(*(exact(a) - b for a, b in zip(p, q, strict=True))),
+    "dist": lambda p, q: record("hypot", *(exact(a) - b for a, b in zip(p, q, strict=True))),
     "prod": math.prod,
 }
 _SCIPY: dict[str, Callable[..., Any]] = {
     "logsumexp": array_functions.logsumexp,
+    "polygamma": array_functions.polygamma,
+    "factorial": array_functions.factorial,
+    "comb": array_functions.comb,
     "softmax": array_functions.softmax,
     "log_softmax": array_functions.log_softmax,
     **{f.__name__: f for f in (matrices.norm, matrices.det, matrices.inv, matrices.solve)},

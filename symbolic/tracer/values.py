@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from symbolic import conditions
+from symbolic import composed, conditions
 from symbolic.errors import InputError
 from symbolic.exact import finite_number, unrounded_base
 from symbolic.sums import has_columns
@@ -35,6 +35,8 @@ def node_of(recording: Recording, value: Any) -> int | None:
         if type(value) is Complex:
             refuse("a real number is needed, not a complex one; take its abs() or .real")
         return _own_node(recording, value)
+    if isinstance(value, composed.Euler):
+        return composed.euler(recording.graph)
     number = finite_number(value)
     return None if number is None else recording.graph.constant(number)
 
@@ -76,7 +78,7 @@ def counted(value: Any) -> Any:
 
 
 def record(op: str, *operands: Any) -> "Traced":
-    """Apply an operation of the graph to traced scalars and plain numbers."""
+    """Apply an operation, or a function of `composed`, to traced scalars and plain numbers."""
     recording = count_operation()
     if not _REAL.issuperset(kinds := tuple(map(type, operands))):
         # Plain arrays of objects give wrong real and imaginary parts, so this needs substitutes.
@@ -95,6 +97,8 @@ def record(op: str, *operands: Any) -> "Traced":
     try:
         if op == "pow" and recording.graph.varies[nodes[1]]:
             return Traced(recording, power(recording.graph, *nodes))
+        if op in composed.FORMULAS:
+            return Traced(recording, composed.call(recording.graph, op, *nodes))
         return Traced(recording, recording.graph.apply(op, *nodes))
     except InputError as error:
         refuse(str(error))

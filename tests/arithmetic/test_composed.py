@@ -11,9 +11,14 @@ from hypothesis import strategies as st
 
 from intervalopt import Interval, IntervalArray, precision
 from intervalopt.arithmetic.composed import UFUNCS
-from symbolic.operations import NUMPY_NAMES
+from symbolic.operations import NUMPY_NAMES, SPECIAL
+from symbolic.tracer import special
 
-COMPOSED = sorted(UFUNCS - NUMPY_NAMES.keys() - {"clip"})
+# `tests/test_special_names.py` has the special functions.
+COMPOSED = sorted(
+    {*(UFUNCS - NUMPY_NAMES.keys() - special.RULES.keys() - {"clip", *SPECIAL})}
+    | {"xlogy", "xlog1py", "logit", "expit", "ndtr"}
+)
 A = np.array([[2.0, 1.0, 0.5], [0.0, 3.0, 1.0], [1.0, 1.0, 4.0]])
 eighths = st.integers(-40, 40).map(lambda k: k / 8)
 ranges = st.tuples(eighths, eighths, eighths).map(sorted)

@@ -1,7 +1,7 @@
 """The expressions of an .nl file, which are in prefix form, as nodes of a graph."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from symbolic.errors import InputError
 from symbolic.graph import Graph
 from symbolic.limits import NESTING_LIMIT
 from symbolic.models.nl.fields import Fields, count
+from symbolic.models.nl.imported import Imported
 
 
 class _Operator(NamedTuple):
@@ -157,17 +158,22 @@ def constant(graph: Graph, value: float) -> int:
 
 
 def read_expression(
-    fields: Fields, graph: Graph, variable: Callable[[int], int], wanted: str = "n"
+    fields: Fields,
+    graph: Graph,
+    variable: Callable[[int], int],
+    functions: Mapping[int, Imported],
+    wanted: str = "n",
 ) -> int:
     """A number, or a condition if `wanted` is "c". `variable` gives the node of an index."""
     waiting: list[tuple[_Operator, int, list[int]]] = []
     while True:
         fields.record()
         letter = fields.letter()
-        if letter == "o":
+        if letter in ("o", "f"):
             if len(waiting) == NESTING_LIMIT:
                 raise InputError(f"the expression is nested more than {NESTING_LIMIT:,} deep")
-            waiting.append((*_operator(fields), []))
+            operator, size = _operator(fields) if letter == "o" else _call(fields, functions)
+            waiting.append((operator, size, []))
             continue
         node, kind = _leaf(fields, graph, variable, letter), "n"
         while waiting:
@@ -196,6 +202,15 @@ def _operator(fields: Fields) -> tuple[_Operator, int]:
     return operator, count(fields, 1) * (2 if code == _PIECEWISE_LINEAR else 1)
 
 
+def _call(fields: Fields, functions: Mapping[int, Imported]) -> tuple[_Operator, int]:
+    if (number := fields.integer()) not in functions:
+        raise InputError(f"the imported function {number} is not declared")
+    function = functions[number]
+    if (given := fields.integer()) != function.arguments:
+        raise InputError(f"this function takes {function.arguments} arguments, not {given}")
+    return _Operator("n*", "n", function.build), given
+
+
 def _leaf(fields: Fields, graph: Graph, variable: Callable[[int], int], letter: str) -> int:
     if letter == "v":
         return variable(fields.integer())
@@ -203,10 +218,8 @@ def _leaf(fields: Fields, graph: Graph, variable: Callable[[int], int], letter: 
         return constant(graph, fields.real())
     if letter in "sl":
         return graph.constant(fields.integer(short=letter == "s"))
-    if letter in "fh":
-        raise InputError(
-            f"{'imported functions' if letter == 'f' else 'strings'} are not supported"
-        )
+    if letter == "h":
+        raise InputError("strings are not supported")
     raise InputError(f"expected an operator, a number or a variable (o, n or v), not {letter!r}")
 
 

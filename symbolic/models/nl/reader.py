@@ -16,6 +16,7 @@ from symbolic.models.model_file import ModelFile
 from symbolic.models.nl.expressions import constant, read_expression, total
 from symbolic.models.nl.fields import Fields, count, index
 from symbolic.models.nl.header import Header, open_file
+from symbolic.models.nl.imported import Imported, imported
 from symbolic.models.text import Path, error, read_text
 from symbolic.text.tokens import normalise
 
@@ -46,8 +47,8 @@ def read_body(path: Path, header: Header, fields: Fields, objno: int | None = No
         raise fields.error(f"{cause}{segments.context()}") from None
     if header.complementarities:
         raise error(path, "complementarity constraints are not supported", 3)
-    if header.functions:
-        raise error(path, "imported functions are not supported", 6)
+    if header.functions != len(segments.functions):
+        raise error(path, "the imported functions are not as many as the header says", 6)
     return model
 
 
@@ -93,6 +94,7 @@ class _Segments:
         self.terms = {"J": 0, "G": 0}
         self.ranges: dict[str, list[Range]] = {}
         self.maximised: set[int] = set()
+        self.functions: dict[int, Imported] = {}
         self.initial: dict[int, float] = {}
         self.current: tuple[str, int] | None = None  # the row being read
 
@@ -119,10 +121,9 @@ class _Segments:
                 case "S":
                     self._suffix()
                 case "F":
-                    for _ in range(3):
-                        fields.integer()
-                    name = shorten(fields.name())
-                    raise InputError(f"imported functions, such as {name}, are not supported")
+                    number, _, _ = (fields.integer() for _ in range(3))
+                    if self.functions.setdefault(number, own := imported(fields.name())) != own:
+                        raise InputError(f"the imported function {number} is declared twice")
                 case _:
                     raise InputError(f"expected the letter of a segment, not {letter!r}")
         self.current = None
@@ -186,7 +187,9 @@ class _Segments:
             if sense:
                 self.maximised.add(i)
         wanted = "c" if letter == "L" else "n"
-        self.nodes[letter][i] = read_expression(fields, self.graph, self._variable, wanted)
+        self.nodes[letter][i] = read_expression(
+            fields, self.graph, self._variable, self.functions, wanted
+        )
 
     def _defined_variable(self) -> None:
         header, fields = self.header, self.fields
@@ -197,7 +200,7 @@ class _Segments:
         fields.integer()  # where it is used
         linear = self._linear(length)
         self.nodes["V"][i] = total(
-            self.graph, read_expression(fields, self.graph, self._variable), linear
+            self.graph, read_expression(fields, self.graph, self._variable, self.functions), linear
         )
 
     def _variable(self, i: int) -> int:

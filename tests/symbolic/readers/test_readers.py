@@ -96,7 +96,7 @@ def test_sympy_names_may_be_indexed_or_latex():
     [
         (sympy.Symbol("w"), "'w' has no bounds"),
         (x + sympy.Symbol("x", positive=True), "both named"),
-        (sympy.gamma(x), "gamma is not supported"),
+        (sympy.airyai(x), "airyai is not supported"),
         (sympy.Function("sin")(x), "sin is not supported"),
         (sympy.I * x, "not a real number"),
         (x < 1, "comparison"),

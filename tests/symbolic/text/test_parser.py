@@ -75,7 +75,7 @@ def test_bad_names(names, message):
         ("2½", "column 2", "one number"),
         ("x, y", "column 2", "comma"),
         ("Sin(x)", "column 1", "did you mean sin?"),
-        ("1 + gamma(x)", "column 5", "unknown function 'gamma'"),
+        ("1 + airy(x)", "column 5", "unknown function 'airy'"),
         ("step(x)", "column 1", "unknown function"),
         ("np.sin(x)", "column 1", "write sin alone"),
         ("sin x", "column 1", "write sin(x)"),

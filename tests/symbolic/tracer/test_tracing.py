@@ -13,6 +13,8 @@ import scipy.stats
 from numpy import zeros
 
 from symbolic import Graph, InputError, apply_traced, is_traced, parse, read_formula, trace, tracing
+from symbolic.operations import SPECIAL
+from symbolic.tracer import special
 from symbolic.tracer.elementwise import RULES
 from tests.symbolic.oracle import evaluate
 
@@ -140,7 +142,11 @@ def test_numpy_code_means_what_it_computes_on_floats(name):
         assert float(evaluate(graph, root, point)) == pytest.approx(expected, rel=1e-12)
 
 
-@pytest.mark.parametrize("name", sorted(n for n in RULES if not LOGICAL.search(n)))
+# `tests/test_special_names.py` has the other special functions.
+OTHERS = {*special.RULES, *SPECIAL} - {"xlogy", "logit", "expit", "erfc", "ndtr"}
+
+
+@pytest.mark.parametrize("name", sorted(n for n in RULES.keys() - OTHERS if not LOGICAL.search(n)))
 def test_every_ufunc_agrees_with_numpy(name):
     ufunc = getattr(np, name, None) or getattr(scipy.special, name)
     point = [1.3 if "cosh" in name else 0.7, 0.2, 0.5][: getattr(ufunc, "nin", 3)]
@@ -160,7 +166,7 @@ def updates_floats(x):
     [
         (lambda x: x[0] ^ 2, r"write x\*\*2"),
         (lambda x: (x ^ 2).sum(), r"write x\*\*2"),
-        (lambda x: scipy.special.gamma(x[0]), "gamma is not supported"),
+        (lambda x: scipy.special.dawsn(x[0]), "dawsn is not supported"),
         (lambda x: np.linalg.norm(A * x, 2), "order 2"),
         (lambda x: np.nansum(x), "nansum is not supported"),
         (lambda x: x[0] + 1j, "not a complex one"),
@@ -179,12 +185,12 @@ def updates_floats(x):
         (lambda x: np.sum(x * np.broadcast_to(1.0, (10**8, 1))), "more than 5,000,000"),
         (lambda x, y: x * y, "give the bounds by name"),
         (
-            lambda x: math.gamma(x[0]),
-            r"py, line \d+, in `math.gamma\(x\[0\]\)`: math.gamma",
+            lambda x: math.ulp(x[0]),
+            r"py, line \d+, in `math.ulp\(x\[0\]\)`: math.ulp",
         ),
         (lambda x: math.remainder(x[0], 2), "math.remainder is not supported"),
         (lambda x: scipy.integrate.quad(np.sin, 0, x[0])[0], "scipy.integrate.quad cannot be"),
-        (lambda x: scipy.stats.gamma.pdf(x[0], 2), "scipy.stats.gamma.pdf cannot be"),
+        (lambda x: scipy.stats.gamma.cdf(x[0], 2), "scipy.stats.gamma.cdf cannot be"),
         (lambda x: np.linalg.eigvalsh(A * x)[0], "eigvalsh is not supported"),
         (lambda x: np.float32(x[0]), r"`np.float32\(x\[0\]\)`: .*plain number is needed"),
         (lambda x: np.linalg.det(np.eye(9) * x[0]), "up to 8 rows"),
