@@ -90,3 +90,16 @@ def test_random_formulas_lie_within_their_expansions(text, end, halvings, terms)
 )
 def test_an_expansion_holds_far_beyond_floats(text, end):
     assert check(Case(text, end), Fraction(1, 8), 5, [1, Fraction(1, 10**500)]) == 2
+
+
+@pytest.mark.parametrize("name", UNARY.split())
+def test_each_remainder_holds_where_it_is_largest(name):
+    operands = "x", "-x", "1/2 + x", "2 - x", "1 - x", "1/x", "-1/x"
+    cases = [Case(f"{name}({operand})", 0) for operand in operands]
+    assert sum(check(case, Fraction(1, 4), terms, [1], 230) for case in cases for terms in (2, 3))
+
+
+def test_waves_multiply():
+    case = Case("sin(1 - 2*x)*cos(x + 1/x)*(1 + sin(x^2))/(2 + cos(log(x)))^0.5", inf)
+    assert check(Case("sin(1 - 2*x)*cos(x + 1/x)*sin(x^2)", inf), Fraction(1, 4), 6, [1]) == 1
+    assert check(case, Fraction(1, 4), 6, [1]) == 1
