@@ -62,7 +62,7 @@ def certified(
     if path is None:
         return result
     from ..proof import checker, writer
-    from ..proof.budget import Budget, NoCertificate
+    from ..proof.budget import Budget, NoCertificate, NoProof
 
     deadline = perf_counter() + settings.time_limit - result.seconds
     try:
@@ -80,6 +80,8 @@ def certified(
         cause = f"the checker would not accept it: {error}"
     except (NoCertificate, InputError) as error:
         cause = str(error)
+        if isinstance(error, NoProof) and "series" in result.statistics:
+            cause = f"the result rests on models of high order, which certificates lack ({cause})"
     else:
         return replace(result, certificate=path)
     warnings.warn(f"no certificate was written: {cause}", stacklevel=3 if relations else 5)

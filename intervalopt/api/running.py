@@ -14,6 +14,7 @@ from ..search.engine.loop import Runtime, limit_reached, rounds, runtime_for
 from ..search.goals.minimum import Minimum
 from ..search.goals.scale import scaled
 from ..search.model import Model
+from ..search.precise.cancellation import Watch
 from ..search.results.stop import BY_CALLBACK, INTERRUPTED, Status, Stop
 from ..search.settings import Settings
 from ..search.strategies.strategy import Strategy
@@ -114,9 +115,16 @@ def run(
 
             one_round = stack.enter_context(closing(Lender(goal.settings.client, goal))).run_round
 
-        def until_stop(goal: Goal, runtime: Runtime) -> Stop:
-            steps, stop = rounds(goal, runtime, one_round), None
+        def until_stop(runtime: Runtime) -> Stop:
+            nonlocal goal
+            steps, stop, watch = rounds(goal, runtime, one_round), None, Watch(goal)
             while not stop:
+                if watch.is_due() and not runtime.asked:
+                    from ..search.precise.escalation import to_series
+
+                    if precise := runtime.in_time(partial(to_series, goal)):
+                        goal = precise
+                        steps, watch = rounds(goal, runtime, one_round), Watch(goal)
                 before, stop = goal.state.rounds, next(steps)
                 if stop and goal.state.rounds == before:  # there is nothing new to save or show
                     break
@@ -127,10 +135,10 @@ def run(
             return stop
 
         with runtime_for(goal) as runtime:
-            while (stop := until_stop(goal, runtime)).status is Status.STALLED:
-                from ..search.precise.escalation import escalate  # which few searches need
+            while (stop := until_stop(runtime)).status is Status.STALLED:
+                from ..search.precise.escalation import after_stall  # which few searches need
 
-                if not (precise := runtime.in_time(partial(escalate, goal, stop))):
+                if not (precise := runtime.in_time(partial(after_stall, goal, stop))):
                     if runtime.alarm[0]:  # a stall is final only if more precision was ruled out
                         stop = limit_reached(goal, Runtime(runtime.alarm)) or stop
                     break

@@ -1,6 +1,7 @@
 """Precise boxes side by side, in the form that the loop works on."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import wraps
 from typing import Any
 
@@ -32,6 +33,7 @@ class PreciseBatch(Boxes):
         super().__init__(problem.formula, region, ends, lower)
         self.problem, self.best = problem, best
         self.cap: Any = inf  # an upper bound that needs no witness
+        self.tolerances = Fraction(0), Fraction(0)  # of the gap: absolute and relative
         self.needs_precision = False  # set when a box is lost in rounding errors
         boxes = (
             PreciseBox(problem, sides_of(column), least, self.evaluations)

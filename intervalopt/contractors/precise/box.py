@@ -27,6 +27,10 @@ class PreciseBox:
         self.alive = True
         # The widths of the enclosure at a point, and of the best one on the whole box.
         self.noise, self.spread = mpf(0), inf
+        # What the rule `series` found: whether all is smooth but for kinks, and the parts of the
+        # free variable's side that it has left.
+        self.is_modelled = False
+        self.parts: list[Interval] = []
         self._known: dict[tuple[Any, ...], Any] = {}
 
     def narrow(self, i: int, allowed: Interval) -> None:

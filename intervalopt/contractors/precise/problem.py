@@ -41,6 +41,9 @@ class PreciseProblem:
     def __init__(self, formula: Functions, bounds: Sequence[tuple[Any, Any]], bits: int) -> None:
         self.bits = bits
         self.formula: Any = formula
+        # The one free variable, once the search uses models of high order in it.
+        self.modelled: int | None = None
+        self.series: Any = None  # what `sieve` makes them from
         self._evaluators: dict[Functions, PreciseFunctions] = {}
         with precision(bits):
             self._constants = PreciseConstants(formula.graph)

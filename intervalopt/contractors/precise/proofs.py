@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from mpmath import inf, ldexp
@@ -16,6 +17,23 @@ from .problem import PreciseProblem, Sides, ends_of, is_bounded, sides_of
 
 # From a box and an inflated copy, to a box that holds the one point; None if there is no proof.
 Proof = Callable[[PreciseProblem, Sides, Sides], Sides | None]
+
+
+class _Box(PreciseBox):
+    """Its derivatives also know what cancels, if the search uses models of high order."""
+
+    def __init__(self, problem: PreciseProblem, sides: Sides) -> None:
+        super().__init__(problem, sides, -inf, Counter())
+
+    def at(self, kind: str, sides: Sides) -> Any:
+        found, i = super().at(kind, sides), self.problem.modelled
+        if i is not None and kind != "value" and found and sides[i].width:
+            from .sieve import derivative
+
+            row, order = (found[0], 1) if kind == "gradient" else (found[i], 2)
+            if i in row:
+                row[i] &= derivative(self.problem, sides, order)
+        return found
 
 
 def isolate(
@@ -47,7 +65,7 @@ def one_minimiser(problem: PreciseProblem, sides: Sides, wide: Sides) -> Sides |
     definite Hessian. A local minimiser in Y is then on the faces F, where f is strictly convex. So
     if a Newton step proves a stationary point there, within the bounds, it is the only one.
     """
-    given, faces, wide = PreciseBox(problem, sides, -inf, Counter()), {}, list(wide)
+    given, faces, wide = _Box(problem, sides), {}, list(wide)
     for i, (side, outer) in enumerate(zip(sides, problem.outer, strict=True)):
         heed()
         low, high = problem.touches(i, side)
@@ -59,7 +77,7 @@ def one_minimiser(problem: PreciseProblem, sides: Sides, wide: Sides) -> Sides |
             faces[i] = Interval(problem.last[i], outer.hi)
         if i in faces:
             wide[i] = (side & outer) | faces[i]
-    box = PreciseBox(problem, wide, -inf, Counter())
+    box = _Box(problem, wide)
     free = [i for i in range(len(sides)) if i not in faces]
     if not (box.regularity.defined[0] and box.regularity.smooth[free].all()):
         return None
@@ -89,7 +107,7 @@ def one_root(problem: PreciseProblem, _: Sides, wide: Sides) -> Sides | None:
     regular enclosure of the Jacobian maps Y into itself, then Y holds exactly one root. It counts
     only if its enclosure is within the bounds, or if it is found exactly.
     """
-    box, every = PreciseBox(problem, wide, -inf, Counter()), list(range(len(wide)))
+    box, every = _Box(problem, wide), list(range(len(wide)))
     if len(box.values) != len(wide) or not (box.movable and box.regularity.smooth.all()):
         return None
 

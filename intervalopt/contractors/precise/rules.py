@@ -11,7 +11,7 @@ from ...linear.precise import Row, dot, preconditioned, solve
 from ..core.witness import Witness
 from .batch import PreciseBatch, on_each
 from .box import PreciseBox
-from .problem import Sides, ends_of
+from .problem import Sides, ends_of, is_bounded
 
 
 def _clip(box: PreciseBox) -> None:
@@ -49,12 +49,24 @@ def trials(box: PreciseBox, batch: PreciseBatch) -> None:
 
 
 @on_each
+def series(box: PreciseBox, batch: PreciseBatch) -> None:
+    """Models of high order in one variable; see `sieve`. Where they exist, they do the work of the
+    rules that use first and second derivatives.
+    """
+    _clip(box)
+    if box.alive and box.problem.modelled is not None and all(map(is_bounded, box.sides)):
+        from .sieve import sift
+
+        sift(box, batch)
+
+
+@on_each
 def monotonicity(box: PreciseBox, _: PreciseBatch) -> None:
     """Theorem: let f be Lipschitz along x[i] around the box, with a derivative that is positive on
     it. A small step down then lowers f, so a minimiser lies on the problem's lower face. Likewise
     for a negative one. Unless `movable`, the box is cut down to its own face instead.
     """
-    for i in range(len(box.sides)):
+    for i in range(0 if box.is_modelled else len(box.sides)):
         slope = box.slope(i)
         if slope.lo > 0 or slope.hi < 0:
             _flatten(box, i, slope.lo > 0, own=not box.movable)
@@ -93,7 +105,8 @@ def _mean_value(box: PreciseBox) -> Sides:
 
 @on_each
 def mean_value(box: PreciseBox, batch: PreciseBatch) -> None:
-    _bound(box, batch, _mean_value(box)[0])
+    if not box.is_modelled:
+        _bound(box, batch, _mean_value(box)[0])
 
 
 @on_each
@@ -102,7 +115,7 @@ def taylor(box: PreciseBox, batch: PreciseBatch) -> None:
     f(c) + f'(c)·d + d·f''(X)·d/2, where d = X - c.
     """
     smooth = box.regularity.smooth[:, 0]
-    if not (box.movable and smooth.all()) or box.hessian is None:
+    if box.is_modelled or not (box.movable and smooth.all()) or box.hessian is None:
         return
     centre = box.centre()
     offsets = box.offsets(centre, smooth)
@@ -122,7 +135,7 @@ def newton(box: PreciseBox, _: PreciseBatch) -> None:
     for other j. At a minimiser g[i] is zero, unless x[i] is on a face of the problem.
     """
     smooth, problem = box.regularity.smooth[:, 0], box.problem
-    if not (box.movable and smooth.any()) or (hessian := box.hessian) is None:
+    if box.is_modelled or not (box.movable and smooth.any()) or (hessian := box.hessian) is None:
         return
     centre = box.centre(smooth)
     slopes = box.at("gradient", centre)[0]
@@ -147,7 +160,7 @@ def no_zero(box: PreciseBox, _: PreciseBatch) -> None:
     """A box holds no root if an enclosure of one of the functions lacks zero."""
     _clip(box)
     box.alive = box.alive and all(0 in value for value in box.values)
-    if box.alive:
+    if box.alive and not box.is_modelled:
         forms = [form for form in _mean_value(box) if not form.is_empty]
         box.alive = all(0 in form for form in forms)
         at_centre, _regularity = box.at("value", box.centre())
@@ -162,7 +175,7 @@ def root_newton(box: PreciseBox, _: PreciseBatch) -> None:
     the Jacobian's enclosure on X.
     """
     along = box.regularity.lipschitz[:, 0]
-    if not (box.movable and along.all()):
+    if box.is_modelled or not (box.movable and along.all()):
         return
     centre = box.centre()
     offsets, (residuals, _regularity) = box.offsets(centre, along), box.at("value", centre)

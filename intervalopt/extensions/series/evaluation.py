@@ -1,6 +1,7 @@
 """Nodes of a graph as Taylor series in one variable."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from flint import arb, arb_series, ctx
 
@@ -12,9 +13,6 @@ from ...arithmetic.balls import from_bounds, from_rational, working
 from ..tapes.constants import Constants
 from .functions import listed
 from .operations import Value, apply
-
-# Called as `operate(node, name, a)` or `operate(node, name, a, b)`, in place of `apply`.
-Operate = Callable[..., Value | None]
 
 
 class Series:
@@ -42,18 +40,22 @@ class Series:
             found = [values[root] for root in self.roots]
             return [None if f is None else listed(arb_series(f), terms) for f in found]
 
-    def values(
-        self, point: Sequence[arb], operate: Operate | None = None
-    ) -> dict[int, Value | None]:
+    def values(self, point: Sequence[arb]) -> dict[int, Value | None]:
         """By node, as in `operations`, with as many terms as `working` has set."""
+        leaves: list[Value | None] = [x if x.is_finite() else None for x in point]
+        if leaves[self.variable] is not None:
+            leaves[self.variable] = arb_series([point[self.variable], 1])
+        return self.walk(leaves, apply)
+
+    def walk(self, leaves: Sequence[Any], operate: Callable[..., Any]) -> dict[int, Any]:
+        """Like `values`, from those of the variables, with `operate` in the place of `apply`."""
         graph, found = self.graph, dict(self._constant_values())
         ops, left, right = graph.ops, graph.left, graph.right
         for node in self.nodes:
             heed()
             name = ops[node]
             if name == "var":
-                x, is_free = point[graph.data[node]], graph.data[node] == self.variable
-                found[node] = None if not x.is_finite() else arb_series([x, 1]) if is_free else x
+                found[node] = leaves[graph.data[node]]
                 continue
             a, b = found[left[node]], found.get(right[node])
             if name == "when":  # a branch that is not proved to be taken counts as undefined
@@ -63,7 +65,7 @@ class Series:
             elif a is None or (b is None and right[node] >= 0):
                 found[node] = None
             else:
-                found[node] = operate(node, name, a, b) if operate else apply(name, a, b)
+                found[node] = operate(name, a, b)
         return found
 
     def _constant_values(self) -> dict[int, Value | None]:

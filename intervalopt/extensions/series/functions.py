@@ -7,9 +7,10 @@ product with zero for zero. So each domain is checked here, before Arb is asked.
 from collections.abc import Callable
 from functools import partial
 
-from flint import arb, arb_series, ctx
+from flint import arb, arb_poly, arb_series, ctx
 
 from ...arithmetic.balls import working
+from ...arithmetic.special.functions import FUNCTIONS
 
 Expansion = Callable[[arb, int], list[arb]]
 
@@ -29,18 +30,20 @@ def coefficients(name: str, x: arb, terms: int, second: arb | None = None) -> li
         elif name in _ELEMENTARY:
             found = _ELEMENTARY[name](x, terms)
         else:
-            found = _special(name, x, second, terms)
+            found = FUNCTIONS[name].series(x, second, terms)
     return found if found and all(c.is_finite() for c in found) else [arb.nan()] * terms
 
 
-def listed(series: arb_series, terms: int) -> list[arb]:
+def listed(series: arb_series | arb_poly, terms: int) -> list[arb]:
     """With the zeros at its end, which Arb leaves out."""
     found = series.coeffs()[:terms]
     return found + [arb(0)] * (terms - len(found))
 
 
-def _special(name: str, x: arb, order: arb | None, terms: int) -> list[arb]:
-    raise ValueError(f"{name} has no Taylor series")
+def substituted(outer: list[arb], rest: list[arb]) -> arb_series:
+    """A series in u, where u has the coefficients `rest` from order one. Arb refuses u = 0."""
+    inner = arb_series([0, *rest][: ctx.cap])
+    return arb_series(outer)(inner) if inner.length() else arb_series(outer[:1])
 
 
 def _by_ends(expand: Expansion, x: arb, terms: int) -> list[arb]:
@@ -114,8 +117,7 @@ def _of_quadratic(constant: int, sign: int, p: float, x: arb, terms: int) -> lis
     base = constant + sign * _power(arb(2), x, 1)[0]
     if not base > 0:
         return []
-    outer = arb_series(_power(arb(p), base, terms))
-    return listed(outer(arb_series([0, 2 * sign * x, sign])), terms)
+    return listed(substituted(_power(arb(p), base, terms), [2 * sign * x, arb(sign)]), terms)
 
 
 def _inverse(value: Callable[[arb], arb], constant: int, sign: int, p: float) -> Expansion:

@@ -6,10 +6,11 @@ that the function is not proved to be defined and analytic there.
 """
 
 import operator
+from typing import Any
 
 from flint import arb, arb_series, ctx
 
-from .functions import coefficients
+from .functions import coefficients, substituted
 
 Value = arb | arb_series
 
@@ -23,7 +24,8 @@ def apply(name: str, a: Value, b: Value | None = None) -> Value | None:
     if name in RING:
         return RING[name](a) if b is None else RING[name](a, b)
     if name in PIECEWISE:
-        return _decided(name, a, b)
+        lead = a if b is None else a - b
+        return branch(name, a, b, level(lead), isinstance(lead, arb))
     if b is None:
         return _composed(name, a)
     if name == "div":
@@ -48,10 +50,7 @@ def _composed(name: str, a: Value, second: arb | None = None) -> Value | None:
     found = coefficients(name, level(a), 1 if isinstance(a, arb) else ctx.cap, second)
     if not found[0].is_finite():
         return None
-    if isinstance(a, arb):
-        return found[0]
-    rest = arb_series([0, *a.coeffs()[1:]])
-    return arb_series(found)(rest) if rest.length() else arb_series(found[:1])
+    return found[0] if isinstance(a, arb) else substituted(found, a.coeffs()[1:])
 
 
 def _angle(y: Value, x: Value) -> Value | None:
@@ -67,10 +66,11 @@ def _angle(y: Value, x: Value) -> Value | None:
     return turn + arb.pi() * (1 if is_flat else 0.5) * (1 if up > 0 else -1)
 
 
-def _decided(name: str, a: Value, b: Value | None) -> Value | None:
-    """The one branch that holds around the ball. Only constants may be on a kink or a jump."""
-    lead = a if b is None else a - b
-    x, is_constant = level(lead), isinstance(lead, arb)
+def branch(name: str, a: Any, b: Any, x: arb, is_constant: bool) -> Any:
+    """The one branch of a piecewise operation that holds if a, or a - b, is in x; or else None.
+
+    Only constants may be on a kink or a jump.
+    """
     if name in ("floor", "ceil"):
         whole = getattr(x, name)()
         return whole if whole.is_exact() and (is_constant or not x.contains_integer()) else None

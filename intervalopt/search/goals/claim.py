@@ -152,6 +152,11 @@ class Claim(Bounding):
         nodes = nodes.take(~in_zones(nodes.ends, self._points.zones))
         return nodes.take(np.lexsort((-nodes.depth, nodes.lower)))
 
+    def examine(self, boxes: np.ndarray) -> Snapshot:
+        """The zones and the counterexample, once an exact point of each box has been tried."""
+        self._try_points(boxes)
+        return self.snapshot()
+
     def _try_points(self, boxes: np.ndarray) -> None:
         """Seek an exact point in each box that breaks the claim, or has a zone around it."""
         model, points = self.model, self._points

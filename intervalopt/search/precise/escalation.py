@@ -18,9 +18,10 @@ from ..goals.messages import worst_of
 from ..goals.minimum import Minimum
 from ..goals.roots import MAX_ROOTS, Roots
 from ..model import Model
-from ..results.stop import Reason, Stop
+from ..results.stop import Reason, Stop, stalled
 from ..store.merging import MAX_GROUPS, merge_stream
-from ..store.nodes import Nodes
+from ..store.nodes import Nodes, joined
+from .cancellation import CANCELS, cancelling, free_variable
 from .claim import NEARLY_CLOSED, PreciseClaim
 from .goal import FIRST_BITS, Start
 from .minimum import PreciseMinimum
@@ -40,11 +41,39 @@ def escalate(goal: Goal, stop: Stop) -> Goal | None:
     return None
 
 
+def after_stall(goal: Goal, stop: Stop) -> Goal | None:
+    return to_series(goal) or escalate(goal, stop)
+
+
+def to_series(goal: Goal) -> Goal | None:
+    """The precise goal with models of high order, if cancellation holds up a search in floats."""
+    if not isinstance(goal, Minimum | Claim | Roots) or free_variable(goal.model) is None:
+        return None
+    model, settings, state, exact = goal.model, goal.settings, goal.state, goal.settings.exact
+    if isinstance(goal, Minimum) and not (_can_meet_xtol(goal) and (exact.atol or exact.rtol)):
+        return None
+    if isinstance(goal, Roots) and (exact.xtol == 0 or not model.formula.is_square):
+        return None
+    left = goal.left() if isinstance(goal, Claim) else joined(list(state.cover(goal.upper)))
+    if (ends := cancelling(model, left.ends)) is None:
+        return None
+    best = Witness() if isinstance(goal, Roots) else goal.best
+    start = _start(goal, ends, float(left.lower.min()), best, stalled(CANCELS))
+    if isinstance(goal, Claim):
+        return PreciseClaim(model, goal.strict, settings, start, goal)
+    return (PreciseRoots if isinstance(goal, Roots) else PreciseMinimum)(model, settings, start)
+
+
+def _can_meet_xtol(goal: Minimum) -> bool:
+    """The precise search would not hold a defined variable to xtol."""
+    xtol = goal.settings.exact.xtol
+    return xtol is None or not (xtol == 0 or goal.model.defined)
+
+
 @escalate.register
 def _from_minimum(goal: Minimum, stop: Stop) -> PreciseMinimum | None:
     exact, state, upper = goal.settings.exact, goal.state, goal.upper
-    # The precise search would not hold a defined variable to xtol.
-    if exact.xtol == 0 or (exact.xtol is not None and goal.model.defined):
+    if not _can_meet_xtol(goal):
         return None
     lower = min(state.frontier.lowest, state.floor)
     ends, coarse = merge_stream(nodes.ends for nodes in state.cover(upper))

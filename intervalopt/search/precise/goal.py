@@ -15,21 +15,26 @@ from ...arithmetic.multiprecision.context import MAX_PRECISION
 from ...contractors.core.region import FAR
 from ...contractors.core.rule import Contractor
 from ...contractors.core.witness import Witness
+from ...contractors.precise import rules
 from ...contractors.precise.batch import PreciseBatch
 from ...contractors.precise.box import PreciseBox
-from ...contractors.precise.problem import PreciseProblem, ends_of, sides_of
+from ...contractors.precise.problem import PreciseProblem, Sides, ends_of, sides_of
 from ...contractors.precise.proofs import Proof, isolate
 from ..engine.goal import Goal, Snapshot, Stage
 from ..engine.state import State
 from ..goals.answers import Answer, Review
+from ..goals.messages import worst_of
 from ..model import Model
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge
 from ..store.nodes import Nodes, joined
 from ..strategies.strategy import Strategy
+from .cancellation import CANCELS, free_variable
 from .state import PreciseState, float_ends
 
 FIRST_BITS = 128
+# If terms cancel, any search may rise to this.
+_CANCELLING_BITS = 2048
 # A search gives up after this many boxes without progress, and so many more for each first box.
 _PATIENCE, _PATIENCE_PER_BOX = 1000, 30
 # In a whole search, a box counts against that only if it is this narrow for its size: while the gap
@@ -40,6 +45,12 @@ _NARROW, _NARROW_LATER = 2.0**-26, 2.0**-10
 _NOISY, _NOISY_AT_LAST = 16, 1.25
 # The bits that a proof gets beyond those of the search.
 _GUARD_BITS = 64
+# In one variable, models of high order start after this many boxes, if not at once.
+_PLAIN_BOXES = 60
+# A box waits for the others if it is this narrow and has no model, or is this far out in a tail. If
+# cancellation began the search, it then has less patience.
+_SLIVER, _REMOTE, _LAST_PATIENCE = 2.0**-20, 1e3, 100
+_SUSPECTS = 32  # boxes that are examined for a message
 # Estimates of the memory for a box and for each of its sides, without the digits.
 _BOX_BYTES, _SIDE_BYTES = 1000, 400
 
@@ -71,6 +82,9 @@ class PreciseGoal(Goal):
         self.bits = settings.precision or FIRST_BITS
         most = self.spare_bits + 4 * settings.exact.bits
         self.most_bits = settings.precision or min(most, MAX_PRECISION)
+        self._free = free_variable(model)
+        self._modelled: int | None = None  # as in `PreciseProblem`
+        self._defers = self._free is not None
         self._problems: dict[int, PreciseProblem] = {}
         # One for each precision.
         self._reviews: dict[int, Review] = defaultdict(partial(Review, model.region.units))
@@ -90,6 +104,17 @@ class PreciseGoal(Goal):
         # What was left to do at the last progress, and the boxes that have counted since.
         self._record: Any = inf
         self._idle, self.patience = 0, _PATIENCE + _PATIENCE_PER_BOX * count
+        self._plain_boxes = _PLAIN_BOXES
+        self._has_tail = self.stalled_by == CANCELS and abs(ends).max() == inf
+        if self.stalled_by == CANCELS:
+            self._use_series()
+            self.most_bits = max(self.most_bits, _CANCELLING_BITS)
+
+    def _use_series(self) -> None:
+        self._modelled = self._free
+        at = self.rules.index(rules.trials) + 1 if rules.trials in self.rules else 0
+        with_series = *self.rules[:at], rules.series, *self.rules[at:]
+        self.strategy = replace(self.strategy, contractors=with_series)
 
     @property
     def problem(self) -> PreciseProblem:
@@ -98,6 +123,7 @@ class PreciseGoal(Goal):
     def _problem_at(self, bits: int) -> PreciseProblem:
         if bits not in self._problems:
             self._problems[bits] = PreciseProblem(self.model.formula, self.model.bounds, bits)
+        self._problems[bits].modelled = self._modelled
         return self._problems[bits]
 
     @property
@@ -107,6 +133,8 @@ class PreciseGoal(Goal):
     def batch(self, nodes: Nodes) -> PreciseBatch:
         batch = PreciseBatch(self.problem, self.model.region, nodes.ends, nodes.lower, self.best)
         batch.cap = self.cap
+        if self.cap == inf:  # a claim has no tolerance
+            batch.tolerances = self.settings.exact[:2]
         return batch
 
     def learn(self, batches: Sequence[PreciseBatch]) -> None:
@@ -116,14 +144,42 @@ class PreciseGoal(Goal):
             self.bits = min(2 * self.bits, self.most_bits)
             self._estimate_memory()
             state.retry(self.upper)
+        if self._free is not None and self._modelled is None:
+            self._plain_boxes -= batch.given.shape[2]
+            if self._plain_boxes <= 0:
+                self._use_series()
+        if self._defers and self.is_spent():
+            self._take_up_deferred()
         self.lower = min(state.frontier.lowest, state.floor)
-        left = state.frontier.widest if state.frontier.deepest_first else self.gap()
-        if self._least_progress < left < self._record / 2:
+        lowest = state.frontier.lowest if self._defers else self.lower
+        left = state.frontier.widest if state.frontier.deepest_first else self.gap(lowest)
+        is_in_tail = self._has_tail and not self._defers  # where a gap can halve and never close
+        if self._least_progress < left < self._record / 2 and not is_in_tail:
             self._record, self._idle = left, 0
         self._idle += self._counted(batch)
 
-    def gap(self) -> Any:
-        return mpf(self.upper) - mpf(self.lower) if abs(self.lower) < inf else inf
+    def is_spent(self) -> bool:
+        """Whether no open box needs more work."""
+        return not len(self.state.frontier)
+
+    def _take_up_deferred(self) -> None:
+        self._defers = False
+        self.state.retry(self.upper)
+        self._record, self._idle = inf, 0
+        if self.stalled_by == CANCELS:
+            self.patience = _LAST_PATIENCE
+
+    def _is_deferred(self, box: PreciseBox) -> bool:
+        """A singular point, or infinity, could otherwise take all the search's patience."""
+        if not self._defers or (i := self._modelled) is None:
+            return False
+        side, outer = box.sides[i], self.problem.outer[i]
+        if self._has_tail and side.mig > _REMOTE * max(outer.mig, 1):
+            return True
+        return not box.is_modelled and side.width < _SLIVER * min(outer.width, 1)
+
+    def gap(self, lower: Any) -> Any:
+        return mpf(self.upper) - mpf(lower) if abs(lower) < inf else inf
 
     @property
     def is_idle(self) -> bool:
@@ -174,6 +230,10 @@ class PreciseGoal(Goal):
                 widths = {i: x.width for i, x in enumerate(sides) if cuts[i] is not None}
                 if not widths or self.is_lost_in_noise(box):
                     batch.needs_precision = True
+                elif self._is_deferred(box):
+                    pass
+                elif len(box.parts) > 1:
+                    halves = self._apart(box)
                 elif 2 * max(widths.values()) >= max(side.width for side in box.given):
                     # Of several infinite sides, the one that has been cut least.
                     i = max(widths, key=lambda j: (widths[j], -sides[j].mig))
@@ -183,8 +243,28 @@ class PreciseGoal(Goal):
                 parents += [k] * len(halves)
         return np.stack(parts, axis=2), np.array(parents)
 
+    def _apart(self, box: PreciseBox) -> list[Sides]:
+        """The parts that the models have left, each of at most half the width."""
+        i, sides, pieces = self._modelled, box.sides, list[Interval]()
+        assert i is not None
+        for part in (part & sides[i] for part in box.parts):
+            if not part.is_empty and 2 * part.width > sides[i].width:
+                pieces += Interval(part.lo, part.mid), Interval(part.mid, part.hi)
+            elif not part.is_empty:
+                pieces.append(part)
+        return [[*sides[:i], piece, *sides[i + 1 :]] for piece in pieces or [sides[i]]]
+
     def left(self) -> Nodes:
         return joined(list(self.state.cover(self.upper)))
+
+    def worst(self) -> np.ndarray:
+        """The box to name in a message. Beside a singular point, it is the one with that point."""
+        left = self.left()
+        if self._modelled is not None:
+            boxes = left.ends[:, :, np.argsort(left.lower, kind="stable")[:_SUSPECTS]]
+            if found := [ends for ends in boxes.transpose(2, 0, 1) if self.irregularity(ends)]:
+                return found[0]
+        return worst_of([left]).ends[:, :, 0]
 
     def answer(
         self, proof: Proof, merged: np.ndarray | None = None, seconds: float = math.inf

@@ -15,13 +15,15 @@ from ...contractors.precise.fritz_john import fritz_john
 from ...contractors.precise.problem import sides_of
 from ...contractors.precise.proofs import one_minimiser
 from ..engine.narrowing import Narrowing
-from ..goals.messages import TOLERANCE_MET, TOLERANCES_MET, feasibility_note, nothing_left, worst_of
+from ..goals.messages import TOLERANCE_MET, TOLERANCES_MET, feasibility_note, nothing_left
 from ..goals.optimum import nearest_floats, optimum_fields
+from ..goals.scale import relaxed
 from ..model import Model
 from ..results.fields import Optimizer, ResultFields
 from ..results.stop import RUNNING, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, too_wide
+from .cancellation import CANCELS
 from .goal import PreciseGoal, Start
 from .state import as_float
 
@@ -78,14 +80,21 @@ class PreciseMinimum(PreciseGoal):
         needs_values = self._closed is None and box.lower > -inf
         return (self.bits < self.most_bits or needs_values) and super().is_lost_in_noise(box)
 
+    def is_spent(self) -> bool:
+        return super().is_spent() or self.meets(self.state.frontier.lowest, self.upper)
+
     def conclusion(self) -> Stop | None:
         state = self.state
         if self.lower == inf:  # no box is left
             return nothing_left(self.model)
         if self._closed is None:
             if not self.meets(self.lower, self.upper):
-                spent = not len(state.frontier) or self.meets(state.frontier.lowest, self.upper)
-                return stalled(self._obstacle()) if spent or self.is_idle else None
+                if not (self.is_spent() or self.is_idle):
+                    return None
+                if self.stalled_by == CANCELS:  # as the search in floats would have done in the end
+                    self.settings = relaxed(self.settings)
+                if not self.meets(self.lower, self.upper):
+                    return stalled(self._obstacle())
             self._closed = state.rounds
             self.narrowing_begins()
         if not self._narrowing:
@@ -97,15 +106,12 @@ class PreciseMinimum(PreciseGoal):
             return TOLERANCES_MET
         if ending is None and not self.is_idle:
             return None
-        where = self.place(self._worst() if ending is None or ending.box is None else ending.box)
+        where = self.place(self.worst() if ending is None or ending.box is None else ending.box)
         why = f"form a continuum, or are too alike to tell apart at {self.bits} bits"
         return stalled(f"xtol cannot be met: the best points near {where} {why}")
 
-    def _worst(self) -> np.ndarray:
-        return worst_of([self.left()]).ends[:, :, 0]
-
     def _obstacle(self) -> str:
-        worst = self._worst()
+        worst = self.worst()
         where, formula = self.place(worst), self.model.formula
         if cause := self.irregularity(worst):
             if formula.constraints:
@@ -114,6 +120,8 @@ class PreciseMinimum(PreciseGoal):
                 if own.continuous[0] and own.without_poles[0] and abs(worst).max() < inf:
                     why = "a constraint is strict or singular, or the best points are not isolated"
                     return f"more precision does not close the gap near {where}: {why}"
+            if self.lower == -inf:
+                cause += ", and may be unbounded " + ("below" if self.model.sign > 0 else "above")
             return cause
         if self.is_idle:
             return f"the gap has stopped closing near {where}: the formula is too flat or too rough"

@@ -29,6 +29,7 @@ def test_coefficients_hold_on_the_ball_and_are_tight_at_a_point(name):
             assert all(holds(c, t, 1e-45) for c, t in zip(on_ball, true, strict=True))
         assert all(holds(c, t, 1e-45) for c, t in zip(at_point, true, strict=True))
         assert all(c.rad() < 1e-24 for c in at_point)
+        assert coefficients(name, arb(centre), 1)[0].overlaps(at_point[0])
 
 
 @settings(max_examples=150)

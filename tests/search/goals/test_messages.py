@@ -52,8 +52,10 @@ def test_overflow_is_no_equality_and_no_multiple_root():
         prove("exp(x) > exp(x - 1)", {"x": (1000, 10**5)}),
     ):
         assert result.status == "unknown" and "overflow" in result.message
-    assert "underflows" in roots("exp(-x) - exp(-x - 1)", {"x": (800, 900)}).message
-    assert "overflows" in roots("exp(x) - exp(x - 1)", {"x": (800, 900)}).message
+    assert roots("exp(-x) - exp(-x - 1)", {"x": (800, 900)}).status == "infeasible"
+    system, bounds = ["exp(-x) - exp(-x - 1)", "y"], {"x": (800, 900), "y": (-1, 1)}
+    assert "underflows" in roots(system, bounds).message
+    assert "overflows" in roots(["exp(x) - exp(x - 1)", "y"], bounds).message
     assert "overflows" in roots("atan(exp(x) - exp(x - 1))", {"x": (800, 900)}).message
 
 
