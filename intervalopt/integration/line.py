@@ -162,7 +162,9 @@ class Line(Method):
         piece.bits = max(piece.bits, self.bits)
         if piece.bits > min(self._most_bits, MAX_PRECISION):
             message = f"{piece.bits:,} bits would be needed {self._where(piece)}"
-            if (
+            if not piece.value.is_finite():
+                message = self.trouble()
+            elif (
                 not self._has_atol
                 and (total := self.sums().total).is_finite()
                 and total.contains(0)
@@ -203,11 +205,13 @@ class Line(Method):
         """At a depth of one, Arb tries a single rule, and else gives the length times the range."""
         function, calls, real_calls = self._analytic.function(piece.root), 0, 0
         raised: list[BaseException] = []
+        unheeded = 15 if piece.bits <= 256 else 0
 
         def integrand(z: acb, is_for_bound: bool) -> acb:
             nonlocal calls, real_calls
             try:
-                heed()
+                if not calls & unheeded:
+                    heed()
                 calls += 1
                 real_calls += not is_for_bound
                 return UNKNOWN if raised else function((z,))
@@ -371,4 +375,6 @@ def _middle(lo: arb, hi: arb) -> arb:
     first, last = log2(near) if near > 0 else 0.0, log2(far)
     if last - first > 8:
         return arb((sign, round((first + last) / 2)))
-    return ((lo + hi) / 2).mid()
+    # A short number, since the middle of [0, 2π] would be too close to π to tell them apart.
+    unit = arb((1, math.floor(log2(hi - lo)) - 4))
+    return ((((lo + hi) / 2).mid() / unit).mid().floor() * unit).mid()

@@ -9,9 +9,9 @@ from flint import arb
 from symbolic import InputError
 from symbolic.deadline import OutOfTime
 
-from ..arithmetic.balls import from_rational, to_bounds, working
+from ..arithmetic.balls import exactly, from_rational, to_bounds, working
 from ..arithmetic.interval import Interval, _wrap
-from ..arithmetic.multiprecision.endpoints import EXPONENT_LIMIT
+from ..arithmetic.multiprecision.endpoints import EXPONENT_LIMIT, intersection, is_infinite
 from ..search.engine.ledger import clock
 from ..search.results.stop import INTERRUPTED, Reason, Status, Stop, at_limit, stalled
 from ..search.settings import Settings
@@ -121,16 +121,14 @@ class Integration:
     def _update(self) -> Sums:
         sums = self.method.sums()
         if sums.total.is_finite():
-            found = _wrap(to_bounds(sums.total, self.method.bits + 64))
-            self.integral = Interval(
-                max(found.lo, self.integral.lo), min(found.hi, self.integral.hi)
-            )
+            found = to_bounds(sums.total, self.method.bits + 64)
+            self.integral = _wrap(intersection(found, self.integral._bounds))
         return sums
 
     def _meets(self, atol: arb, rtol: arb) -> bool:
-        lo, hi = arb(self.integral.lo), arb(self.integral.hi)
-        if not (lo.is_finite() and hi.is_finite()):
+        if any(map(is_infinite, self.integral._bounds)):
             return False
+        lo, hi = map(exactly, self.integral._bounds)
         return hi - lo <= atol or hi - lo <= rtol * lo or hi - lo <= -rtol * hi
 
     def _limit(self) -> Stop | None:

@@ -10,6 +10,7 @@ from benchmarks import (
     arrays,
     compare,
     growth,
+    integrals,
     limits,
     linear_programs,
     long_data,
@@ -84,6 +85,11 @@ def test_throughput_problems_keep_a_wide_frontier(capsys):
     for row in rows:
         searched, left_open = (int(cell.replace(",", "")) for cell in row.split("|")[3:5])
         assert searched == 300_000 and left_open >= 10_000
+
+
+def test_the_integrals_meet_their_tolerances(capsys):
+    integrals.main(["--repeats", "1"])
+    assert capsys.readouterr().out.count("\n| `") == len(integrals.CASES) + len(integrals.BOXES)
 
 
 ALONE = ["--without", "SCIP", "MAiNGO"]

@@ -33,6 +33,9 @@ REAL_CUTS = {
     "cosh(x/4)^-3": (lambda z: mp.cosh(z / 4) ** -3, []),
     "atan2(x, 9)": (lambda z: mp.atan(z / 9), []),
     "atan2(-9, x)": (lambda z: mp.atan(z / 9) - mp.pi / 2, []),
+    "1/gamma(x)": (mp.rgamma, [(-k, -k) for k in range(5)]),
+    "1/(x^2 - 2*x + 17/16)": (lambda z: 1 / ((z - 1) ** 2 + 1 / 16), []),
+    "sqrt(exp(x) - x - 3/4)": (lambda z: mp.sqrt(mp.exp(z) - z - 0.75), []),
     "abs(x)": (None, [(-INF, INF)]),
 }
 centres = st.integers(-24, 24).map(lambda k: k / 8)
@@ -62,7 +65,7 @@ def test_a_finite_value_is_off_the_cuts_and_holds_the_branch(text, x, dx, y, dy)
             expected = mp.mpc(exact(mp.mpc(x + dx, y - dy)))
             assert holds(value.real, expected.real) and holds(value.imag, expected.imag)
         else:
-            assert dx or dy or exact is None
+            assert dx or dy or exact is None or (x, abs(y)) == (1, 1 / 4)
 
 
 @pytest.mark.parametrize("text", ["atan(x)", "asinh(x)", "atan2(x, 1)", "atan2(1, x)"])

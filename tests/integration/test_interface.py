@@ -82,11 +82,12 @@ def test_a_callback_sees_nested_enclosures_and_may_stop():
 
 
 def sine_that(monkeypatch, action):
-    """The sine acts when Arb evaluates it at a node of a rule."""
+    """The sine acts once, when Arb evaluates it at a node of a rule."""
+    pending = [action]
 
-    def step(z, _):
-        if z.real.rad() < 1e-15:
-            action()
+    def step(z):
+        if pending and z.real.rad() < 1e-15:
+            pending.pop()()
         return z.sin()
 
     monkeypatch.setitem(analytic._STEPS, "sin", step)
