@@ -85,16 +85,16 @@ def enclosure(graph, root, point):
     return found[root]
 
 
-def assert_tight(lo, hi, value):
+def assert_tight(lo, hi, value, width=1e-14):
     assert not (value < oracle.ball(lo) or value > oracle.ball(hi))
-    assert hi - lo <= 1e-14 * (1 + abs(lo))
+    assert hi - lo <= width * (1 + abs(lo))
 
 
 def hazards_on(name, *operands):
     return hazards.RULES[name].find(*[*operands, interval.apply(name, *operands)][:2])
 
 
-@pytest.mark.parametrize("name", ELEMENTARY)
+@each_operation
 def test_both_back_ends_enclose_the_value_and_know_the_domain(name):
     columns = np.array(list(values(name)), dtype=float).T
     together = array.apply(name, *map(IntervalArray, columns))
@@ -102,7 +102,7 @@ def test_both_back_ends_enclose_the_value_and_know_the_domain(name):
         for result in (interval.apply(name, *map(Interval, point)), from_array):
             assert result.is_empty == (value is None), point
             if value is not None:
-                assert_tight(*result.to_floats(), value)
+                assert_tight(*result.to_floats(), value, 1e-14 if name in ELEMENTARY else 1e-12)
 
 
 @each_operation

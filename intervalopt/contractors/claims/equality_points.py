@@ -47,12 +47,18 @@ class Point(NamedTuple):
         return np.array([formula.constants.floats(node) for node in self.nodes]).T
 
     def value(self, formula: Formula) -> Interval | None:
-        """Exact where the graph can fold it; None unless it is proved to be defined."""
+        """Exact where it folds or cancels to zero; None unless it is proved to be defined."""
         try:
             node = substituted(formula.graph, formula.root, dict(enumerate(self.nodes)))
         except InputError:  # a constant grew too long
             return None
-        return formula.constants.enclose(node)
+        value = formula.constants.enclose(node)
+        if value is not None and value.lo < 0 < value.hi:
+            from ...extensions.ends.zeros import is_exactly_zero  # which loads FLINT
+
+            if is_exactly_zero(formula.graph, node):
+                return Interval(0)
+        return value
 
     def is_feasible(self, formula: Formula) -> bool:
         """Whether it is proved to meet the constraints: their guards are defined just there."""
