@@ -49,4 +49,4 @@ def test_claims_without_variables(run, tmp_path):
     assert run("check", file).out == "verified: the claim\n  pi < 22/7\nis defined and true\n"
     done = run("prove", "pi > 22/7", "--json")
     assert done.status == 1 and json.loads(done.out)["names"] == []
-    assert run("prove", "sqrt(2)^2 <= 2").status == 3
+    assert run("prove", "4*atan(1/5) - atan(1/239) <= pi/4").status == 3

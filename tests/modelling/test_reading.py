@@ -149,7 +149,9 @@ def test_hexadecimal_floats_in_a_problem(tmp_path):
         ("1/3 + 1/6 <= 1/2", "proved"),
         ("pi < pi", "refuted"),
         ("log(0) < 1", "refuted"),
-        ("sqrt(2)^2 <= 2", "unknown"),
+        ("sqrt(2)^2 <= 2", "proved"),
+        ("sqrt(2)^2 < 2", "refuted"),
+        ("4*atan(1/5) - atan(1/239) <= pi/4", "unknown"),
         (sympy.Lt(sympy.pi, 4, evaluate=False), "proved"),
     ],
 )
