@@ -42,7 +42,7 @@ def listed(series: arb_series | arb_poly, terms: int) -> list[arb]:
 
 def substituted(outer: list[arb], rest: list[arb]) -> arb_series:
     """A series in u, where u has the coefficients `rest` from order one. Arb refuses u = 0."""
-    inner = arb_series([0, *rest][: ctx.cap])
+    inner = arb_series([arb(0), *rest][: ctx.cap])
     return arb_series(outer)(inner) if inner.length() else arb_series(outer[:1])
 
 

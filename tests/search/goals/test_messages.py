@@ -56,7 +56,7 @@ def test_overflow_is_no_equality_and_no_multiple_root():
     system, bounds = ["exp(-x) - exp(-x - 1)", "y"], {"x": (800, 900), "y": (-1, 1)}
     assert "underflows" in roots(system, bounds).message
     assert "overflows" in roots(["exp(x) - exp(x - 1)", "y"], bounds).message
-    assert "overflows" in roots("atan(exp(x) - exp(x - 1))", {"x": (800, 900)}).message
+    assert "overflows" in roots(["atan(exp(x) - exp(x - 1))", "y"], bounds).message
 
 
 def test_limits_are_quoted_as_given():
