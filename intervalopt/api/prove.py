@@ -25,6 +25,7 @@ from ..search.goals.claim import Claim
 from ..search.model import Model
 from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerance, Workers
+from ..tactics.beside import with_tactics
 from .certificates import certified, check_covered, read_destination
 from .running import run, saver_for, with_lasting_stop
 
@@ -131,7 +132,7 @@ def settle(
     for task in tasks:
         if not (goal := saver.next_saved(left()) if saver else None):
             goal = _goal(model_of(reader, task, title), task.relation.symbol == ">", left())
-        found = run(goal, progress, saver, lambda running: covering(running, [*results, running]))
+        found = with_tactics(goal, run, progress, saver, lambda so: covering(so, [*results, so]))
         results.append(_explained(found, task))
         boxes += found.nit
         is_met |= goal.best.ends is not None
@@ -155,7 +156,8 @@ def _without_placeholder(found: ProofResult) -> ProofResult:
         return [point] if found.status is Status.UNKNOWN else [], message
 
     counterexample = None if found.counterexample is None else point
-    return replace(found, names=(), counterexample=counterexample, _describe=describe)
+    found = replace(found, counterexample=counterexample, exact_counterexample=None)
+    return replace(found, names=(), _describe=describe)
 
 
 def _under_hypotheses(

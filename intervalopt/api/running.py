@@ -15,7 +15,7 @@ from ..search.goals.minimum import Minimum
 from ..search.goals.scale import scaled
 from ..search.model import Model
 from ..search.precise.cancellation import Watch
-from ..search.results.stop import BY_CALLBACK, INTERRUPTED, Status, Stop
+from ..search.results.stop import BY_CALLBACK, INTERRUPTED, RUNNING, Status, Stop
 from ..search.settings import Settings
 from ..search.strategies.strategy import Strategy
 from .flags import check_flag
@@ -95,8 +95,12 @@ def run(
     progress: bool,
     saver: "Saver | None" = None,
     completed: Callable[[Any], Any] = lambda running: running,
+    beside: Callable[[Goal, Runtime, bool], Stop | None] = lambda *_: None,
 ) -> Any:
-    """`completed` makes a running result speak for a whole job, of which this search is a part."""
+    """`completed` makes a running result speak for a whole job, of which this search is a part.
+
+    `beside` is called after each round, and with True at a stall. It may settle the question.
+    """
     check_flag("progress", progress)
     watchers = [goal.settings.callback] if goal.settings.callback else []
     limit = goal.settings.time_limit
@@ -132,6 +136,10 @@ def run(
                     saver.update(goal, None)
                 if watchers:
                     runtime.asked = _show(watchers, completed(public(goal.so_far(), limit)))
+                if not (stop or runtime.asked):
+                    stop = beside(goal, runtime, False)
+            if stop.status is Status.STALLED:
+                stop = beside(goal, runtime, True) or stop
             return stop
 
         with runtime_for(goal) as runtime:
@@ -143,8 +151,9 @@ def run(
                         stop = limit_reached(goal, Runtime(runtime.alarm)) or stop
                     break
                 goal = precise
-            if saver:
-                saver.update(goal, stop)
+            if saver:  # a counterexample that is not the goal's own is found again on resuming
+                is_lost = stop.status is Status.REFUTED and goal.conclusion() != stop
+                saver.update(goal, RUNNING if is_lost else stop)
         return public(goal.result(stop), limit)
 
 

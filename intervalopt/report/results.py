@@ -1,6 +1,6 @@
 """The results that users get. What shows and writes them is imported on use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -161,6 +161,8 @@ class ProofResult(ResultBase):
     """
 
     counterexample: Box | None
+    # That point, with a formula such as "1/3" for each variable, if a short one is known.
+    exact_counterexample: dict[str, str] | None = field(default=None, kw_only=True)
 
     @property
     def boxes(self) -> list[Box]:

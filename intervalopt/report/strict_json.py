@@ -55,6 +55,7 @@ def _answer(result: Any) -> dict[str, Any]:
         found = result.counterexample
         return {
             "counterexample": None if found is None else _box(found),
+            "exact_counterexample": result.exact_counterexample,
             "boxes": [_box(box) for box in result.boxes],
             "certificate": result.certificate and str(result.certificate),
         }

@@ -54,7 +54,10 @@ def describe_paving(result: PavingResult) -> str:
 
 def describe_proof(result: ProofResult) -> str:
     listing: list[str] = []
-    if result.counterexample:
+    if exact := result.exact_counterexample:
+        rows = _variables(list(exact), list(exact.values()), lambda text: f"= {text}", "  ")
+        listing = ["Counterexample:", *rows]
+    elif result.counterexample:
         listing = ["Counterexample:", *_sides(result.counterexample, "  ")]
     elif result.names and result.boxes:
         listing = ["If it fails, it fails in one of these boxes:"]

@@ -52,11 +52,14 @@ def deferred_termination(catch: bool = True) -> Iterator[None]:
 def deferred_interrupt() -> Iterator[threading.Event]:
     """Yield an event that the first Ctrl-C sets. A second one raises KeyboardInterrupt as usual.
 
-    A handler that the program installed is left alone.
+    A search within another shares its event. A handler that the program installed is left alone.
     """
     requested = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield requested
+        return
+    if _Termination.request:
+        yield _Termination.request
         return
 
     was_pressed = False  # SIGTERM sets the event too
@@ -68,7 +71,7 @@ def deferred_interrupt() -> Iterator[threading.Event]:
         was_pressed = True
         requested.set()
 
-    outer, _Termination.request = _Termination.request, requested
+    _Termination.request = requested
     if _Termination.is_asked:
         requested.set()
     if catch := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -76,8 +79,6 @@ def deferred_interrupt() -> Iterator[threading.Event]:
     try:
         yield requested
     finally:
-        _Termination.request = outer
-        if outer and _Termination.is_asked:
-            outer.set()
+        _Termination.request = None
         if catch:
             signal.signal(signal.SIGINT, signal.default_int_handler)
