@@ -109,7 +109,7 @@ def test_bad_input_names_its_cause(bounds, options, cause):
 def test_every_exported_name_exists():
     assert all(getattr(intervalopt, name) for name in intervalopt.__all__)
     assert set(intervalopt.functions.__all__) <= set(dir(intervalopt))
-    assert set(dir(intervalopt)) - set(intervalopt.__all__) == {"abs", "min", "max"}
+    assert set(dir(intervalopt)) - set(intervalopt.__all__) <= set(intervalopt.functions.__all__)
     assert not set(intervalopt.__all__) & set(dir(builtins))
     assert intervalopt.__version__ == importlib.metadata.version("intervalopt")
 

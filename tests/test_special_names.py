@@ -24,6 +24,7 @@ from intervalopt.proof import checker
 from intervalopt.proof.mirror import floats
 from symbolic import Graph
 from symbolic.printing import abridged, to_text
+from symbolic.sums import meaning
 
 POINTS = (-3, -2.5, -0.25, 0, 0.375, 1, 2.75)
 X = sympy.Symbol("x")
@@ -74,24 +75,24 @@ UNCOVERED = {
 }
 
 
-@pytest.mark.parametrize(("text", "meaning"), (MEANINGS | UNCOVERED).items())
-def test_text_has_the_value_and_the_domain_and_prints_back(text, meaning):
+@pytest.mark.parametrize(("text", "function"), (MEANINGS | UNCOVERED).items())
+def test_text_has_the_value_and_the_domain_and_prints_back(text, function):
     node = symbolic.parse(graph := Graph(), text, ["x"])
-    assert_agrees(graph, node, meaning)
+    assert_agrees(graph, node, function)
     [printed], _ = to_text(graph, [node], ["x"])
     for shown in (printed, abridged(graph, node, ["x"], 999)):
         assert symbolic.parse(graph, shown, ["x"]) == node
         assert ("euler" in shown) == ("euler" in text)
 
 
-@pytest.mark.parametrize(("text", "meaning"), MEANINGS.items())
-def test_the_checker_has_the_value_and_the_domain(text, meaning):
+@pytest.mark.parametrize(("text", "function"), MEANINGS.items())
+def test_the_checker_has_the_value_and_the_domain(text, function):
     scope = checker.Scope({"x": ["-3", "3"]}, {})
     root = scope.formulas.parse(text, scope.names)
     for x in POINTS:
         [(ends, level)] = scope.formulas.evaluate((root,), {0: scope.constant(str(x))})
         found = None if level == checker.DOUBTFUL else floats(ends[0])[0]
-        assert found == pytest.approx(real(meaning, x), abs=1e-12), x
+        assert found == pytest.approx(real(function, x), abs=1e-12), x
 
 
 @pytest.mark.parametrize("kind", [Interval, IntervalArray])
@@ -279,6 +280,24 @@ def test_a_model_file_may_import_from_gsl():
     cost = opened(model, None)[0].objective
     true = special.gammaln(1.5) + special.jv(0.5, 1.5) + special.k1(1.5)
     assert value_at(cost.graph, cost.node, 1.5) == pytest.approx(true)
+
+
+@pytest.mark.parametrize("least", [0, 0.5])
+def test_xlogy_of_long_data_has_a_branch_only_if_a_row_needs_it(least):
+    reader, data = Reader({"a": (-1, 1)}), np.linspace(least, 1, 1000)
+    root = reader.objective(lambda a: special.xlogy(a, data).sum(), math.inf)
+    nodes = reader.graph.reachable([meaning(reader.graph, root).term])
+    assert any(reader.graph.ops[node] == "join" for node in nodes) == (least == 0)
+
+
+def test_a_probit_likelihood_is_convex():
+    rows, signs = np.array([[1, 2], [2, -1], [1, 1], [-1, 3]]), np.array([1, 1, -1, -1])
+
+    def loss(b):
+        return -stats.norm.logcdf(signs * (rows @ b)).sum() - np.log(1 - special.ndtr(b[0]))
+
+    best = minimize(loss, [(-3, 3)] * 2)
+    assert best.success and best.nit == 1
 
 
 def test_an_entropy_is_bounded_at_zero():

@@ -18,7 +18,7 @@ from symbolic.readers.assumptions import check_signs
 from symbolic.readers.constraints import caption, listed, numbered
 from symbolic.readers.expression import Expression
 from symbolic.relations import Relation
-from symbolic.sums import LONG, each_row, is_rolled, summed, unrolled
+from symbolic.sums import LONG, each_row, is_rolled, slots_under, summed, unrolled
 from symbolic.tracer.calls import Setting, within
 from symbolic.tracer.paths import Box
 
@@ -151,11 +151,20 @@ class Reader:
         return model if simple == root else replace(model, written=root)
 
     def _always(self, condition: int) -> bool:
-        return not is_rolled(self.graph, condition) and self._ranges.enclose(condition) == 1
+        """Within the bounds, and in every row of the data."""
+        for node, found in slots_under(self.graph, [condition]).items():
+            if not isinstance(found, Column):
+                return False
+            self._extents[self.graph.data[node]] = found.ends.min(), found.ends.max()
+        return self._ranges.enclose(condition) == 1
+
+    @cached_property
+    def _extents(self) -> dict[int, Any]:
+        return dict(enumerate(self.hull))
 
     @cached_property
     def _ranges(self) -> Constants:
-        return Constants(self.graph, 53, self.hull)
+        return Constants(self.graph, 53, self._extents)
 
     @cached_property
     def hull(self) -> Box:

@@ -97,6 +97,9 @@ def record(op: str, *operands: Any) -> "Traced":
     try:
         if op == "pow" and recording.graph.varies[nodes[1]]:
             return Traced(recording, power(recording.graph, *nodes))
+        # A branch that is never taken would still hide the formula's shape from the search.
+        if op == "xlogy" and recording.always((Traced(recording, nodes[1]) > 0).node):
+            return record("mul", operands[0], record("log", operands[1]))
         if op in composed.FORMULAS:
             return Traced(recording, composed.call(recording.graph, op, *nodes))
         return Traced(recording, recording.graph.apply(op, *nodes))

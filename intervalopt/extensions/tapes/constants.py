@@ -1,6 +1,6 @@
 """Enclosures of the parts of a formula that have no variables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from symbolic import Graph
@@ -27,7 +27,10 @@ class Constants:
     """
 
     def __init__(
-        self, graph: Graph, bits: int = BITS, box: Sequence[tuple[float, float]] = ()
+        self,
+        graph: Graph,
+        bits: int = BITS,
+        box: Sequence[tuple[float, float]] | Mapping[int, tuple[float, float]] = (),
     ) -> None:
         self.box = box
         self.graph = graph
