@@ -4,12 +4,31 @@ import math
 
 import pytest
 
-from intervalopt import maximize, minimize, prove, roots
-from tests.arithmetic.special.oracle import mp
+from intervalopt import enclose, maximize, minimize, prove, roots
+from tests.arithmetic.special.oracle import mp, value
 
 
-def holds(enclosure, value):
-    return enclosure.lo <= value <= enclosure.hi
+def holds(enclosure, number):
+    return enclosure.lo <= number <= enclosure.hi
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "lo", "hi"),
+    [
+        ("gamma", [], -0.7, -0.3),
+        ("lgamma", [], 1.25, 1.75),
+        ("digamma", [], -0.7, -0.3),
+        ("ei", [], 0.75, 1.25),
+        ("besselj", [1], -0.25, 0.5),
+        ("besselj", [1.5], 0, 0.5),
+    ],
+)
+def test_slopes_bound_the_values(name, order, lo, hi):
+    found = enclose(f"{name}({', '.join([*map(str, order), 'x'])}) - x/3", {"x": (lo, hi)}, "slope")
+    values = [value(name, x, *order) - x / 3 for x in mp.linspace(lo, hi, 9)]
+    assert (
+        all(holds(found, y) for y in values) and found.width < 4 * (max(values) - min(values)) + 1
+    )
 
 
 def test_the_minimum_of_gamma_to_25_digits():
@@ -61,7 +80,7 @@ def test_terms_that_differ_only_in_their_orders_stay_apart():
 @pytest.mark.parametrize(
     ("claim", "bounds", "status"),
     [
-        ("(1 - erf(x/sqrt(2)))/2 <= exp(-x^2/2)/(x*sqrt(2*pi))", (1, 37), "proved"),
+        ("(1 - erf(x/sqrt(2)))/2 <= exp(-x^2/2)/(x*sqrt(2*pi))", (1, 40), "proved"),
         ("lgamma(x) <= (x - 1/2)*log(x) - x + log(2*pi)/2 + 1/(12*x)", (1, 100), "proved"),
         ("zeta(x) <= exp(0.5772156649015329*(x - 1))/(x - 1)", ("1.001", 3), "proved"),
         ("lambertw(x) <= log(x) - log(log(x))/2", ("e", 1000), "proved"),
