@@ -216,7 +216,7 @@ def test_other_libraries_mean_the_same_by_each_name(library):
             assert float(found) == pytest.approx(float(value), abs=1e-12), alias
 
 
-@pytest.mark.parametrize("name", [n for n in ELEMENTARY if n in UNARY and hasattr(math, n)])
+@pytest.mark.parametrize("name", [name for name in NAMES if name in UNARY and hasattr(math, name)])
 def test_a_traced_function_catches_the_domain_errors_of_math(name):
     def function(x):
         try:
