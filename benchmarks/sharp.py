@@ -42,7 +42,7 @@ def settle(case: Case, **limits: Any) -> tuple[Any, str]:
     listed = roots(case["equations"], case["bounds"], **limits)
     for point in case["covers"]:
         sides = dict(zip(case["bounds"], map(near, point), strict=True))
-        if all(any((box[x] & sides[x]).is_empty for x in sides) for box in listed.roots):
+        if all(any((root.box[x] & sides[x]).is_empty for x in sides) for root in listed.roots):
             return listed, WRONG
     return listed, RIGHT if listed.success and len(listed.roots) == case["unique"] else OPEN
 

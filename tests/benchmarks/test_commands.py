@@ -1,5 +1,6 @@
 """The commands run and survive a broken solver. No test here judges a speed."""
 
+import json
 import os
 import threading
 import time
@@ -18,6 +19,8 @@ from benchmarks import (
     memory,
     profiles,
     rules,
+    sharp,
+    special,
     threads,
     throughput,
 )
@@ -178,6 +181,30 @@ def test_arrays_times_each_operation(capsys):
     rows = cells(capsys)[1:]
     assert [row[0] for row in rows] == ["+", "×", "exp", "sin"]
     assert all(float(cell) > 0 for row in rows for cell in row[1:4])
+
+
+def test_special_times_a_function(capsys):
+    special.main(["besselj", "--size", "20"])
+    rows = cells(capsys)[1:]
+    assert [row[0] for row in rows] == ["besselj(0, x)", "besselj(5, x)"]
+    assert all(0 < float(row[-1]) < 1e-12 for row in rows)
+
+
+def test_sharp_checks_each_kind_of_answer(capsys, tmp_path):
+    known = [
+        ({"claim": "x >= 0", "given": []}, "true", True, False),
+        ({"minimize": "x + 1/3"}, "minimum", "1/3", "0.3333"),
+        ({"equations": ["3*x - 1"], "unique": 1}, "covers", [["1/3"]], [["0.3333"]]),
+    ]
+    cases = [
+        {"name": f"{key}{k}", "bounds": {"x": ["0", "1"]}, key: answer, **case}
+        for case, key, *answers in known
+        for k, answer in enumerate(answers)
+    ]
+    (path := tmp_path / "cases.json").write_text(json.dumps(cases))
+    with pytest.raises(SystemExit, match="1"):
+        sharp.main([str(path)])
+    assert [row[2] for row in cells(capsys)[1:]] == ["right", "WRONG"] * 3
 
 
 @pytest.mark.skipif(not memory.STATM.exists(), reason="resident memory is read on Linux only")
