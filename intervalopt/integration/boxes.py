@@ -84,6 +84,7 @@ class Boxes(Method):
             self._values, self._is_smooth, self._side = self._enclosed(self._ends, is_defined)
             self._is_defined = is_defined
 
+    @np.errstate(over="ignore")
     def refine(self, width: arb, mass: arb, most: int) -> None:
         if self._is_defined is None:
             self.wind_up()
@@ -115,10 +116,16 @@ class Boxes(Method):
         return f"it is undecided whether the integral exists {place}"
 
     def _where(self, box: np.ndarray) -> str:
-        parts = (box.mean(axis=0) - self._whole[0]) / (self._whole[1] - self._whole[0])
-        pairs = zip(self._shown, parts.tolist(), strict=True)
-        places = (f"{name} = {lo + round(t, 9) * (hi - lo):.6g}" for (name, lo, hi), t in pairs)
+        parts = self._parts(self._whole[0, :, None], (box / 2).sum(axis=0)[:, None])[:, 0]
+        pairs = zip(self._shown, parts.round(9).tolist(), strict=True)
+        places = (f"{name} = {(1 - t) * lo + t * hi:.6g}" for (name, lo, hi), t in pairs)
         return f"around {', '.join(places)}"
+
+    def _parts(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
+        """Sides as parts of the whole box's, which may be longer than the largest float."""
+        scale = np.where(abs(self._whole).max(axis=0) > 1e300, 4, 1)[:, None]
+        first, last = self._whole[:, :, None] / scale
+        return (hi / scale - lo / scale) / (last - first)
 
     def _errors(self) -> np.ndarray:
         with np.errstate(over="ignore"):
@@ -162,14 +169,13 @@ class Boxes(Method):
     def _choose_sides(self, rough: np.ndarray) -> None:
         """Prefer a cut that leaves one half smooth: it follows an edge that lies along an axis."""
         ends, count = self._ends.take(rough, axis=2), self._ends.shape[1]
-        scores = np.zeros((count, len(rough)))
+        scores, parts = np.zeros((count, len(rough))), self._parts(*ends)
         for i, end in product(range(count if len(rough) else 0), (0, 1)):
             half = ends.copy()
             half[end, i] = ends[0, i] / 2 + ends[1, i] / 2
             words = self._formula.value(half)[:, -1].view(np.int64)
             is_freed = Regularity(words, count).smooth.all(axis=0)
-            part = (ends[1, i] - ends[0, i]) / (self._whole[1, i] - self._whole[0, i])
-            scores[i] = np.maximum(scores[i], is_freed * part)
+            scores[i] = np.maximum(scores[i], is_freed * parts[i])
         self._side[rough] = np.where(scores.any(axis=0), scores.argmax(axis=0), self._side[rough])
 
     def _halve(self, chosen: np.ndarray) -> None:
@@ -179,7 +185,7 @@ class Boxes(Method):
         middle = lo / 2 + hi / 2
         is_wide = (lo < middle) & (middle < hi)
         is_wide &= np.isfinite(self._errors()[chosen]) | (
-            hi - lo > _NARROWEST * (self._whole[1] - self._whole[0])[sides]
+            self._parts(*lower)[sides, each] > _NARROWEST
         )
         self._side[chosen[~is_wide]] = -1
         if not is_wide.any():
@@ -219,9 +225,8 @@ class Boxes(Method):
         for i in range(count):
             values = values * widths[i]
         integrals = np.where(regularity.defined | is_defined, values.ends, [[-np.inf], [np.inf]])
-        parts = (ends[1] - ends[0]) / (self._whole[1] - self._whole[0])[:, None]
         is_suspect = ~regularity.smooth | regularity.smooth.all(axis=0)
-        return integrals, is_smooth, (parts * is_suspect).argmax(axis=0)
+        return integrals, is_smooth, (self._parts(*ends) * is_suspect).argmax(axis=0)
 
     def _centred(
         self, ends: np.ndarray, centres: np.ndarray, widths: Any, is_smooth: np.ndarray

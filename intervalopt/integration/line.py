@@ -41,7 +41,7 @@ _MOST_FAILURES, _MOST_FAILURES_OF_TAIL = 160, 9
 # Balls often fail on a piece only because it is wide. Intervals are tried after every fourth
 # cut, and from so many on after each.
 _PATIENCE = 12
-_MOST_DEGREE = 1024
+_MOST_DEGREE = 512  # nothing interrupts Arb while it computes the nodes
 # The pieces in a round, and the evaluations after which it ends early.
 _ROUND, _ROUND_EVALUATIONS = 256, 4000
 

@@ -44,6 +44,8 @@ def check(text, bounds, exact, box_limit=None, atol=1e-20):
         ("1/(1 + x^2)", (0, "1e100"), lambda: mp.atan(10**100)),
         ("1/(x^2 - 2*x + 1.000001)", (0, 2), lambda: 2000 * mp.atan(1000)),
         ("log(1 + sin(x))", (0, "2*pi"), lambda: -2 * mp.pi * mp.log(2)),
+        ("besselj(1, x)", (0, 50), lambda: 1 - mp.besselj(0, 50)),
+        ("gamma(x)*digamma(x)", ("-0.9", "-0.5"), lambda: mp.gamma(-0.5) - mp.gamma("-0.9")),
         ("lgamma(x)", (0, 1), lambda: mp.log(2 * mp.pi) / 2),
         ("exp(x)", (0, 80), lambda: mp.expm1(80)),
         ("sin(x)", (0, "2*pi"), lambda: 0),
