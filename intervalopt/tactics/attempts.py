@@ -92,7 +92,7 @@ class Attempt:
                 if self.boxes < limit and depth <= _DEEPEST:
                     self._known[part] = self._by_search(part, limit, depth)
             if not (verdict := self._known[part]).is_proved:
-                return _for(lemma, verdict, step.back)
+                return _for(lemma, verdict, step.own_back.get(given, step.back))
         return Verdict(True)
 
     def _by_search(self, lemma: Lemma, limit: int, depth: int) -> Verdict:

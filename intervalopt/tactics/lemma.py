@@ -88,6 +88,7 @@ class Reduction(NamedTuple):
     parts: Sequence[Lemma]
     # For parts in other coordinates: by variable, the lemma's as a node in those of the parts.
     back: Mapping[int, int] = {}
+    own_back: Mapping[Lemma, Mapping[int, int]] = {}  # for a part that has coordinates of its own
 
 
 class Guess(NamedTuple):

@@ -48,7 +48,8 @@ class Approach:
 
     `side` is 1 if x is above the end, and -1 if it is below; an infinite end ignores it. `others`
     bounds the other variables by index, and answers hold for all their values. `root` must not be
-    rolled. Keep the object for further questions, since it remembers its work.
+    rolled. `work` scales what one question may spend. Keep the object for further questions, since
+    it remembers its work.
     """
 
     def __init__(
@@ -59,6 +60,7 @@ class Approach:
         side: int = 1,
         variable: int = 0,
         others: Mapping[int, Bounds] | None = None,
+        work: float = 1.0,
     ) -> None:
         self._graph, self._variable, self._others = graph, variable, others or {}
         self._is_infinite = end in (inf, -inf)
@@ -68,7 +70,7 @@ class Approach:
         self._scales: dict[int, Scale] = {}
         self._expansions: dict[tuple[Fraction, int, int], Expansion | None] = {}
         self._is_outside = False
-        self._allowance = self._most_work = float(_WORK + _WORK_PER_NODE * len(self._nodes))
+        self._allowance = self._most_work = work * (_WORK + _WORK_PER_NODE * len(self._nodes))
 
     def integral(self, reach: Fraction, tolerance: Fraction, bits: int) -> Integral | None:
         """Over a stretch of at most this reach, and as long as can be found, with a width of at
