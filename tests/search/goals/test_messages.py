@@ -47,9 +47,8 @@ def test_a_claim_that_overflows_floats_is_proved_without_them():
 
 def test_overflow_is_no_equality_and_no_multiple_root():
     for result in (
-        prove("cosh(x) <= exp(x^2/2)", {"x": (1, None)}),
-        prove("exp(exp(x)) > exp(exp(x - 1))", {"x": (900, 1000)}),
-        prove("exp(x) > exp(x - 1)", {"x": (1000, 10**5)}),
+        prove("exp(exp(x + y)) > exp(exp(x*y - 1))", {"x": (900, 1000), "y": (0.9, 1)}),
+        prove("cosh(x + y) > sinh(x*y - 1)", {"x": (1000, 10**5), "y": (0.9, 1)}),
     ):
         assert result.status == "unknown" and "overflow" in result.message
     assert roots("exp(-x) - exp(-x - 1)", {"x": (800, 900)}).status == "infeasible"

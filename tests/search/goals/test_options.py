@@ -75,7 +75,7 @@ def test_an_undefined_option_is_named_with_the_cure():
     message = prove("sqrt(x) >= 0 or x < 0", LINE).message
     assert "option sqrt(x) >= 0" in message and "write that one first" in message
     assert prove("x < 0 or sqrt(x) >= 0", LINE)
-    doubt = prove("1/(x^2 - 2)^2 > 0 or x > 1", {"x": (0, 2)})
+    doubt = prove("1/(cos(x) - x)^2 > 0 or x > 0.5", {"x": (0, 2)})
     assert doubt.status == "unknown" and "write that one first" in doubt.message
     x = sympy.Symbol("x")
     assert prove(sympy.Or(sympy.sqrt(x) < 2, x < 0), LINE)
@@ -83,9 +83,9 @@ def test_an_undefined_option_is_named_with_the_cure():
 
 
 def test_messages_speak_of_no_hypotheses_that_were_not_given():
-    result = prove("x^2 < 2 or x^4 >= 4", {"x": (0, 3)})
+    result = prove("x < cos(x) or exp(x) >= exp(cos(x))", {"x": (0, 3)})
     assert result.status == "unknown" and "hypothes" not in result.message
-    assert [known.holds(box["x"], "sqrt(2)") for box in result.boxes] == [True]
+    assert [known.holds(box["x"], "0.7390851332") for box in result.boxes] == [True]
     for point in (0.5, 2.5):
         assert "constraint" not in str(result.explain({"x": point}))
     assert "vacuous" not in prove("x^2 >= 0 or x > 5", LINE).message

@@ -76,9 +76,9 @@ def test_refuted_at_the_only_bad_point(claim, bounds, point, why):
 
 
 def test_what_cannot_be_told_is_unknown_with_its_boxes():
-    result = prove("1/(x^2 - 2)^2 > 0", box(0, 2))
+    result = prove("1/(cos(x) - x)^2 > 0", box(0, 2))
     assert result.status == "unknown" and not result and "defined" in result.message
-    assert [known.holds(found["x"], "sqrt(2)") for found in result.boxes] == [True]
+    assert [known.holds(found["x"], "0.7390851332") for found in result.boxes] == [True]
     assert pickle.loads(pickle.dumps(result)).message == result.message
 
 
@@ -148,7 +148,7 @@ def test_bad_claims(claim, cause):
 
 @pytest.mark.parametrize(
     ("claim", "status", "code"),
-    [("-x <= 0", "proved", 0), ("-x < 0", "refuted", 1), ("1/(x^2 - 2)^2 > 0", "unknown", 3)],
+    [("-x <= 0", "proved", 0), ("-x < 0", "refuted", 1), ("1/(cos(x) - x)^2 > 0", "unknown", 3)],
 )
 def test_command(claim, status, code, capsys):
     assert main(["prove", claim, "x=0:2"]) == code
