@@ -141,6 +141,7 @@ def _binomial(g: Graph, n: int, k: int) -> int:
 
 
 def _ordered(name: str, g: Graph, order: int, u: int) -> int:
+    g.check_order(name, order, by_user=True)
     if name == "polygamma" and order == g.constant(0):
         return g.apply("digamma", u)
     return g.apply(name, u, order)

@@ -76,7 +76,7 @@ class Graph:
             elif op == "pow" or op == "pown":
                 op = self._kind_of_power(op, b)
             elif op in WITH_ORDER:
-                self._check_order(op, b)
+                self.check_order(op, b)
             if a_is_constant or b_is_constant or a == b:
                 node = self._simplify(op, a, b)
                 if node is not None:
@@ -160,9 +160,11 @@ class Graph:
             raise ValueError("pown needs an integer constant as its exponent")
         return "pow"
 
-    def _check_order(self, op: str, order: int) -> None:
+    def check_order(self, op: str, order: int, by_user: bool = False) -> None:
         orders = OPERATIONS[op].orders
-        if orders and not (self.ops[order] == "const" and orders.hold(self.data[order])):
+        assert orders is not None
+        allowed = orders if by_user else orders.with_derivatives()
+        if not (self.ops[order] == "const" and allowed.hold(self.data[order])):
             raise InputError(f"the order of {op} must be {orders}")
 
     def _simplify(self, op: str, a: int, b: int) -> int | None:

@@ -18,6 +18,7 @@ Graph = Any  # `graph.Graph`, which is built on this module
 # From the graph, the operation's node and its operands, to a product of (node, power) pairs.
 Derivative = Callable[..., list[tuple[int, int]]]
 _HALF = Fraction(1, 2)
+_SPARE = 32  # more than the number of times that anything differentiates a formula
 
 
 class Domain(NamedTuple):
@@ -75,6 +76,10 @@ class Orders(NamedTuple):
     def hold(self, order: Rational) -> bool:
         return self.least <= order <= self.most and (order.denominator == 1 or not self.whole)
 
+    def with_derivatives(self) -> "Orders":
+        """Each derivative reaches one order further than the last. Only Bessel's go down too."""
+        return Orders(self.least - _SPARE * (not self.whole), self.most + _SPARE, self.whole)
+
     def __str__(self) -> str:
         kind = "whole" if self.whole else "rational"
         return f"a constant {kind} number from {self.least} to {self.most}"
@@ -95,7 +100,7 @@ class Operation:
     # With `curvature`: 1 if it is convex and -1 if concave, where the operand or value is positive.
     bend: int = 0
     inverse: str | None = None  # the operation that takes each value back to its operand
-    orders: Orders | None = None  # if given, the second operand is a constant among these
+    orders: Orders | None = None  # if given, the second operand is a constant; users have these
     # Its names, between spaces, in formula text, as a ufunc of NumPy or SciPy, and as a class of
     # SymPy. None stands for `name`.
     text: str | None = None

@@ -188,8 +188,9 @@ class Function:
         if (orders := OPERATIONS[self.name].orders) is None:
             return
         assert order is not None
-        if not is_subset(order, (dyadic(orders.least), dyadic(orders.most))) or (
-            orders.whole and whole(order) is None
+        least, most, is_whole = orders.with_derivatives()
+        if not is_subset(order, (dyadic(least), dyadic(most))) or (
+            is_whole and whole(order) is None
         ):
             raise InputError(f"the order of {self.name} must be {orders}")
 

@@ -12,6 +12,7 @@ from flint import acb, arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import symbolic
 from intervalopt import Interval, precision
 from intervalopt.arithmetic import balls, hazards, interval
 from intervalopt.arithmetic.multiprecision.conversion import to_bounds, to_exact
@@ -309,6 +310,18 @@ def test_an_order_is_a_constant_within_limits(name):
             graph.apply(name, x, order)
     with pytest.raises(InputError, match="the order"):
         interval.apply(name, Interval(1), Interval(0, INF))
+
+
+@pytest.mark.parametrize("name", sorted(WITH_ORDER))
+def test_the_orders_at_the_limits_have_derivatives(name):
+    graph, (least, most, _) = Graph(), OPERATIONS[name].orders
+    for order, beyond in (least, least - 1), (most, most + 1):
+        node = symbolic.parse(graph, f"{name}({order}, x)", ["x"])
+        for _ in range(3):
+            [node] = symbolic.gradient(graph, node, 1)
+        with pytest.raises(InputError, match=f"from {least} to {most}"):
+            symbolic.parse(graph, f"{name}({beyond}, x)", ["x"])
+    assert interval.apply(name, Interval(3), Interval(most + 3)).mig > 0
 
 
 def test_flint_is_loaded_only_for_a_special_function():
