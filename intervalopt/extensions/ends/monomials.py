@@ -36,6 +36,8 @@ class Monomial:
         deciding = [c for c in (*self.exponent.values(), *powers) if not is_zero(c)]
         # 1 if it tends to ∞, and -1 if it tends to 0
         self.growth: int = sign_of(deciding[0]) if deciding else 0
+        if deciding and not self.growth:  # a zero in disguise, and only `Scale.one` may be steady
+            raise Unknown
 
     @cached_property
     def rank(self) -> tuple[object, ...]:

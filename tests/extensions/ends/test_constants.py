@@ -34,6 +34,13 @@ def test_equal_constants_cancel_and_near_ones_do_not(left, right):
     assert Case(f"{left} - ({right} + 1e-300)", 0).approach.sign(REACH).sign == -1
 
 
+def test_a_power_that_is_zero_in_disguise_is_not_dropped():
+    prime = 2**61 - 1  # its square is too long to be factored, yet has an exact root
+    zero = f"sqrt(2*{prime}^2)/sqrt(2) - {prime}"
+    found = Case(f"exp(x^({zero})) - 2", 0).approach.sign(REACH)
+    assert found is None or found.sign == 1
+
+
 def _extend(inner):
     names = st.sampled_from(["sqrt", "exp", "log", "sin", "cos", "atan", "-", "1/"])
     one = st.builds("{}({})".format, names, inner)
