@@ -25,9 +25,10 @@ from ..search.precise.claim import PreciseClaim
 from ..search.precise.goal import Start
 from ..search.precise.minimum import PreciseMinimum
 from ..search.precise.roots import PreciseRoots
-from ..search.results.stop import Reason, Status
+from ..search.results.stop import LostMinimumError, Reason, Status
 from ..search.settings import Settings, Tolerances
 from ..search.strategies.recipes import read_strategy
+from ..search.strategies.strategy import Strategy
 from .certificates import certified, check_covered, read_destination
 from .fit_result import FitResult
 from .prove import settle
@@ -84,13 +85,19 @@ def go_on(options: dict[str, Any]) -> Any:
     is_saved = target is not None and is_same(target, source)
     saver = Saver(target, settings, problem, recipe, searches, is_saved)
     result: Any
-    if problem.kind == "prove":
-        result = settle(reader, problem.model.title, problem.tasks, settings, progress, saver)
-    elif problem.fit:
-        of_fit = partial(FitResult.of, fit=problem.fit)
-        result = of_fit(run(saver.next_saved(settings), progress, saver, of_fit))
-    else:
-        result = run(saver.next_saved(settings), progress, saver)
+    try:
+        if problem.kind == "prove":
+            result = settle(reader, problem.model.title, problem.tasks, settings, progress, saver)
+        elif problem.fit:
+            of_fit = partial(FitResult.of, fit=problem.fit)
+            result = of_fit(run(saver.next_saved(settings), progress, saver, of_fit))
+        else:
+            result = run(saver.next_saved(settings), progress, saver)
+    except LostMinimumError:
+        if isinstance(strategy, Strategy):  # whose own rules may be at fault
+            raise
+        why = "it is inconsistent: its boxes hold no point as low as the best one"
+        raise InputError(f"cannot resume {str(source)!r}: {why}") from None
     if proof and problem.model.defined:  # a certificate is for the problem as stated
         result = replace(result, _model=problem.model.stated)
     return certified(result, proof, problem.text, settings.after(*saver.before), problem.claim)

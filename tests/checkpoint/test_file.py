@@ -77,6 +77,21 @@ def test_what_is_wrong_is_named(tmp_path, cause, change):
         resume(rewritten(MINIMIZE, tmp_path / "a", change))
 
 
+@pytest.mark.parametrize("precision", [None, 80])
+def test_boxes_that_are_not_of_the_problem_are_refused_when_that_shows(tmp_path, precision):
+    for name, bounds in (("whole", (-3, 3)), ("part", (2, 3))):
+        options = {"box_limit": 0, "precision": precision, "checkpoint": tmp_path / name}
+        io.minimize("x^2 + sin(x)", {"x": bounds}, **options)
+    io.resume(tmp_path / "whole", box_limit=1)
+
+    def change(header, problem, members):
+        with zipfile.ZipFile(tmp_path / "part") as archive:
+            members.update({name: archive.read(name) for name in ("0/open", "0/kept")})
+
+    with pytest.raises(InputError, match="boxes hold no point as low"):
+        io.resume(rewritten(tmp_path / "whole", tmp_path / "a", change))
+
+
 ODD = [None, True, -1, 0, 1, 3, 2**70, 1.5, "", "inf", "0x1p9999", "0x0/0x1", [], [[]], {}, "when"]
 
 

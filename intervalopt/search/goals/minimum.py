@@ -15,7 +15,7 @@ from ...local.advice import Adviser
 from ..engine.goal import Goal
 from ..engine.narrowing import Narrowing
 from ..model import Model
-from ..results.stop import RUNNING, Status, Stop, stalled
+from ..results.stop import RUNNING, LostMinimumError, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS
 from ..strategies.strategy import Strategy
@@ -110,7 +110,7 @@ class Minimum(Bounding):
     def result(self, stop: Stop) -> Any:
         lower = min(self.state.frontier.lowest, self.state.floor)
         if lower > self.upper:
-            raise RuntimeError("a contractor broke its law: it discarded the global minimum")
+            raise LostMinimumError("a contractor broke its law: it discarded the global minimum")
         lacks_proof = False
         if stop.status is Status.LIMIT and self.is_finishing:
             stop = messages.TOLERANCE_MET

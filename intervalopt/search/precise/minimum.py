@@ -20,7 +20,7 @@ from ..goals.optimum import nearest_floats, optimum_fields
 from ..goals.scale import relaxed
 from ..model import Model
 from ..results.fields import Optimizer, ResultFields
-from ..results.stop import RUNNING, Reason, Status, Stop, stalled
+from ..results.stop import RUNNING, LostMinimumError, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS, too_wide
 from .cancellation import CANCELS
@@ -134,7 +134,7 @@ class PreciseMinimum(PreciseGoal):
     def result(self, stop: Stop) -> ResultFields:
         model, best = self.model, self.best
         if self.lower > self.upper:
-            raise RuntimeError("a contractor broke its law: it discarded the global minimum")
+            raise LostMinimumError("a contractor broke its law: it discarded the global minimum")
         done = self._closed is not None and not self._narrowing
         if stop.status is Status.LIMIT and done and stop.reason is not Reason.RUNNING:
             stop = TOLERANCE_MET

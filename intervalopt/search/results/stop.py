@@ -4,6 +4,10 @@ from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 
+class LostMinimumError(RuntimeError):
+    """No box is left that is as low as the best point."""
+
+
 class Status(StrEnum):
     CERTIFIED = "certified"
     INFEASIBLE = "infeasible"
