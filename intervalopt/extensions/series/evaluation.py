@@ -76,8 +76,11 @@ class Series:
 
 
 def _ball(constants: Constants, node: int) -> arb | None:
-    if constants.graph.ops[node] == "const":
-        return from_rational(constants.graph.data[node])
+    graph = constants.graph
+    if graph.ops[node] == "const":
+        return from_rational(graph.data[node])
+    if graph.ops[node] == "when" and constants.if_defined(graph.left[node]) != 1:
+        return None  # as in `walk`: a `join` takes any branch that has a value
     value = constants.enclose(node)
     ball = None if value is None or value.is_empty else from_bounds(value._bounds)
     return ball if ball is not None and ball.is_finite() else None

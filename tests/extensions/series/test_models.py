@@ -72,3 +72,13 @@ def test_a_quadratic_bounds_its_polynomial_and_keeps_where_it_is_not_negative(te
                 value = mp.polyval([term + shift for term in terms[::-1]], t)
                 assert value in whole
                 assert value < 0 or (span and span[0] <= t <= span[1])
+
+
+def test_a_constant_branch_counts_only_once_its_condition_is_decided():
+    for symbol, value in (("<", 1), (">", 5)):
+        series = series_of(f"where(exp(1e-90) {symbol} cos(1e-90), 5, x)")
+        for bits in (128, 512):
+            with working(bits):
+                (case,) = cases(series, [Interval(1)])
+                assert fits(case, 1, mpf(value))
+                assert isinstance(case.rows[0], Model) == (bits == 512)
