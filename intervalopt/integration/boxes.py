@@ -209,7 +209,8 @@ class Boxes(Method):
         self.evaluations += ends.shape[2]
         means, regularity = swept[:, 0].copy(), Regularity(swept[:, -1].view(np.int64), count)
         if (is_empty := np.isnan(means[0])).any():
-            raise undefined(f"in a box {self._where(ends[:, :, is_empty.argmax()])}")
+            place = self._where(ends[:, :, is_empty.argmax()])
+            raise undefined(self._analytic.graph, self._root, f"in a box {place}")
         lo, hi = (IntervalArray.from_ends(np.array([end, end])) for end in ends)
         widths, centres = hi - lo, (lo + hi) / 2
         is_lipschitz = regularity.lipschitz.all(axis=0) & regularity.defined

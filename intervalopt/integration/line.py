@@ -358,7 +358,7 @@ class Line(Method):
         if values.is_empty:
             first, last = self._points.text(piece.lo), self._points.text(piece.hi)
             place = f"between {first} and {last}" if first != last else f"in a range near {first}"
-            raise undefined(f"for {self._name} {place}")
+            raise undefined(self._graph, piece.root, f"for {self._name} {place}")
         if is_defined and piece.is_finite and values.mig._mpf_ == HUGE:
             raise Concluded(stalled(f"the integrand is too large {self._where(piece)}"))
         if is_defined and piece.is_finite and (ball := from_bounds(values._bounds)).is_finite():

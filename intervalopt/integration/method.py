@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from flint import arb
 
-from symbolic import InputError
-from symbolic.deadline import OutOfTime
+from symbolic import Graph, InputError
+from symbolic.deadline import SILENT, OutOfTime, heeding
 
 from ..arithmetic.balls import exactly, from_rational, to_bounds, working
 from ..arithmetic.interval import Interval, _wrap
@@ -29,8 +29,11 @@ class Concluded(Exception):
         self.stop = stop
 
 
-def undefined(where: str) -> Concluded:
+def undefined(graph: Graph, root: int, where: str) -> Concluded:
     message = f"the integrand has no value {where}"
+    with heeding(SILENT):
+        if any(graph.ops[node] == "pow" for node in graph.reachable([root])):
+            message += " (a power takes a negative base only if its exponent is a constant integer)"
     return Concluded(Stop(Status.UNDEFINED, Reason.SETTLED, message))
 
 
@@ -95,7 +98,7 @@ class Integration:
             except OutOfTime:
                 raise Concluded(self._limit() or at_limit(settings.quoted.time)) from None
             except InputError as error:  # from the graph, for a cut with too many digits
-                raise Concluded(stalled(f"{error}; {method.trouble()}")) from None
+                raise Concluded(stalled(f"{error}; {self._trouble()}")) from None
 
     def conclude(self, stop: Stop) -> Stop:
         if stop.status in (Status.LIMIT, Status.STALLED):
@@ -115,8 +118,12 @@ class Integration:
                 ):
                     return _MET
             if stop.reason in (Reason.LIMIT, Reason.CROWDED):
-                return stop._replace(message=f"{stop.message}; {self.method.trouble()}")
+                return stop._replace(message=f"{stop.message}; {self._trouble()}")
         return stop
+
+    def _trouble(self) -> str:
+        with heeding(SILENT):  # the alarm may have rung already
+            return self.method.trouble()
 
     def _update(self) -> Sums:
         sums = self.method.sums()

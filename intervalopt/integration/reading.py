@@ -16,7 +16,7 @@ from ..extensions.tapes.constants import Constants, is_integer
 from ..extensions.tapes.lowering import Lowering
 from ..extensions.tapes.program import Program
 from ..modelling.bounds import is_sequence
-from ..modelling.domains import check_domains
+from ..modelling.domains import check_sympy_domains
 from ..modelling.reading import Reader
 from ..problem import Problem
 from ..search.settings import Tolerances
@@ -48,8 +48,6 @@ def read_integral(
     graph, (names, ends, _) = reader.graph, reader.bounds
     root, hull = reader.formula(integrand), reader.hull
     check_signs(graph, names, reader.extent)
-    if not reader.region.fixed.any():
-        check_domains(reader, integrand, [root])
     free = [i for i in range(len(names)) if i not in fixed]
     if not free:
         raise InputError("there is nothing to integrate over; give a variable a range, as in x=0:1")
@@ -63,6 +61,7 @@ def read_integral(
         )
     if fixed:
         root = substituted(graph, root, {i: int(ends[i][0]) for i in fixed})
+    check_sympy_domains(reader, integrand, [root])
     root = _with_constants_settled(reader.constants, root)
 
     # A finite range of a variable that the formula lacks only multiplies the integral.
@@ -101,6 +100,12 @@ def _reader(bounds: Any, args: Any) -> tuple[Reader, set[int]]:
     """With the positions of the parameters, which have one value in place of a pair."""
     fixed: set[int] = set()
     if isinstance(bounds, Mapping):
+        for name, given in bounds.items() if len(bounds) > 1 else ():
+            if _seems_one_number(given):
+                raise InputError(
+                    f"the Interval for {name} is so narrow that it may stand for one number; "
+                    'write a parameter as a value such as "0.1", and a range as a pair'
+                )
         fixed = {i for i, given in enumerate(bounds.values()) if _is_value(given)}
         bounds = {k: (v, v) if i in fixed else v for i, (k, v) in enumerate(bounds.items())}
     try:
@@ -109,6 +114,11 @@ def _reader(bounds: Any, args: Any) -> tuple[Reader, set[int]]:
         advice = "so multiply the integrand by where(condition, 1, 0) for another region"
         message = str(error).replace("so write that as a constraint", advice)
         raise InputError(message.replace(", and a starting point in x0=", "")) from None
+
+
+def _seems_one_number(given: Any) -> bool:
+    """As do Interval("0.1") and the result of another integral."""
+    return isinstance(given, Interval) and not given.is_empty and given.width < 1e-6 * given.mig
 
 
 def _is_value(given: Any) -> bool:

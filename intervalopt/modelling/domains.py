@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 def check_domains(reader: "Reader", given: Any, nodes: Sequence[int]) -> None:
     """`nodes` are what was read from `given`, which is a formula, a claim, or equations."""
     _warn_of_fixed_exponent(reader)
+    check_sympy_domains(reader, given, nodes)
+
+
+def check_sympy_domains(reader: "Reader", given: Any, nodes: Sequence[int]) -> None:
     expressions = [each for each in listed(given) if is_sympy(each)]
     if expressions and not all(map(reader.graph.is_total, nodes)):
         _refuse_complex_route(reader, expressions, nodes)

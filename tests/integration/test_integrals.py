@@ -135,7 +135,7 @@ def test_gamma_integrals(tenth, rate, sign, limit):
         ("sqrt(x - 1e-400)", (0, 1), "undefined", "between 0"),
         ("sqrt(-x^2)", (-1, 1), "undefined", "between"),
         ("atan(1/floor(x))", (0, 2), "undefined", "between 0 and 1"),
-        ("(-1)^floor(x)", (0, 3), "undefined", "between"),
+        ("(-1)^floor(x)", (0, 3), "undefined", "exponent is a constant integer"),
         ("sqrt(1e6 - x)*exp(-x)", (0, None), "undefined", "inf"),
         ("1/(cos(x) - x)", (0, 1), "stalled", "near x = 0.739085"),
         ("sin(x)", (0, None), "stalled", "goes to inf"),

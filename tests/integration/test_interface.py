@@ -2,6 +2,8 @@
 
 import json
 import signal
+import sys
+from contextlib import nullcontext
 from decimal import Decimal
 
 import mpmath as mp
@@ -46,6 +48,7 @@ def test_equal_bounds_give_zero_and_a_missing_variable_its_length():
     [
         ({"x": (1, 0)}, {}, "reversed"),
         ({"x": (0, 1), "y": (2, 2)}, {}, "give one value"),
+        ({"x": (0, 1), "a": Interval("0.1")}, {}, "may stand for one number"),
         ({"x": 1}, {}, "nothing to integrate"),
         ({"x": (0, 1), "y": (0, "x")}, {}, "where\\(condition"),
         ({"x": (0, 1), "y": (0, None)}, {}, "infinite"),
@@ -65,6 +68,20 @@ def test_a_limit_leaves_a_true_enclosure(limit):
     assert result.status == "limit" and next(iter(limit)).replace("_", " ") in result.message
     assert wave() in result.integral and result.integral.width < 3
     assert result.nit <= limit.get("box_limit", 100)
+
+
+def test_an_alarm_in_the_first_round_leaves_a_result(monkeypatch):
+    rung = nullcontext(bytearray([1]))
+    monkeypatch.setattr(sys.modules[integrate.__module__], "alarm_in", lambda _: rung)
+    result = integrate("x", {"x": (0, "sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7)")}, time_limit=9)
+    assert result.status == "limit" and "from 0 to 8.028" in result.message
+
+
+def test_a_parameter_does_not_hide_a_route_through_complex_numbers():
+    x, a = sympy.symbols("x a")
+    with pytest.raises(InputError, match="complex numbers"):
+        integrate(a * (sympy.log(-x) - sympy.log(-1 - x)), {x: (1, 2), a: 1})
+    assert 7 in integrate(3 * x**a, {x: (-2, -1), a: 2}).integral
 
 
 def test_a_callback_sees_nested_enclosures_and_may_stop():
