@@ -14,7 +14,7 @@ from ..arithmetic.balls import from_rational, working
 from ..extensions.series.evaluation import Series
 from .lemma import End, Lemma, Situation
 from .recognition import fraction_of, recognised
-from .scales import away, beside
+from .scales import beside
 
 _BITS, _ROUGH_BITS = 640, 192
 _TRUSTED_BITS = 100  # of a zero, which may be a multiple one
@@ -74,11 +74,6 @@ class Survey:
             return
         if any(graph.ops[node] in _WAVES and graph.varies[node] for node in self._lemma.nodes):
             yield from self._troughs(point, side)
-        elif isinstance(point, float) or self._float(point) == 0:  # too far for any stretch
-            for height in 20, 100, 1000:
-                size = graph.apply("exp", graph.constant(height))
-                size = size if isinstance(point, float) else graph.apply("neg", size)
-                yield away(graph, point, side, graph.apply("exp", size))
 
     def _troughs(self, point: End, side: int) -> Iterator[int]:
         slack = self._lemma.relation.slack

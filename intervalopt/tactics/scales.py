@@ -1,6 +1,7 @@
 """Coordinates for distances from a point that floats cannot tell apart, or cannot hold."""
 
 from fractions import Fraction
+from math import inf
 
 from symbolic import Graph
 from symbolic.algebra.rewriting import rebuilt
@@ -21,9 +22,10 @@ def away(graph: Graph, point: End, side: int, size: int) -> int:
     return graph.apply("add" if side > 0 else "sub", point, size)
 
 
-def logarithmic(lemma: Lemma, point: End, side: int, far: End, near: End) -> tuple[Lemma, int]:
+def logarithmic(lemma: Lemma, point: End, side: int, far: End, near: int | None) -> tuple[Lemma, int]:
     """The lemma between two numbers on one side of a point, in a variable u for which the distance
-    from the point is exp(-u), or the size is exp(u). Also the old variable as a node in u."""
+    from the point is exp(-u), or the size is exp(u). Also the old variable as a node in u.
+    Without `near` it goes all the way to the point."""
     (i,), graph = lemma.variables, lemma.graph
     is_tail = isinstance(point, float)
     way = graph.constant(1 if is_tail else -1)
@@ -33,8 +35,20 @@ def logarithmic(lemma: Lemma, point: End, side: int, far: End, near: End) -> tup
         return graph.apply("mul", way, graph.apply("log", size))
 
     x = away(graph, point, side, graph.apply("exp", graph.apply("mul", way, graph.variable(i))))
-    changed = lemma.substituted({i: x}).within(i, coordinate(far), coordinate(near))
+    last = inf if near is None else coordinate(near)
+    changed = lemma.substituted({i: x}).within(i, coordinate(far), last)
     return changed.mapped(lambda slack: _with_exponents_joined(graph, slack)), x
+
+
+def sheds_a_logarithm(lemma: Lemma, point: End, side: int) -> bool:
+    """Whether fewer logarithms are left on that scale. So it cannot be repeated for ever."""
+    graph = lemma.graph
+    changed, _ = logarithmic(lemma, point, side, beside(graph, point, side, 2), None)
+    before, after = (
+        sum(graph.ops[node] == "log" and graph.varies[node] for node in each.nodes)
+        for each in (lemma, changed)
+    )
+    return after < before
 
 
 def _with_exponents_joined(graph: Graph, root: int) -> int:
@@ -43,6 +57,11 @@ def _with_exponents_joined(graph: Graph, root: int) -> int:
 
     def replace(node: int, copies: dict[int, int]) -> int | None:
         op, a, b = graph.ops[node], copies[graph.left[node]], copies[graph.right[node]]
+        if op == "log" and graph.ops[a] in ("mul", "div"):  # both factors are positive, as one is
+            factors = graph.left[a], graph.right[a]
+            if any(graph.ops[factor] == "exp" for factor in factors):
+                logs = (graph.apply("log", factor) for factor in factors)
+                return graph.apply("add" if graph.ops[a] == "mul" else "sub", *logs)
         if a < 0 or graph.ops[a] != "exp":
             return None
         if op in ("pow", "pown", "sqrt"):

@@ -19,7 +19,7 @@ from symbolic.relations import Relation
 
 from .lemma import End, Guess, Lemma, Reduction, Situation, Step
 from .points import order_of, sign_at
-from .scales import beside, logarithmic
+from .scales import beside, logarithmic, sheds_a_logarithm
 
 if TYPE_CHECKING:
     from .landmarks import Survey
@@ -39,7 +39,7 @@ class _Stretch(NamedTuple):
 
     point: End
     side: int
-    k: int
+    k: int | None  # None if no stretch is known, and all is left to the logarithmic scale
 
 
 def stretches(lemma: Lemma, situation: Situation) -> Iterator[Step]:
@@ -87,6 +87,8 @@ def _cut(
         elif is_within:
             for x in survey.suspects(point, side, k):
                 yield Guess({i: x})
+            if not k and sheds_a_logarithm(lemma, point, side):
+                cuts.append(_Stretch(point, side, None))
     if reduction := _rest(lemma, cuts):
         yield reduction
     return reduction is not None
@@ -97,11 +99,11 @@ def _rest(lemma: Lemma, cuts: list[_Stretch]) -> Reduction | None:
     (i,), graph = lemma.variables, lemma.graph
     pieces, points, gaps = [whole := lemma.bounds[i]], [], {}
     for point, side, k in cuts:
-        near = beside(graph, point, side, k)
-        edge: End = beside(graph, point, side, min(k, _SHORT))
-        if k > _SHORT:
-            far = whole[side > 0]
-            beyond_near, beyond_edge = (order_of(lemma.constants, far, x) for x in (near, edge))
+        edge: End = beside(graph, point, side, min(k or _SHORT, _SHORT))
+        if k is None or k > _SHORT:
+            far, near = whole[side > 0], k and beside(graph, point, side, k)
+            beyond_near = side if near is None else order_of(lemma.constants, far, near)
+            beyond_edge = order_of(lemma.constants, far, edge)
             if beyond_near is None or not _is_within(lemma, point):
                 continue
             if beyond_near == side:

@@ -20,6 +20,7 @@ Value = Any  # an fmpq or an `Exact`, or else an arb
 ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
 _LONGEST = 2**15  # bits of a rational
 _MOST_PRODUCTS = 16
+_MOST_ANGLES = 16  # in a multiple of an arctangent whose sine is worked out
 _MOST_SUMS = 32  # as atoms. This bounds the depth to which `Field.product` calls itself.
 _SQUARED_SINES = {fmpq(k, 12): fmpq(n, 4) for n, k in enumerate((0, 2, 3, 4, 6))}  # of k·π/12
 
@@ -156,6 +157,7 @@ class Field:
         self._unit = Product((), 0)
         self._products = {self._unit.powers: self._unit}
         self._times: dict[tuple[Product, Product], Value] = {}
+        self._tangents: dict[Product, Value] = {}  # of the atoms that were made as arctangents
         self._sums = 0
         self.allowance = inf  # how many more products of coefficients may be made
         self.pi = self.named("pi", arb.pi())
@@ -288,12 +290,20 @@ class Field:
         return result
 
     def sin_cos(self, c: Value) -> tuple[Value, Value]:
-        """By the addition theorem, from a rational multiple of π and a positive rest."""
+        """By the addition theorem, from a rational multiple of π, arctangents and a positive rest."""
         if not is_exact(c):
             return ball(c).sin_cos()
         turns = self.terms(c).get(next(iter(self.pi.terms)), ZERO)
         s, k = self._sin_pi(turns), self._sin_pi(turns + HALF)
-        if is_zero(rest := c - turns * self.pi):
+        rest = c - turns * self.pi
+        for angle, times in list(self.terms(rest).items()):
+            if angle in self._tangents and is_whole(times) and abs(times) <= _MOST_ANGLES:
+                tangent, rest = self._tangents[angle], rest - self.combination({angle: times})
+                cosine = self.power(tangent * tangent + ONE, -HALF)
+                sine = tangent * cosine * sign(times)
+                for _ in range(abs(int(times.p))):
+                    s, k = s * cosine + k * sine, k * cosine - s * sine
+        if is_zero(rest):
             return s, k
         side = -1 if ball(rest) < 0 else 1
         rest = rest * side
@@ -316,7 +326,9 @@ class Field:
                 sine, cosine = self.sin_cos(turns * self.pi)
                 if is_zero(sine - c * cosine):
                     return side * turns * self.pi
-        return side * self.at("atan", c, value)
+        if type(angle := self.at("atan", c, value)) is Exact and value > 0:
+            self._tangents[next(iter(angle.terms))] = c
+        return side * angle
 
     def at(self, function: Hashable, c: Value, value: arb) -> Value:
         """The value at c of a function of which nothing more is known."""

@@ -5,6 +5,7 @@ A series is *enveloping* if what follows any term is a share of the next term. N
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from math import factorial, perm, prod
 
@@ -184,7 +185,13 @@ def _lambertw(u: Expansion) -> Expansion:
     if _is_far(u) and (u - 3).sign == 1:  # from e on (Hoorfar and Hassani 2008)
         first = log(u)
         second = log(first)
-        return first - second + second * inverse(first) * (HALF + SHARE * fmpq(11, 10))
+        w = first - second + second * inverse(first) * (HALF + SHARE * fmpq(11, 10))
+        with suppress(Unknown):  # W = log u - log W, which narrows it
+            for _ in range(min(u.stretch.terms // 3, 4)):
+                w = first - log(w)
+        return w
+    if _tends_to(u, -field.exp(-ONE)):
+        return _branch_point(sqrt(2 * (u * field.exp(ONE) + 1)))
 
     def known(c: Value, count: int) -> list[Value]:
         """Where W is a simple fraction w, its kth derivative is p_k(w)·e^(-kw)/(1 + w)^(2k - 1)."""
@@ -198,6 +205,33 @@ def _lambertw(u: Expansion) -> Expansion:
         return found
 
     return _taylor("lambertw", u, known=known)
+
+
+def _branch_point(p: Expansion) -> Expansion:
+    """W beside -1/e, in p = √(2(e·u + 1)). The recurrence is that of Corless and others (1996), and
+    no coefficient exceeds 1 in size, which is also how Arb bounds the rest."""
+    n, mu, alpha = p.stretch.terms, [-ONE, ONE], [fmpq(2), -ONE]
+    for k in range(2, n):
+        alpha.append(sum((mu[j] * mu[k + 1 - j] for j in range(2, k)), ZERO))
+        older = fmpq(k - 1, k + 1) * (mu[k - 2] / 2 + alpha[k - 2] / 4)
+        mu.append(older - alpha[k] / 2 - mu[k - 1] / (k + 1))
+    if not (room := 1 - p.swing().abs_upper()) > 0:
+        raise Unknown
+    return p.polynomial([*mu[:n], UNIT / room])
+
+
+def _erfinv(u: Expansion) -> Expansion:
+    """Beside 1, let z be its square and L = -log(1 - u) > 4. By the first terms for erfc,
+    z = L - log(πz)/2 - θ with 0 ≤ θ ≤ 1/z. So z is between L/2 and L, and each turn narrows that."""
+    if not (_tends_to(u, ONE) or _tends_to(u, -ONE)):
+        return _taylor("erfinv", u)
+    side = 1 if _tends_to(u, ONE) else -1
+    if ((size := -log(1 - side * u)) - 4).sign != 1:
+        raise Unknown
+    z = size * (HALF + SHARE * HALF)
+    for _ in range(3):
+        z = size - log(z * u.stretch.field.pi) * HALF - inverse(z) * SHARE
+    return side * sqrt(z)
 
 
 def _bessel(name: str, u: Expansion, given: Expansion) -> Expansion:
@@ -267,7 +301,7 @@ def _hankel(name: str, u: Expansion, order: fmpq) -> Expansion:
 SPECIAL: dict[str, Callable[..., Expansion]] = {
     "erf": lambda u: 1 - _erfc(u),
     "erfc": _erfc,
-    "erfinv": partial(_taylor, "erfinv"),
+    "erfinv": _erfinv,
     "gamma": _gamma,
     "lgamma": partial(_lgamma, 0),
     "digamma": partial(_lgamma, 1),
