@@ -74,6 +74,8 @@ class Survey:
             return
         if any(graph.ops[node] in _WAVES and graph.varies[node] for node in self._lemma.nodes):
             yield from self._troughs(point, side)
+        elif isinstance(point, float):
+            yield from (beside(graph, point, side, 2**j) for j in (6, 12, 19))
 
     def _troughs(self, point: End, side: int) -> Iterator[int]:
         slack = self._lemma.relation.slack

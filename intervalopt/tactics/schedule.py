@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import inf
 from typing import Any
 
 from ..search.engine.loop import Runtime
@@ -27,6 +28,7 @@ class Schedule:
         while self._effort <= self._last and not runtime.interrupt.is_set():
             allowance, state = _FIRST_ALLOWANCE * _GROWTH**self._effort, goal.state
             is_first_due = state.rounds >= _ROUNDS or state.processed >= _BOXES
+            is_first_due |= not self._effort and _has_slow_rounds(goal)
             is_due = state.processed >= allowance if self._effort else is_first_due
             if not (is_due or (is_final and self._effort <= 1)):
                 break
@@ -35,3 +37,11 @@ class Schedule:
             if stop := runtime.in_time(work):
                 return stop
         return None
+
+
+def _has_slow_rounds(goal: Any) -> bool:
+    """Floats need a table of the waves of a Bessel function, which is slow to make for a tail."""
+    formula, outer = goal.model.formula, goal.model.region.outer
+    return abs(outer).max() == inf and any(
+        formula.graph.ops[node] in ("besselj", "bessely") for node in formula.nodes
+    )

@@ -63,8 +63,8 @@ def stretches(lemma: Lemma, situation: Situation) -> Iterator[Step]:
     least, most = survey.doubted
     outside: list[tuple[End, int]] = [(-inf, 1)] * (least < -_LARGE) + [(inf, -1)] * (most > _LARGE)
     zero, (a, b) = lemma.graph.constant(0), survey.range
-    outside += [(zero, 1)] * (0 < a <= least < 1 / _LARGE)
-    outside += [(zero, -1)] * (0 > b >= most > -1 / _LARGE)
+    outside += [(zero, 1)] * (a > 0 and least < 1 / _LARGE)
+    outside += [(zero, -1)] * (b < 0 and most > -1 / _LARGE)
     yield from _cut(lemma, survey, [each for each in outside if each not in ends], 0.2)
 
 
