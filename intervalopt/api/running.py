@@ -99,7 +99,7 @@ def run(
 ) -> Any:
     """`completed` makes a running result speak for a whole job, of which this search is a part.
 
-    `beside` is called after each round, and with True at a stall. It may settle the question.
+    `beside` is called between the rounds, and with True at a stall. It may settle the question.
     """
     check_flag("progress", progress)
     watchers = [goal.settings.callback] if goal.settings.callback else []
@@ -121,7 +121,8 @@ def run(
 
         def until_stop(runtime: Runtime) -> Stop:
             nonlocal goal
-            steps, stop, watch = rounds(goal, runtime, one_round), None, Watch(goal)
+            steps, watch = rounds(goal, runtime, one_round), Watch(goal)
+            stop = beside(goal, runtime, False)
             while not stop:
                 if watch.is_due() and not runtime.asked:
                     from ..search.precise.escalation import to_series

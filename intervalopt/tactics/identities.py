@@ -4,7 +4,7 @@ No enclosure or expansion shows that a formula is zero along a whole range, or h
 a point without a closed form.
 
 Theorem: wherever the slack is defined it equals a quotient of polynomials in atoms, which are all
-defined there, and the divisor is not zero (`atoms`). So it has the sign of their product.
+defined there, and the divisor is not zero (`ends.atoms`). So it has the sign of their product.
 Exponentials and squares of divisors are positive. If the claim is not strict, no square matters.
 """
 
@@ -26,8 +26,8 @@ def identities(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
 
 
 def factors(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
-    """Where anything is gained, though multiplying out may widen the enclosures."""
-    if (found := _by_factors(lemma)) and (found[1] > 1 or _size(found[0]) < _size(lemma)):
+    """Where it has several factors, though multiplying out may widen the enclosures."""
+    if (found := _by_factors(lemma)) and found[1] > 1:
         yield Reduction([found[0]])
 
 
@@ -42,7 +42,7 @@ def _by_factors(lemma: Lemma) -> tuple[Lemma, int] | None:
     nodes = [node for node in graph.reachable([slack]) if graph.varies[node]]
     if len(nodes) > _MOST_NODES or not any(graph.ops[node] in _LAWFUL for node in nodes):
         return None
-    from .atoms import signed_factors
+    from ..extensions.ends.atoms import signed_factors
 
     if not (found := signed_factors(graph, slack)):
         return None

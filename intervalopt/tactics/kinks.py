@@ -18,11 +18,13 @@ _KINKS = frozenset({"abs", "min", "max", "sign", "lt", "le"})
 _MOST = 8  # beyond so many kinks, the cases are too many
 
 
-def kinks(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
+def kinks(lemma: Lemma, situation: Situation) -> Iterator[Reduction]:
     graph = lemma.graph
     found = [node for node in lemma.nodes if graph.ops[node] in _KINKS and graph.varies[node]]
     always = graph.always_evaluated([slack for slack, _ in (lemma.relation, *lemma.given)])
     if len(found) > _MOST or not (found := [node for node in found if node in always]):
+        return
+    if not situation.effort and _bounds_an_error(lemma):
         return
     # A case that only cuts a variable's range is the simplest. Otherwise take an innermost one.
     cases = (_cases(graph, node) for node in found)
@@ -31,6 +33,15 @@ def kinks(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
         key=lambda pair: linear_in_one(lemma, pair[1][0][0].slack) is None,
     )
     yield Reduction([_in_case(lemma, node, *case) for case in chosen])
+
+
+def _bounds_an_error(lemma: Lemma) -> bool:
+    """|u| ≤ c in one variable is not tight at the kink, and two cases would double the work."""
+    graph, slack = lemma.graph, lemma.relation.slack
+    if len(lemma.variables) > 1 or graph.ops[slack] != "sub" or graph.varies[graph.left[slack]]:
+        return False
+    kinked = [node for node in lemma.nodes if graph.ops[node] in _KINKS and graph.varies[node]]
+    return kinked == [graph.right[slack]] and graph.ops[kinked[0]] == "abs"
 
 
 def _cases(graph: Graph, node: int) -> list[tuple[Relation, int]]:

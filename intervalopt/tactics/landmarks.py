@@ -169,6 +169,7 @@ class Survey:
         """Neighbouring samples between which that slope turns positive, the lowest first."""
         with working(_ROUGH_BITS):
             values = [(x, f) for x in self._samples if (f := self._at(node, arb(x), 2))]
+            values = [(x, f) for x, f in values if not self._slope(node, f)[0].contains(0)]
             found = [
                 (min(abs(f[0]).mid(), abs(g[0]).mid()), a, b)
                 for (a, f), (b, g) in pairwise(values)

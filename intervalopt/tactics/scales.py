@@ -5,6 +5,7 @@ from math import inf
 
 from symbolic import Graph
 from symbolic.algebra.rewriting import rebuilt
+from symbolic.limits import FOLD_BITS
 
 from .lemma import End, Lemma
 
@@ -12,7 +13,10 @@ from .lemma import End, Lemma
 def beside(graph: Graph, point: End, side: int, k: int) -> int:
     """point + side·2^-k, or ±2^k on the way to an infinite point."""
     power = graph.constant(k if isinstance(point, float) else -k)
-    return away(graph, point, side, graph.apply("pown", graph.constant(2), power))
+    if k <= FOLD_BITS:
+        return away(graph, point, side, graph.apply("pown", graph.constant(2), power))
+    exponent = graph.apply("mul", power, graph.apply("log", graph.constant(2)))  # too long to write
+    return away(graph, point, side, graph.apply("exp", exponent))
 
 
 def away(graph: Graph, point: End, side: int, size: int) -> int:
@@ -22,7 +26,9 @@ def away(graph: Graph, point: End, side: int, size: int) -> int:
     return graph.apply("add" if side > 0 else "sub", point, size)
 
 
-def logarithmic(lemma: Lemma, point: End, side: int, far: End, near: int | None) -> tuple[Lemma, int]:
+def logarithmic(
+    lemma: Lemma, point: End, side: int, far: End, near: int | None
+) -> tuple[Lemma, int]:
     """The lemma between two numbers on one side of a point, in a variable u for which the distance
     from the point is exp(-u), or the size is exp(u). Also the old variable as a node in u.
     Without `near` it goes all the way to the point."""

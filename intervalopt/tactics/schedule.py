@@ -18,7 +18,7 @@ Try = Callable[[Any, Runtime, int, int], Stop | None]
 
 
 class Schedule:
-    """Call it after each round of a search, and when that has stalled."""
+    """Call it before and after each round of a search, and when that has stalled."""
 
     def __init__(self, attempt: Try, once: bool = False) -> None:
         self._attempt, self._effort, self._last = attempt, 0, 0 if once else _MOST_EFFORT
@@ -28,7 +28,7 @@ class Schedule:
         while self._effort <= self._last and not runtime.interrupt.is_set():
             allowance, state = _FIRST_ALLOWANCE * _GROWTH**self._effort, goal.state
             is_first_due = state.rounds >= _ROUNDS or state.processed >= _BOXES
-            is_first_due |= not self._effort and _has_slow_rounds(goal)
+            is_first_due |= not state.rounds and _has_slow_rounds(goal)
             is_due = state.processed >= allowance if self._effort else is_first_due
             if not (is_due or (is_final and self._effort <= 1)):
                 break
@@ -42,6 +42,7 @@ class Schedule:
 def _has_slow_rounds(goal: Any) -> bool:
     """Floats need a table of the waves of a Bessel function, which is slow to make for a tail."""
     formula, outer = goal.model.formula, goal.model.region.outer
-    return abs(outer).max() == inf and any(
-        formula.graph.ops[node] in ("besselj", "bessely") for node in formula.nodes
-    )
+    if outer.shape[1] > 1 or abs(outer).max() < inf:
+        return False
+    ops = (formula.graph.ops[node] for node in formula.graph.reachable(formula.nodes))
+    return not {"besselj", "bessely"}.isdisjoint(ops)

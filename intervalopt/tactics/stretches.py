@@ -55,8 +55,10 @@ def stretches(lemma: Lemma, situation: Situation) -> Iterator[Step]:
         return
     points = []
     for point, is_exact in survey.landmarks():
-        yield Guess({i: point})
-        points += [(point, 1), (point, -1)] if is_exact else []
+        if is_exact:
+            points += [(point, 1), (point, -1)]
+        else:
+            yield Guess({i: point})
     if (yield from _cut(lemma, survey, points, 1.0)):
         return
     # Floats may overflow or cancel well before the point that is to blame.
@@ -73,13 +75,14 @@ def _cut(
 ) -> Generator[Step, None, bool]:
     """Each place is a point, and 1 or -1 for the side above or below it. True if it cut any."""
     (i,), constants = lemma.variables, lemma.constants
-    (lo, hi), cuts = lemma.bounds[i], []
+    (lo, hi), cuts, tried = lemma.bounds[i], [], set()
     for point, side in places:
         far = hi if side > 0 else lo
         if order_of(constants, far, point) != side or not _is_troublesome(lemma, point):
             continue
         is_within = _is_within(lemma, point)
-        if is_within and isinstance(point, int):
+        if is_within and isinstance(point, int) and point not in tried:
+            tried.add(point)
             yield Guess({i: point})
         holds, k = _on_stretch(lemma, point, side, work, survey.is_flat(point, side))
         if holds:

@@ -290,7 +290,7 @@ class Field:
         return result
 
     def sin_cos(self, c: Value) -> tuple[Value, Value]:
-        """By the addition theorem, from a rational multiple of π, arctangents and a positive rest."""
+        """By the addition theorem, from a multiple of π, arctangents and a positive rest."""
         if not is_exact(c):
             return ball(c).sin_cos()
         turns = self.terms(c).get(next(iter(self.pi.terms)), ZERO)

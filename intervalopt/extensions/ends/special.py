@@ -222,7 +222,7 @@ def _branch_point(p: Expansion) -> Expansion:
 
 def _erfinv(u: Expansion) -> Expansion:
     """Beside 1, let z be its square and L = -log(1 - u) > 4. By the first terms for erfc,
-    z = L - log(πz)/2 - θ with 0 ≤ θ ≤ 1/z. So z is between L/2 and L, and each turn narrows that."""
+    z = L - log(πz)/2 - θ with 0 ≤ θ ≤ 1/z. So z is from L/2 to L, and each turn narrows it."""
     if not (_tends_to(u, ONE) or _tends_to(u, -ONE)):
         return _taylor("erfinv", u)
     side = 1 if _tends_to(u, ONE) else -1

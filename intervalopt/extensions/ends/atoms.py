@@ -18,7 +18,7 @@ from symbolic import Graph
 from symbolic.algebra.polynomials import term, total
 from symbolic.deadline import heed
 
-from ..arithmetic.balls import working
+from ...arithmetic.balls import working
 
 Polynomial = Any
 Quotient = tuple[Polynomial, Polynomial]
@@ -105,7 +105,9 @@ class _Atoms:
                 return self._reduced(even if op == "cosh" else odd, even if op == "tanh" else twice)
             case "sin" | "cos" | "tan":
                 sine, cosine = self._sin_cos(u)
-                return self._reduced(cosine if op == "cos" else sine, cosine if op == "tan" else one)
+                return self._reduced(
+                    cosine if op == "cos" else sine, cosine if op == "tan" else one
+                )
             case "log" | "log1p":
                 return self._log(u if op == "log" else (a + b, b))
             case "erfc":
@@ -188,7 +190,10 @@ class _Atoms:
             self._squares[self._indices["sin", node]] = 1 - c * c
             s = s if times > 0 else -s
             for _ in range(abs(times)):
-                sine, cosine = self._plain(sine * c + cosine * s), self._plain(cosine * c - sine * s)
+                sine, cosine = (
+                    self._plain(sine * c + cosine * s),
+                    self._plain(cosine * c - sine * s),
+                )
         return sine, cosine
 
     def _log(self, u: Quotient) -> Quotient:
