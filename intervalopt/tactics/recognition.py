@@ -39,13 +39,13 @@ def recognised(lemma: Lemma, x: arb) -> int | None:
         return (Series(graph, [node]).at([arb(0)], 1)[0] or [arb.nan()])[0]
 
     own = [node for node in _constants(lemma) if value(node).is_finite()]
-    for node in graph.constant(0), *own, *(graph.apply("neg", node) for node in own):
+    for node in graph.constant(0), *own:
         if x.overlaps(value(node)):
             return node
     one, two = graph.constant(1), graph.constant(2)
     usual = graph.pi(), graph.apply("exp", one), graph.apply("log", two)
     irrational = [*usual, *[node for node in own if graph.ops[node] != "const"][:_MOST_CONSTANTS]]
-    irrational += [graph.apply("div", one, node) for node in irrational]
+    irrational = [each for node in irrational for each in (node, graph.apply("div", one, node))]
     basis = {node: value(node) for node in (one, *irrational)}
     for view, undo in _VIEWS:
         for side in (1, -1) if x < 0 else (1,):
@@ -60,7 +60,7 @@ def recognised(lemma: Lemma, x: arb) -> int | None:
             node = graph.apply("mul", graph.constant(side), node)
             if x.overlaps(value(node)) and value(node).is_finite():
                 return node
-    return None
+    return next((graph.apply("neg", node) for node in own if x.overlaps(-value(node))), None)
 
 
 def _constants(lemma: Lemma) -> Iterator[int]:

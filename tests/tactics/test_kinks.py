@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from intervalopt import prove
 from intervalopt.tactics.kinks import kinks
+from intervalopt.tactics.lemma import Situation
 from intervalopt.tactics.tidying import tidied
 from tests.tactics.rational import fails, lemma_for
 
@@ -50,7 +51,7 @@ FORMULAS = st.recursive(
 def test_a_counterexample_is_one_of_some_part(claim, hypothesis, symbol, other):
     lemma = lemma_for((claim, symbol), [(hypothesis, other)], SQUARE)
     failures = [point for point in GRID if fails(lemma, point)]
-    for step in kinks(lemma, None):
+    for step in kinks(lemma, Situation(None, 1)):
         for point in failures:
             assert any(fails(part, point) for part in step.parts)
 

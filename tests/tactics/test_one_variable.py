@@ -141,7 +141,10 @@ def test_only_a_true_period_is_used(text, period):
 
 
 SHAPES = [
-    *(f"{name}({{}})" for name in "exp expm1 log log1p sin cos tan sinh cosh tanh".split()),
+    *(
+        f"{name}({{}})"
+        for name in ["exp", "expm1", "log", "log1p", "sin", "cos", "tan", "sinh", "cosh", "tanh"]
+    ),
     *("sqrt({})", "abs({})", "erfc({})", "erf({})", "({})^2", "({})^-1", "-({})"),
     *("({} + {})", "({} - {})", "({} - {})", "({}*{})", "({}/{})", "where({} < 1, {}, 2)"),
 ]

@@ -18,9 +18,13 @@ def sign_of(constants: Constants, node: int) -> int | None:
     if (sign := _enclosed_sign(constants, node)) is not None:
         return sign
     from .approach import Approach
+    from .atoms import signed_factors
 
     if exact := Approach(graph, node, graph.constant(0)).sign(Fraction(1, 4)):
         return exact.sign
+    value = constants.enclose(node)
+    if value is not None and not value.is_empty and signed_factors(graph, node) == (0, []):
+        return 0
     signs = (_enclosed_sign(Constants(graph, bits), node) for bits in _MORE_BITS)
     return next((sign for sign in signs if sign is not None), None)
 
