@@ -67,12 +67,16 @@ def shares_of_change(
 def no_zero(batch: EquationBatch) -> None:
     """The natural extension holds the value at every point of the domain.
 
-    So does that of the nested form, which avoids ∞ - ∞ where the region reaches far.
+    So does that of the nested form, which avoids ∞ - ∞ where the region reaches far. And at a root
+    the equations times their divisors are zero too, which is seldom so at a pole.
     """
     lo, hi = batch.value.ends
     batch.discard(~((lo <= 0) & (hi >= 0)).all(axis=0))
     if batch.region.reaches_far:
         lo, hi = batch.formula.nested(batch.ends)
+        batch.discard(((lo > 0) | (hi < 0)).any(axis=0))
+    if not batch.regularity.without_poles.all() and (cleared := batch.formula.cleared):
+        lo, hi = cleared.value(batch.ends)[:, :-1]
         batch.discard(((lo > 0) | (hi < 0)).any(axis=0))
 
 

@@ -85,7 +85,11 @@ def _of_fit(result: Any) -> dict[str, Any]:
 
 
 def _boxes(found: Iterable[Any]) -> list[dict[str, Any]]:
-    return [{"box": _box(entry.box), "unique": bool(entry.unique)} for entry in found]
+    return [
+        {"box": _box(entry.box), "unique": bool(entry.unique)}
+        | ({"multiplicity": entry.multiplicity} if hasattr(entry, "multiplicity") else {})
+        for entry in found
+    ]
 
 
 def _interval(interval: Interval, digits: int | None = None) -> tuple[str, str] | None:

@@ -133,13 +133,20 @@ def bracket(interval: Interval, digits: int | None = None) -> str:
     return f"[{lo}, {hi}]"
 
 
+def multiplicity(entry: Any) -> str:
+    """What to add about a multiple root."""
+    count = getattr(entry, "multiplicity", None) or 1
+    return f", of multiplicity {count}" if count > 1 else ""
+
+
 def _boxes(covered: str, found: Sequence[Any], proved: str) -> list[str]:
     """List boxes that cover every `covered`, of which the unique ones hold one `proved`."""
     if not found:
         return []
     lines = [f"Every {covered} lies in {_count(len(found))}:"]
     for number, entry in enumerate(found[:MAX_BOXES], 1):
-        lines.append(f"  box {number}" + (f" (holds exactly one {proved})" if entry.unique else ""))
+        note = f" (holds exactly one {proved}{multiplicity(entry)})" if entry.unique else ""
+        lines.append(f"  box {number}{note}")
         lines += _sides(entry.box, "    ")
     return lines + _omitted(len(found) - MAX_BOXES, "  ")
 

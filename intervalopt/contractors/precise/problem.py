@@ -41,12 +41,13 @@ class PreciseProblem:
     def __init__(self, formula: Functions, bounds: Sequence[tuple[Any, Any]], bits: int) -> None:
         self.bits = bits
         self.formula: Any = formula
+        self.bounds = bounds
         # The one free variable, once the search uses models of high order in it.
         self.modelled: int | None = None
         self.series: Any = None  # what `sieve` makes them from
         self._evaluators: dict[Functions, PreciseFunctions] = {}
         with precision(bits):
-            self._constants = PreciseConstants(formula.graph)
+            self.constants = PreciseConstants(formula.graph)
         lows, highs = ([self._around(pair[end]) for pair in bounds] for end in (0, 1))
         self.outer = [Interval(low[0], high[1]) for low, high in zip(lows, highs, strict=True)]
         self.first, self.last = [low[1] for low in lows], [high[0] for high in highs]
@@ -66,7 +67,7 @@ class PreciseProblem:
         return self._evaluators[functions]
 
     def _around(self, end: int | float) -> tuple[mpf, mpf]:
-        ends = (mpf(end),) * 2 if isinstance(end, float) else self._constants.floats(end)
+        ends = (mpf(end),) * 2 if isinstance(end, float) else self.constants.floats(end)
         assert ends is not None  # it was proved defined when it was read, with no more bits
         return ends
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from mpmath import inf, ldexp
 from symbolic.deadline import heed
 
 from ...arithmetic.interval import Interval, precision
+from ...extensions.tapes.formula import System
 from ...linear.precise import solve
+from ..isolation.faces import counts
 from ..isolation.inflation import ATTEMPTS
 from .box import PreciseBox
 from .problem import PreciseProblem, Sides, ends_of, is_bounded, sides_of
@@ -103,25 +106,56 @@ def one_minimiser(problem: PreciseProblem, sides: Sides, wide: Sides) -> Sides |
 
 
 def one_root(problem: PreciseProblem, _: Sides, wide: Sides) -> Sides | None:
-    """Theorem (Moore 1966): if a square system is smooth around a box Y, and a Newton step with a
-    regular enclosure of the Jacobian maps Y into itself, then Y holds exactly one root. It counts
-    only if its enclosure is within the bounds, or if it is found exactly.
+    does_count, found = _root_in(problem, wide)
+    return found if does_count else None
+
+
+def has_no_root(problem: PreciseProblem, sides: Sides) -> bool:
+    """Whether the only root around a box is proved to break a bound or a constraint."""
+    return _root_in(problem, _inflated(sides, 1, problem.bits))[0] is False
+
+
+def _root_in(problem: PreciseProblem, wide: Sides) -> tuple[bool | None, Sides]:
+    """Whether the one root in a box counts, and its enclosure. None if either proof fails.
+
+    It counts if its enclosure is within the bounds and the constraints, or if it is found exactly.
     """
-    box, every = _Box(problem, wide), list(range(len(wide)))
-    if len(box.values) != len(wide) or not (box.movable and box.regularity.smooth.all()):
+    system = problem.formula
+    if not (found := _newton(problem, wide, system.unconstrained)):
+        return None, wide
+    point = [problem.simplest(i, side) for i, side in enumerate(found)]
+    values, regularity = problem.functions.value(point)
+    if problem.meets(point) and regularity.defined[0] and all(value == 0 for value in values):
+        return True, point
+    is_within = all(problem.within(i, side) for i, side in enumerate(found))
+    if is_within and (not system.constraints or problem.functions.value(found)[1].defined[0]):
+        return True, found
+    does_count, exact = counts(
+        system, problem.bounds, found, partial(_newton, problem, wide), problem.constants
+    )
+    return does_count, list(exact)
+
+
+def _newton(problem: PreciseProblem, wide: Sides, system: System) -> Sides | None:
+    """Theorem (Moore 1966): if a square system is smooth around a box Y, and a Newton step with a
+    regular enclosure of the Jacobian maps Y into itself, then Y holds exactly one root.
+    """
+    functions, every = problem.evaluator(system), list(range(len(wide)))
+    values, regularity = functions.value(wide)
+    if len(values) != len(wide) or not (regularity.continuous[0] and regularity.smooth.all()):
         return None
 
     def step(sides: Sides) -> Sides | None:
-        centre = [Interval(side.mid) for side in sides]
-        steps = solve(box.at("gradient", sides), box.at("value", centre)[0], every)
+        centre, slopes = [Interval(side.mid) for side in sides], functions.gradient(sides)
+        i, is_stated = problem.modelled, system is problem.formula.unconstrained
+        if is_stated and i is not None and i in slopes[0] and sides[i].width:
+            from .sieve import derivative
+
+            slopes[0][i] &= derivative(problem, sides, 1)
+        steps = solve(slopes, functions.value(centre)[0], every)
         return (steps and [centre[i] - steps[i] for i in every]) or None
 
-    if not (found := fixed_point(step, wide, every)):
-        return None
-    point = [problem.simplest(i, side) for i, side in enumerate(found)]
-    if problem.meets(point) and all(value == 0 for value in box.at("value", point)[0]):
-        return point
-    return found if all(problem.within(i, found[i]) for i in every) else None
+    return fixed_point(step, wide, every)
 
 
 def fixed_point(

@@ -157,9 +157,14 @@ def newton(box: PreciseBox, _: PreciseBatch) -> None:
 
 @on_each
 def no_zero(box: PreciseBox, _: PreciseBatch) -> None:
-    """A box holds no root if an enclosure of one of the functions lacks zero."""
+    """A box holds no root if an enclosure of one of the functions lacks zero, as it stands or with
+    its divisors cleared.
+    """
     _clip(box)
     box.alive = box.alive and all(0 in value for value in box.values)
+    if box.alive and not box.regularity.without_poles[0] and box.problem.formula.cleared:
+        values, _regularity = box.problem.evaluator(box.problem.formula.cleared).value(box.sides)
+        box.alive = all(0 in value for value in values)
     if box.alive and not box.is_modelled:
         forms = [form for form in _mean_value(box) if not form.is_empty]
         box.alive = all(0 in form for form in forms)

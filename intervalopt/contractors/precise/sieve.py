@@ -59,12 +59,7 @@ class _Piece(NamedTuple):
 
 def _nodes(formula: Functions) -> list[int]:
     """The functions, and then what the constraints keep from being negative."""
-    graph, slacks = formula.graph, []
-    for slack, symbol in formula.constraints:
-        room = graph.constant(formula.tolerance)
-        sides = [graph.apply(op, room, slack) for op in ("add", "sub") if symbol == "=="]
-        slacks += sides or [slack]
-    return [*formula.roots, *slacks]
+    return [*formula.roots, *(slack for slack, _ in formula.inequalities)]
 
 
 def _cases(problem: PreciseProblem, sides: Sides) -> list[Case]:

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 import numpy as np
 
 import symbolic
+from symbolic.algebra.numerators import numerator
 from symbolic.algebra.polynomials import nested
 from symbolic.exact import Rational
 from symbolic.relations import Relation, guards
@@ -111,6 +112,16 @@ class Functions:
             (-most, most) if symbol == "==" else (0, np.inf) for _, symbol in self.constraints
         ]
         return np.array(ranges, dtype=float).reshape(-1, 2)
+
+    @built_once
+    def inequalities(self) -> list[Relation]:
+        """The constraints, with two for each equality that holds to the tolerance."""
+        graph, found = self.graph, list[Relation]()
+        for slack, symbol in self.constraints:
+            room = graph.constant(self.tolerance)
+            sides = [graph.apply(op, room, slack) for op in ("add", "sub") if symbol == "=="]
+            found += [Relation(side, ">=") for side in sides] or [Relation(slack, symbol)]
+        return found
 
     @built_once
     def slacks(self) -> "System":
@@ -222,6 +233,21 @@ class System(Functions):
     @property
     def is_square(self) -> bool:
         return len(self.roots) == self.variables
+
+    @built_once
+    def unconstrained(self) -> "System":
+        return System(self.constants, self.roots, self.variables) if self.constraints else self
+
+    @built_once
+    def cleared(self) -> "System | None":
+        """The equations times their divisors, if they have any. Every root is one of these too."""
+        if self.is_rolled:
+            return None
+        try:
+            nodes = [numerator(self.graph, root) for root in self.roots]
+        except symbolic.InputError:  # a constant grew too long
+            return None
+        return None if nodes == self.roots else System(self.constants, nodes, self.variables)
 
     @built_once
     def nested(self) -> Tape:

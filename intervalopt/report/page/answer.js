@@ -33,7 +33,7 @@ function proof(run) {
 
 function foundTable(run, shared) {
   const names = run.names.slice(0, LISTED_VARIABLES);
-  const rows = run.found.slice(0, LISTED_BOXES).map(({ sides, ends, unique }, k) => {
+  const rows = run.found.slice(0, LISTED_BOXES).map(({ sides, ends, unique, multiplicity }, k) => {
     const show = element("button", "", `box ${k + 1}`);
     show.disabled = !run.size;
     show.onclick = () => {
@@ -41,7 +41,8 @@ function foundTable(run, shared) {
       byId("explorer").scrollIntoView({ block: "nearest" });
     };
     const ranges = names.map((name, i) => numeral(`${name} in ${bracket(sides[i])}`));
-    return [show, unique ? "unique" : "", element("div", "ranges", ...ranges)];
+    const proof = multiplicity > 1 ? `unique, of multiplicity ${multiplicity}` : "unique";
+    return [show, unique ? proof : "", element("div", "ranges", ...ranges)];
   });
   const listing = [table(["Show", "Proof", "Sides"], rows)];
   if (rows.length < run.found.length || names.length < run.names.length) {

@@ -47,9 +47,9 @@ class Run {
     this.maximises = answer.sense === "maximize";
     this.goal = this.maximises ? "maximum" : "minimum";
     this.sought = this.isRoots ? "root" : this.maximises ? "maximiser" : "minimiser";
-    this.found = (answer.roots ?? answer.minimizers ?? answer.maximizers).map(({ box, unique }) => {
+    this.found = (answer.roots ?? answer.minimizers ?? answer.maximizers).map(({ box, unique, multiplicity }) => {
       const sides = names.map((name) => box[name]);
-      return { unique, sides, ends: sides.flat().map(endValue) };
+      return { unique, multiplicity, sides, ends: sides.flat().map(endValue) };
     });
     this.link();
     this.schedule();

@@ -22,13 +22,22 @@ from ..settings import Settings
 from ..store.merging import MAX_GROUPS, merge_stream, too_wide
 from ..store.nodes import Nodes
 from ..strategies.strategy import MODELS, Strategy
-from .answers import Review
+from .answers import Answer, Review
 from .messages import ROOTS_ISOLATED, beyond_floats
 
 # Without xtol, the width at which a box is first put to the proof.
 FIRST_WIDTH = 1e-7
 MAX_ROOTS = 100_000
+# Terms cancel if a value's relative error exceeds the first across a box wider than the second.
+_LOST, _WIDE = 1e-11, 1e-2
 _CURVES = "; pave gives small boxes along a curve of roots"
+_FINITE = "; try finite bounds"
+_NARROWER = "; try narrower bounds"
+_LOOSEN = "; try loosening the constraint a little"
+_MULTIPLY = "; try multiplying the equation by its divisor, or bounds that leave the point out"
+_PIECES = "; try the formula of each smooth piece by itself"
+_WIDEN = "; try wider bounds"
+_SLOPE = "; try solving for a repeated factor by itself"
 
 
 def no_root(model: Model) -> Stop:
@@ -60,10 +69,10 @@ class Roots(Goal):
             rules += (infeasible,)  # the rules may have left just the boundary, which is out
         self.strategy = Strategy((infeasible, *rules) if model.formula.constraints else rules)
         self.state = State(model.region.outer, settings)
-        self._prove = partial(isolate_roots, model.formula, model.region)
+        self._prove = partial(isolate_roots, model.formula, model.region, bounds=model.bounds)
         self._review = Review(model.region.units)
         width = FIRST_WIDTH if settings.xtol is None else settings.xtol / 2
-        self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS)
+        self._narrowing = Narrowing(self.state, width, self._unsettled, MAX_ROOTS, goes_on=True)
 
     def batch(self, nodes: Nodes) -> EquationBatch:
         return EquationBatch(self.model.formula, self.model.region, nodes.ends, nodes.lower)
@@ -91,25 +100,16 @@ class Roots(Goal):
             settled = settled & ~too_wide(answer.ends, self.settings.xtol)
         return ~settled[answer.places]
 
-    def needs_finer_numbers(self, merged: np.ndarray) -> bool:
-        """Whether a root is proved, in a box that is too wide for xtol."""
-        ends, unique = self._prove(merged)
-        xtol = self.settings.xtol
-        return xtol is not None and bool((unique & too_wide(ends, xtol)).any())
-
-    def has_smooth_doubt(self, merged: np.ndarray) -> bool:
-        """Whether a box is unsettled though the equations are smooth on it."""
-        batch = EquationBatch(
-            self.model.formula, self.model.region, merged, np.zeros(merged.shape[2])
-        )
-        return bool((self._unsettled(merged) & batch.regularity.smooth.all(axis=0)).any())
+    def answer(self, merged: np.ndarray) -> tuple[Answer, np.ndarray]:
+        """The merged boxes put to the proof, and which of them need more work."""
+        return self._review(merged, self._prove, self.settings.xtol), self._unsettled(merged)
 
     def _obstacle(self, ends: np.ndarray, crowded: bool) -> str:
         system, where = self.model.formula, self.model.place(ends)
         if system.is_square and self._prove(ends[:, :, None].copy())[1][0]:
             return f"xtol cannot be met: floats are too coarse near {where}"
         if cause := beyond_floats(system, ends, where):
-            return f"{cause}, so no root there can be proved or ruled out"
+            return f"{cause}, so no root there can be proved or ruled out; try rescaling it"
         return doubt(self.model, ends, crowded)
 
     def result(self, stop: Stop) -> ResultFields:
@@ -123,29 +123,51 @@ class Roots(Goal):
         parts = (nodes.ends for nodes in self.state.cover(self.upper))
         merged, _ = merge_stream(parts, MAX_GROUPS if len(self.state.frontier) else MAX_ROOTS)
         answer = self._review(merged, self._prove, self.settings.xtol, seconds)
-        return [Root(self.model.box(ends), unique) for ends, unique in answer.in_order()]
+        return [
+            Root(self.model.box(ends), unique, 1 if unique else None)
+            for ends, unique in answer.in_order()
+        ]
 
 
 def doubt(model: Model[System], ends: np.ndarray, crowded: bool) -> str:
-    """Why a box is neither ruled out nor proved to hold one root."""
+    """Why a box is neither ruled out nor proved to hold one root, and after "; " what to try."""
     system, where, box = model.formula, model.place(ends), ends[:, :, None].copy()
     regularity = EquationBatch(system, model.region, box, np.zeros(1)).regularity
     if not system.is_square:
         hint = _CURVES if len(system.roots) < system.variables or crowded else ""
         return f"a root near {where} cannot be proved, since the system is not square{hint}"
     if np.isinf(ends).any():
-        return f"roots cannot be ruled out towards {where}"
+        return f"roots cannot be ruled out towards {where}{_FINITE}"
     if crowded and np.abs(ends).max() > 2.0**52:
-        return f"near {where} there are too many roots, or floats are too coarse to find them"
+        return (
+            f"near {where} there are too many roots, or floats are too coarse to find them"
+            + _NARROWER
+        )
     if system.constraints and not regularity.defined[0]:
         (lo, hi), (least, most) = system.slacks.value(box)[:, :-1, 0], system.slack_ranges.T
         if ((lo <= least) | (hi > most)).any():
-            return f"a root near {where} may be on the boundary of a constraint, or just past it"
+            return (
+                f"a root near {where} may be on the boundary of a constraint, or just past it"
+                + _LOOSEN
+            )
     if not regularity.without_poles[0]:
-        return f"a pole or singularity near {where} cannot be told from a root"
+        return f"a pole or singularity near {where} cannot be told from a root{_MULTIPLY}"
     if not regularity.smooth.all():
-        return f"a root near {where} cannot be proved: the equations are not smooth there"
+        return f"a root near {where} cannot be proved: the equations are not smooth there{_PIECES}"
     if not crowded and any(face.any() for face in model.region.touches(box)):
-        return f"a root near {where} may be multiple, or just outside the bounds"
-    hint = _CURVES if crowded and system.variables > 1 else ""
+        return f"a root near {where} may be multiple, or just outside the bounds{_WIDEN}"
+    if crowded and (ends[1] - ends[0]).min() > _WIDE and _cancels(system, ends):
+        return f"terms cancel near {where}, and hide any root; try rewriting the equation"
+    hint = _CURVES if crowded and system.variables > 1 else "" if crowded else _SLOPE
     return f"near {where} there may be a multiple root, a continuum, or a near miss{hint}"
+
+
+def _cancels(system: System, ends: np.ndarray) -> bool:
+    """Whether an equation that is not zero loses many digits at most points across a box."""
+    shares = np.linspace(0.03, 0.96, 16)
+    points = ends[0, :, None] * (1 - shares) + ends[1, :, None] * shares
+    lo, hi = system.value(np.array([points, points]))[:, :-1]
+    with np.errstate(all="ignore"):
+        is_lost = hi - lo > _LOST * np.maximum(-lo, hi)
+        is_clear = np.maximum(lo, -hi) > 1e3 * (hi - lo)
+    return bool(((is_lost.mean(axis=1) > 0.5) & is_clear.any(axis=1)).any())

@@ -6,12 +6,14 @@ The judgement affects only the time spent: the boxes handed over keep all that i
 import math
 import sys
 from functools import singledispatch
+from itertools import pairwise
 
 import numpy as np
 
-from ...arithmetic.interval import precision
+from ...arithmetic.interval import Interval, precision
 from ...contractors.core.witness import Witness
-from ...contractors.precise.problem import PreciseProblem, sides_of
+from ...contractors.precise.clearings import Clearings
+from ...contractors.precise.problem import PreciseProblem, Sides, is_bounded, sides_of
 from ..engine.goal import Goal
 from ..goals.claim import Claim
 from ..goals.messages import worst_of
@@ -19,16 +21,20 @@ from ..goals.minimum import Minimum
 from ..goals.roots import MAX_ROOTS, Roots
 from ..model import Model
 from ..results.stop import Reason, Stop, stalled
-from ..store.merging import MAX_GROUPS, merge_stream
+from ..store.merging import MAX_GROUPS, merge, merge_stream
 from ..store.nodes import Nodes, joined
 from .cancellation import CANCELS, cancelling, free_variable
 from .claim import NEARLY_CLOSED, PreciseClaim
 from .goal import FIRST_BITS, Start
 from .minimum import PreciseMinimum
-from .roots import PreciseRoots
+from .roots import PreciseRoots, polynomial_roots
 
 # A merged box that is wider than this, for its size, is taken for a continuum.
 _CLUSTER = 0.05
+# The same, for a box of roots if others look like a continuum. Many such specks are its fringe.
+_SPECK, _FEW_SPECKS = 1e-3, 8
+_SAMPLES = 40  # of a function, to tell whether it oscillates
+_MOST_PROVED = 5000  # roots that are carried along while others are searched again
 # The most boxes that are searched again without a tolerance that asks for it.
 _FEW = 200
 # Beyond this, the square of a coordinate may overflow.
@@ -46,9 +52,14 @@ def after_stall(goal: Goal, stop: Stop) -> Goal | None:
 
 
 def to_series(goal: Goal) -> Goal | None:
-    """The precise goal with models of high order, if cancellation holds up a search in floats."""
+    """The precise goal with models of high order, if cancellation holds up a search in floats.
+
+    The roots of a polynomial are isolated exactly instead.
+    """
     if not isinstance(goal, Minimum | Claim | Roots) or free_variable(goal.model) is None:
         return None
+    if isinstance(goal, Roots) and (solved := _to_polynomial(goal)):
+        return solved
     model, settings, state, exact = goal.model, goal.settings, goal.state, goal.settings.exact
     if isinstance(goal, Minimum) and not (_can_meet_xtol(goal) and (exact.atol or exact.rtol)):
         return None
@@ -105,17 +116,68 @@ def _from_claim(goal: Claim, stop: Stop) -> PreciseClaim | None:
 
 @escalate.register
 def _from_roots(goal: Roots, stop: Stop) -> PreciseRoots | None:
-    xtol = goal.settings.exact.xtol
-    if xtol == 0 or not goal.model.formula.is_square:
+    """Only the boxes that more precision or exact reasoning may settle are searched again."""
+    model, state, xtol = goal.model, goal.state, goal.settings.exact.xtol
+    if xtol == 0 or not model.formula.is_square:
         return None
-    most = MAX_GROUPS if len(goal.state.frontier) else MAX_ROOTS
-    ends, coarse = merge_stream((nodes.ends for nodes in goal.state.cover(math.inf)), most)
-    if coarse or not _are_clusters(ends):
+    most = MAX_GROUPS if len(state.frontier) else MAX_ROOTS
+    ends, _ = merge_stream((nodes.ends for nodes in state.cover(math.inf)), most)
+    answer, unsettled = goal.answer(ends)
+    is_proved = answer.unique[answer.places]
+    again, doubtful = ends[:, :, unsettled & is_proved], ends[:, :, ~is_proved]
+    if not again.shape[2] and np.count_nonzero(is_proved) > _MOST_PROVED:
         return None
-    few = ends.shape[2] <= _FEW
-    if not (goal.needs_finer_numbers(ends) or (few and goal.has_smooth_doubt(ends))):
+    size = _CLUSTER if doubtful.shape[2] <= _FEW and _are_clusters(doubtful) else _SPECK
+    if doubtful.shape[2] > _FEW:  # rounding errors break a region up
+        doubtful = merge(doubtful, _FEW // 8).ends
+    clearings = Clearings(model.formula, model.bounds)
+    with precision(2 * FIRST_BITS):
+        problem = PreciseProblem(model.formula, model.bounds, 2 * FIRST_BITS)
+        boxes = (clearings.without_tails(sides_of(box)) for box in doubtful.transpose(2, 0, 1))
+        hopeful = np.array([_may_settle(problem, sides, size) for sides in boxes], dtype=bool)
+    if model.formula.variables > 1 and _FEW_SPECKS < hopeful.sum() < len(hopeful):
+        hopeful[:] = False
+    again = np.concatenate([again, doubtful[:, :, hopeful]], axis=2)
+    if not again.shape[2]:
         return None
-    return PreciseRoots(goal.model, goal.settings, _start(goal, ends, -math.inf, Witness(), stop))
+    if model.formula.variables == 1 and not _are_clusters(again):
+        stop = stalled(CANCELS)
+    start = _start(goal, again, -math.inf, Witness(), stop)
+    precise = PreciseRoots(model, goal.settings, start, clearings)
+    proved = answer.ends[:, :, np.unique(answer.places[~unsettled])]
+    precise.set_aside(proved, doubtful[:, :, ~hopeful])
+    return precise
+
+
+def _may_settle(problem: PreciseProblem, sides: Sides, size: float) -> bool:
+    """A box without its tails: a small and smooth one, or a range of one variable where the
+    function neither is zero nor oscillates.
+    """
+    if any(side.is_empty for side in sides):
+        return True
+    if not all(map(is_bounded, sides)):
+        return False
+    is_small = all(side.width <= size * max(side.mag, 1) for side in sides)
+    if len(sides) > 1:
+        _, regularity = problem.evaluator(problem.formula.unconstrained).value(sides)
+        return is_small and bool(regularity.smooth.all())
+    points = (
+        sides[0].lo + Interval(k**1.1 / _SAMPLES**1.1) * sides[0].width for k in range(_SAMPLES)
+    )
+    values = [problem.functions.value([point])[0][0] for point in points]
+    signs = [value.lo > 0 for value in values if not value.is_empty and 0 not in value]
+    changes = sum(a != b for a, b in pairwise(signs))
+    return changes <= _SAMPLES // 5 and (is_small or len(signs) > 1)
+
+
+def _to_polynomial(goal: Roots) -> PreciseRoots | None:
+    if goal.settings.exact.xtol == 0 or (found := polynomial_roots(goal.model)) is None:
+        return None
+    ends, _ = merge_stream((nodes.ends for nodes in goal.state.cover(math.inf)), 1)
+    start = _start(goal, ends, -math.inf, Witness(), stalled("it is a polynomial"))
+    precise = PreciseRoots(goal.model, goal.settings, start)
+    precise.exact_roots = found
+    return precise
 
 
 def _start(goal: Goal, ends: np.ndarray, lower: float, best: Witness, stop: Stop) -> Start:

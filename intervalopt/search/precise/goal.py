@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -92,7 +92,7 @@ class PreciseGoal(Goal):
         with precision(53):
             self.xtol = xtol if xtol is None else mpf(inf) if xtol == inf else Interval(xtol).lo
 
-        ends = _exact(start.ends) if start else ends_of(self.problem.outer)[:, :, None]
+        ends = exact_ends(start.ends) if start else ends_of(self.problem.outer)[:, :, None]
         count = ends.shape[2]
         self.lower: Any = start.lower if start else -math.inf
         self.best = start.best if start else Witness()
@@ -272,9 +272,13 @@ class PreciseGoal(Goal):
         """The boxes left, merged and put to the proof. Guard bits keep its boxes within xtol."""
         if merged is None:
             merged = merge(self.left().ends, MAX_GROUPS).ends
+        return self.reviewed(partial(isolate, proof), merged, seconds)
+
+    def reviewed(self, prove: Callable[..., Any], merged: np.ndarray, seconds: float) -> Answer:
+        """`prove` is a `Prover` that takes a problem first."""
         problem = self._problem_at(min(self.bits + _GUARD_BITS, self.most_bits))
         review = self._reviews[problem.bits]
-        return review(merged, partial(isolate, proof, problem), self.xtol, seconds)
+        return review(merged, partial(prove, problem), self.xtol, seconds)
 
     def place(self, ends: np.ndarray) -> str:
         return self.model.place(float_ends(ends))
@@ -293,6 +297,7 @@ class PreciseGoal(Goal):
         return None if regularity.continuous[0] else f"the formula jumps near {where}"
 
 
-def _exact(ends: np.ndarray) -> np.ndarray:
+def exact_ends(ends: np.ndarray) -> np.ndarray:
     """Floats as `mpf` objects, whatever mpmath's own precision."""
-    return np.stack([ends_of(sides_of(box)) for box in ends.transpose(2, 0, 1)], axis=2)
+    boxes = [ends_of(sides_of(box)) for box in ends.transpose(2, 0, 1)]
+    return np.stack(boxes, axis=2) if boxes else ends.astype(object)

@@ -23,7 +23,11 @@ class Optimizer:
 
 @dataclass(frozen=True)
 class Root:
-    """A box that may hold roots. `unique` is a proof that it holds exactly one, a simple one."""
+    """A box that may hold roots. `unique` is a proof that it holds exactly one.
+
+    `multiplicity` is 1 if that root is simple. It is None if it is not known, as at a kink.
+    """
 
     box: Box
     unique: bool
+    multiplicity: int | None = None

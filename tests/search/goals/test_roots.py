@@ -114,9 +114,9 @@ def test_awkward_equations_are_decided(equation, side, count):
     ("equations", "options", "cause"),
     [
         (["x - 1", "x^2 - 1"], {}, "not square"),
-        ("x^3", {}, "multiple root"),
-        ("abs(x - 1)", {}, "not smooth"),
-        ("sin(x)/x - 1", {}, "singularity"),
+        ("(exp(x) - 2)^3", {}, "multiple root"),
+        ("abs(exp(x) - 2)", {}, "not smooth"),
+        ("(exp(x) - 2)^2/(exp(x) - 2)", {}, "singularity"),
         ("x^2 - 2", {"xtol": 0}, "too coarse"),
     ],
 )

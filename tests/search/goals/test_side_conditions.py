@@ -177,10 +177,10 @@ def test_roots_with_side_conditions(options):
 def test_a_root_on_a_boundary_counts_only_if_it_is_proved_to_meet_it():
     assert len(roots("x^3 - x", {"x": (-2, 2)}, constraints="x >= 0").roots) == 2
     assert roots("x^3 - x", {"x": (-2, 2)}, constraints="x >= 0").success
-    assert (
-        "boundary of a constraint"
-        in roots("x^2 - 2", {"x": (0, 2)}, constraints="x^2 <= 2").message
-    )
+    assert roots("x^2 - 2", {"x": (0, 2)}, constraints="x^2 <= 2").success
+    assert roots("x^2 - 2", {"x": (0, 2)}, constraints="x^2 < 2").status == "infeasible"
+    doubtful = roots("cos(x) - x", {"x": (0, 2)}, constraints="cos(x) <= x")
+    assert "boundary of a constraint" in doubtful.message
     assert "meets the constraints" in roots("x - 1", {"x": (0, 2)}, constraints="x < 0.5").message
 
 
