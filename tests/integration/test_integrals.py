@@ -156,6 +156,12 @@ def test_a_tiny_gap_in_the_domain_is_not_overlooked(text):
     assert found.is_empty or found.width == mp.inf
 
 
+def test_digamma_between_two_poles_takes_few_boxes():
+    result = integrate("digamma(x)", {"x": (-1.875, -1.125)}, atol=1e-12, box_limit=50)
+    with mp.workdps(40):
+        assert result.success and mp.log(mp.gamma(-1.125) / mp.gamma(-1.875)) in result.integral
+
+
 def test_an_undefined_point_without_a_name_does_not_matter():
     root = mp.findroot(lambda x: mp.cos(x) - x, 0.7)
     smooth = mp.quad(lambda x: mp.atan(mp.cos(x) - x), [0, 1])  # atan(1/u) is ±π/2 - atan(u)

@@ -139,7 +139,11 @@ class Polygamma(_WithPoles):
         return _derivative(_over_positive, x, order, terms)
 
     def _continued(self, z: acb, order: arb | None) -> acb:
-        return z.digamma() if order is None else z.polygamma(order)
+        if order is not None and order != 0:
+            return z.polygamma(order)
+        # Arb's own recurrence loses a wide ball, so apply ψ(z) = ψ(z + 1) - 1/z term by term.
+        steps = 32 if z.rad() > 2.0**-20 and abs(z.real.mid()) < 16 else 0
+        return (z + steps).digamma() - sum(1 / (z + k) for k in range(steps))
 
 
 LOG_GAMMA = LogGamma("lgamma")
