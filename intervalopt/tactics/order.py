@@ -1,5 +1,6 @@
 """The tactics, in the order in which they are tried."""
 
+from .equalities import equalities
 from .identities import factors, identities
 from .kinks import kinks
 from .lemma import Tactic
@@ -10,6 +11,7 @@ TACTICS: tuple[Tactic, ...] = (
     identities,
     periods,
     stretches,
+    equalities,
     kinks,
     factors,
 )  # fmt: skip
