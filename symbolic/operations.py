@@ -361,6 +361,12 @@ _SPECIAL = [
     _bessel("besselk", _SECOND_KIND, -1, -1),
     _derivatives("polygamma", _BUT_POLES_OF_GAMMA),
     _derivatives("zeta_derivative", _BUT_ONE),
+    # Only a search writes these: u·log(u), and the derivatives of sin(u)/u and of expm1(u)/u.
+    Operation("xlogx", interval("(0, inf)"), SMOOTH,
+              lambda g, f, u: [(_shifted(g, g.apply("log", u), 1), 1)],
+              exact=_ZERO_AT_ONE, curvature=ONE_SIGN, bend=1, **_UNNAMED),
+    _derivatives("sinc_derivative", EVERYWHERE),
+    _derivatives("exprel_derivative", EVERYWHERE),
 ]
 # fmt: on
 _RECORDS += _SPECIAL

@@ -28,7 +28,7 @@ from tests import oracle
 # The second operands that must be constants.
 HALF = Fraction(1, 2)
 CONSTANTS = {"pown": -3, "besselj": HALF, "besseli": 3 * HALF, "bessely": HALF, "besselk": -HALF}
-CONSTANTS |= {"polygamma": 1, "zeta_derivative": 1}
+CONSTANTS |= {"polygamma": 1, "zeta_derivative": 1, "sinc_derivative": 0, "exprel_derivative": 0}
 # Formulas for the operations that the oracle does not know by name.
 TREES = {
     **{"neg": ("-", "0", 0), "add": ("+", 0, 1), "sub": ("-", 0, 1), "mul": ("*", 0, 1)},

@@ -141,7 +141,7 @@ def enclose_range(
     reader.constrain(constraints)
     reader.heed_assumptions(root)
     check_domains(reader, f, [root])
-    (root,) = reader.simplify([root])
+    root = reader.for_minimum(root)
     models = {sign: reader.model(root, title, sign) for sign in (1, -1)}
 
     def search(sign: int, **limits: Any) -> Result:

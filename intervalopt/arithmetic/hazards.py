@@ -143,6 +143,8 @@ RULES: dict[str, Rule] = {
     "lambertw": _edge(-0.3678794411714423),  # the float just above -1/e
     "ei": Rule(lambda x, _: _pole(_holds_zero(x), jumps=True)),
     "li": Rule(_logarithmic_integral),
+    "xlogx": Rule(lambda x, _: Hazards(undefined=x.lo <= 0, rough=x.lo <= 0)),
+    **dict.fromkeys(("sinc_derivative", "exprel_derivative"), SMOOTH),
 }
 if unmatched := RULES.keys() ^ OPERATIONS.keys():
     raise ImportError(f"{unmatched} must be in both hazards.RULES and symbolic.operations")

@@ -9,6 +9,7 @@ import numpy as np
 
 import symbolic
 from symbolic import InputError
+from symbolic.algebra.entropies import with_entropies
 from symbolic.algebra.simplification import simplified
 from symbolic.conditions import compare
 from symbolic.errors import shorten
@@ -146,7 +147,7 @@ class Reader:
             root = unrolled(self.graph, root)
         self.heed_assumptions(root)
         check_domains(self, given, [root])
-        (simple,) = self.simplify([root]) if simplify else [root]
+        simple = self.for_minimum(root) if simplify else root
         model = self.model(simple, title, sign)
         return model if simple == root else replace(model, written=root)
 
@@ -221,6 +222,10 @@ class Reader:
             known = self.constants, self.tolerance, self.region.outer
             self.constraints = needed(*known, list(written))
         return found[: len(nodes)]
+
+    def for_minimum(self, root: int) -> int:
+        """`simplify`, and then u·log(u) as one operation, which no user's formula has."""
+        return with_entropies(self.graph, self.simplify([root])[0], self._enclose)
 
     def _enclose(self, nodes: Sequence[int]) -> list[list[float]]:
         values = Lowering(self.constants, program := Program()).values(nodes)

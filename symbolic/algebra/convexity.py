@@ -293,6 +293,10 @@ class _Composition:
     ) -> bool:
         """Enter an affine function times a sum of logarithms, with quotients taken apart."""
         graph, degrees = self.graph, self.degrees
+        if graph.ops[term] == "xlogx" and (affine := self._affine(u := graph.left[term])):
+            weights = found[affine[1], "log"]
+            weights[u] = weights.get(u, 0) + weight * affine[0]
+            return True
         if graph.ops[term] != "mul":
             return False
         a, b = sorted((graph.left[term], graph.right[term]), key=degrees.__getitem__)

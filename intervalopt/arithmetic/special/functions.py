@@ -6,6 +6,7 @@ from .bessel import BesselI, BesselJ, BesselK, BesselY
 from .function import Function
 from .gamma import LOG_GAMMA, Gamma, Polygamma
 from .monotone import Ei, Erfc, Erfinv, LambertW, Li
+from .removable import Exprel, Sinc, XLogX
 from .zeta import Zeta
 
 _ALL = [
@@ -13,6 +14,7 @@ _ALL = [
     *(Zeta("zeta"), Zeta("zeta_derivative")),
     *(Erfc("erfc"), Erfinv("erfinv"), LambertW("lambertw"), Ei("ei"), Li("li")),
     *(BesselJ("besselj"), BesselY("bessely"), BesselI("besseli"), BesselK("besselk")),
+    *(XLogX("xlogx"), Sinc("sinc_derivative"), Exprel("exprel_derivative")),
 ]
 FUNCTIONS: dict[str, Function] = {function.name: function for function in _ALL}
 if unmatched := FUNCTIONS.keys() ^ set(SPECIAL):

@@ -198,6 +198,7 @@ ELEMENTARY: dict[str, Callable[..., Expansion]] = {
     "exp": exp,
     "expm1": lambda u: exp(u) - 1,
     "log": log,
+    "xlogx": lambda u: u * log(u),
     "log1p": lambda u: log(u + 1),
     "log2": _logarithm(2),
     "log10": _logarithm(10),

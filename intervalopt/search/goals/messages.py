@@ -14,6 +14,7 @@ from ..model import Model
 from ..results.stop import Reason, Status, Stop, stalled
 from ..store.merging import MAX_GROUPS, too_wide
 from ..store.nodes import Nodes, joined
+from . import obstacles
 
 UNPROVED = "no feasible point could be proved"
 # Under a finer `equality_tolerance` than this, a point may be hard to prove feasible.
@@ -100,13 +101,24 @@ def obstacle(model: Model, cover: Iterable[Nodes], unproved: bool = False) -> St
     where = model.place(model.completed(worst.ends)[:, :, 0])
     unbounded = None
     if worst.lower[0] == -np.inf:
+        if proved := obstacles.unbounded(model, worst):
+            return stalled(proved)
         unbounded = "may be unbounded " + ("below" if model.sign > 0 else "above")
     if cause := irregularity(model, worst, where, unbounded):
-        return stalled(cause)
+        return stalled(cause + obstacles.advice(model, worst))
     if unproved:
         why = "where the constraints are singular or nearly met"
         return stalled(f"{UNPROVED} near {where}, {why}", Reason.UNPROVED)
     return stalled(f"rounding errors near {where} are larger than the tolerance")
+
+
+def held_up(model: Model, cover: Iterable[Nodes], stop: Stop) -> Stop:
+    """The stop at a limit, with the obstacle if the box with the least lower bound is at one."""
+    worst = worst_of(cover)
+    where = model.place(model.completed(worst.ends)[:, :, 0])
+    if not (advice := obstacles.advice(model, worst)):
+        return stop
+    return stop._replace(message=f"{stop.message}, with the worst bound near {where}{advice}")
 
 
 def irregularity(model: Model, box: Nodes, where: str, unbounded: str | None = None) -> str | None:

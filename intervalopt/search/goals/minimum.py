@@ -15,7 +15,7 @@ from ...local.advice import Adviser
 from ..engine.goal import Goal
 from ..engine.narrowing import Narrowing
 from ..model import Model
-from ..results.stop import RUNNING, LostMinimumError, Status, Stop, stalled
+from ..results.stop import RUNNING, LostMinimumError, Reason, Status, Stop, stalled
 from ..settings import Settings
 from ..store.merging import MAX_GROUPS
 from ..strategies.strategy import Strategy
@@ -30,6 +30,8 @@ from .scale import relaxed
 _TIDY_BOXES, _TIDY_ROUNDS = 1024, 8
 # Under constraints, a relative gap beyond this is not put down to rounding errors.
 _ROUNDING = 1e-11
+# Until then the worst box is too wide to tell of an obstacle.
+_FEW_ROUNDS = 12
 
 
 class Minimum(Bounding):
@@ -116,6 +118,9 @@ class Minimum(Bounding):
             stop = messages.TOLERANCE_MET
         elif stop.status is Status.LIMIT and self.upper < math.inf:
             lacks_proof = self._lacks_only_proof()
+            is_open = self._closed is None and not lacks_proof
+            if is_open and stop.reason is Reason.LIMIT and self.state.rounds > _FEW_ROUNDS:
+                stop = messages.held_up(self.model, self.state.cover(self.upper), stop)
         return result_fields(
             self.model, self.state, self.settings, self.best, lower, stop, lacks_proof
         )

@@ -51,6 +51,7 @@ class PartSearch:
                 region.nominal[chosen],
             ),
             {name: i for i, name in enumerate(names)},
+            bounds=[whole.model.bounds[i] for i in chosen] if whole.model.bounds else (),
         )
         self._label = None if plain else label(names)
         self._begin(whole.settings.atol * share, whole.settings.rtol * share)

@@ -22,7 +22,9 @@ from ...contractors.upper.least_squares import least_squares
 from ...contractors.values.cutoff import mean_value
 from ...contractors.values.epigraph import epigraph
 from ...contractors.values.far_bounds import nested
+from ...contractors.values.removable import removable
 from ...contractors.values.residuals import residuals
+from ...contractors.values.singular_ends import singular_ends
 from ...contractors.values.squares import completed_square
 from ...contractors.values.tables import tabulated
 from ...contractors.values.taylor_model import taylor_model
@@ -63,6 +65,7 @@ class Strategy:
         independent_parts,
         elimination,
         nested,
+        removable,
         completed_square,
         tabulated,
         residuals,
@@ -75,6 +78,7 @@ class Strategy:
         WhilePaying(nonconvexity),
         WhilePaying(newton),
         convex_bound,
+        singular_ends,
     )
     select: Selector = best_first
     split: Splitter = field(default_factory=Bisection)

@@ -28,6 +28,12 @@ def _bessel(function):
     return lambda x, order: function(order, x) if x else mp.mpf(order == 0)
 
 
+def _moment(z, n):
+    """The integral of tⁿ·exp(zt) over (0, 1)."""
+    with mp.extraprec(200):
+        return mp.hyp1f1(n + 1, n + 2, z) / (n + 1)
+
+
 # By name: the value, and whether there is one.
 FUNCTIONS = {
     "gamma": (mp.gamma, _off_poles),
@@ -45,6 +51,9 @@ FUNCTIONS = {
     "besselk": (_bessel(mp.besselk), _positive),
     "polygamma": (lambda x, n: mp.psi(int(n), x), _off_poles),
     "zeta_derivative": (lambda x, n: mp.zeta(x, 1, int(n)), lambda x, _: x != 1),
+    "xlogx": (lambda x: x * mp.log(x), lambda x: x > 0),
+    "sinc_derivative": (lambda x, n: mp.j ** int(n) * _moment(mp.j * x, n), lambda *_: True),
+    "exprel_derivative": (_moment, lambda *_: True),
 }
 
 

@@ -1,0 +1,215 @@
+"""Bound the boxes that stay open at a pole or towards infinity, by a few slabs that are kept."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from symbolic import InputError
+
+from ...arithmetic.interval import Interval, precision
+from ...arithmetic.multiprecision.conversion import raw_to_floats
+from ...extensions.ends.corners import Separated, least_far_out
+from ...extensions.ends.slabs import Along, End, Ranges, ends_of, frozen, rungs
+from ...extensions.tapes.formula import Formula
+from ..core.batch import Batch
+from ..core.region import FAR, Bounds, Region
+from ..core.rule import general
+from ..core.witness import Witness
+
+_SEEDS, _MOST_TRIED, _MOST_SLABS = 16, 6, 64
+_MOST_OPERATIONS = 2000
+_FAR_OUT = (2, 4, 8, 16, 48)  # exponents of two
+_HOPEFUL = 8  # a pause up to which no box is given up without an attempt
+
+
+class _Slab(NamedTuple):
+    variable: int
+    lo: float
+    hi: float
+    ranges: Ranges  # of the coefficients; with none, it holds whatever they are
+    lower: float
+
+
+class _Memory(NamedTuple):
+    slabs: tuple[_Slab, ...] = ()
+    waiting: int = 1  # batches with such boxes, before the next attempt
+    pause: float = 1
+    has_corners: bool = False
+
+
+@general
+def singular_ends(batch: Batch) -> None:
+    """Theorem: a slab's bound holds at each point of the domain with its variable between its ends
+    and its coefficients in its ranges. So it holds on a box of such points, and if it is above the
+    upper bound then no such point is a minimiser.
+
+    The wait for the next attempt doubles after each that finds nothing new.
+    """
+    formula = batch.formula
+    if formula.is_rolled or not batch.context.bounds or len(formula.value) > _MOST_OPERATIONS:
+        return
+    slabs, waiting, pause, has_corners = batch.memory.get(singular_ends, _Memory())
+    if not (slabs or batch.region.reaches_far) and batch.regularity.everywhere_smooth:
+        return
+    _apply(batch, slabs, has_corners)
+    if not (is_stuck := _stuck(batch)).any():
+        return
+    is_last_chance = (np.nextafter(batch.ends[0], np.inf) >= batch.ends[1]).all(axis=0) & is_stuck
+    if not waiting or (pause <= _HOPEFUL and is_last_chance.any()):
+        found = [slab for slab in _new_slabs(batch, is_stuck) if slab not in slabs]
+        _apply(batch, found, False)
+        if formula.variables > 1 and not has_corners and _stuck(batch).any():
+            found, has_corners = found + _far_slabs(batch), True
+            _apply(batch, found, True)
+        pause = pause + 0.25 if found else 2 * pause
+        newest = (*slabs, *found)[-_MOST_SLABS:]
+        lasting = (slab for slab in (*slabs, *found)[:-_MOST_SLABS] if not slab.ranges)
+        slabs, waiting = (*lasting, *newest), int(pause)
+    batch.memory[singular_ends] = _Memory(slabs, waiting - 1, pause, has_corners)
+
+
+def _stuck(batch: Batch) -> np.ndarray:
+    at_end = ~batch.regularity.without_poles | (np.abs(batch.ends).max(axis=(0, 1)) > FAR)
+    return at_end & batch.alive & (batch.lower < batch.context.threshold(batch.upper))
+
+
+def _apply(batch: Batch, slabs: Sequence[_Slab], has_corners: bool) -> None:
+    formula = batch.formula
+    if has_corners:
+        separated = formula.derived(_separated, batch.region, tuple(batch.context.bounds))
+        if separated and separated.slabs:
+            batch.bound(separated.lower(batch.ends))
+    coefficients = {
+        i: formula.derived(Along, i).coefficients(batch.ends)
+        for i in {slab.variable for slab in slabs if slab.ranges}
+    }
+    for i, first, last, ranges, lower in slabs:
+        lo, hi = batch.ends[:, i]
+        holds = _within(coefficients[i], np.array(ranges).T) if ranges else True
+        from_below, from_above = holds & (lo >= first), holds & (hi <= last)
+        batch.bound(np.where(from_below & from_above, lower, np.nan))
+        if lower > batch.upper and ((from_below & (lo < last)) | (from_above & (hi > first))).any():
+            ends = batch.ends.copy()
+            ends[:, i] = np.where(from_below, last, np.nan), np.where(from_above, first, np.nan)
+            batch.narrow(*ends)
+
+
+def _within(values: np.ndarray, ranges: np.ndarray) -> np.ndarray:
+    return ((values[0] >= ranges[0, :, None]) & (values[1] <= ranges[1, :, None])).all(axis=0)
+
+
+def _new_slabs(batch: Batch, is_stuck: np.ndarray) -> list[_Slab]:
+    """A slab is tried for all boxes whose coefficients have the signs of one box's, and if that
+    settles nothing, for the coefficients near that box's own.
+    """
+    formula, boxes = batch.formula, batch.ends.compress(is_stuck, axis=2)
+    centres, found = batch.centre.compress(is_stuck, axis=2), list[_Slab]()
+    tried: list[tuple[End, np.ndarray]] = []
+    for seed in range(0, boxes.shape[2], -(-boxes.shape[2] // _SEEDS)):
+        centre = centres[:, :, seed]
+        given = batch.region, tuple(batch.context.bounds), frozen(boxes[:, :, seed])
+        for end in formula.derived(_ends_of, *given, frozen(centre)):
+            values = formula.derived(Along, end.variable).coefficients(boxes)
+            own = values[:, :, [seed]]
+            if np.isnan(own).any() or any(e == end and _within(own, r)[0] for e, r in tried):
+                continue
+            alike = values[:, :, (np.sign(values) == np.sign(own)).all(axis=(0, 1))]
+            near = alike[:, :, _within(alike, (own + (own - own[::-1]))[:, :, 0])]
+            for group in (alike, np.concatenate([own, near], axis=2)):
+                if len(tried) >= _MOST_TRIED:
+                    return found
+                ranges = np.array([group[0].min(axis=1), group[1].max(axis=1)])
+                found += (slabs := _ladder(batch, end, frozen(ranges), centre))
+                if slabs and slabs[-1].lower >= batch.context.threshold(batch.upper):
+                    break
+            tried.append((end, ranges))
+    return found
+
+
+def _ladder(batch: Batch, end: End, ranges: Ranges, centre: np.ndarray) -> list[_Slab]:
+    """Ever thinner slabs, until one closes the gap. The infimum may be the limit at the end, so the
+    edge of each that does not is tried for an upper bound.
+    """
+    formula, steps = batch.formula, rungs(batch.formula, end)
+    if not steps or (best := formula.derived(_least, end, ranges, steps[-1][0])) == -math.inf:
+        return []
+    slabs: list[_Slab] = []
+    for k, sides in steps:
+        lower = formula.derived(_least, end, ranges, k)
+        if lower == -math.inf:
+            continue
+        if not slabs or lower > slabs[-1].lower:
+            slabs.append(_Slab(end.variable, *sides, ranges, lower))
+        if best < batch.context.threshold(batch.upper):
+            for edge in filter(math.isfinite, sides):
+                _try(batch, centre, end.variable, edge, k)
+        if _is_enough(batch, lower, best):
+            break
+    return slabs
+
+
+def _is_enough(batch: Batch, lower: float, best: float) -> bool:
+    """If the thinnest slab is above the upper bound, one is wanted that lets the boxes go."""
+    upper = batch.upper
+    return lower > upper or (best <= upper and lower >= batch.context.threshold(upper))
+
+
+def _far_slabs(batch: Batch) -> list[_Slab]:
+    """For all infinite sides at once."""
+    formula, region, slabs = batch.formula, batch.region, list[_Slab]()
+    if (best := formula.derived(_far_out, region, _FAR_OUT[-1])) == -math.inf:
+        return []
+    for k in _FAR_OUT:
+        if (lower := formula.derived(_far_out, region, k)) > -math.inf:
+            for side, i in np.argwhere(np.isinf(region.outer)).tolist():
+                sides = (2.0**k, math.inf) if side else (-math.inf, -(2.0**k))
+                slabs.append(_Slab(i, *sides, (), lower))
+            if _is_enough(batch, lower, best):
+                break
+    return slabs
+
+
+def _try(batch: Batch, centre: np.ndarray, variable: int, edge: float, halvings: int) -> None:
+    """Floats cancel or overflow there, so the value comes from more bits."""
+    point = centre.copy()
+    point[:, variable] = edge
+    if batch.region.meets(point[:, :, None])[0]:
+        lower, upper = batch.formula.derived(_value, frozen(point), 128 + 4 * halvings)
+        if upper < batch.best.upper:
+            batch.best = Witness(upper, lower, point)
+
+
+# These extend the graph or are slow, so they run through `derived`, which locks and remembers.
+
+
+def _ends_of(formula: Formula, region: Region, bounds: Bounds, *boxes: Ranges) -> list[End]:
+    box, centre = (np.array(each).T for each in boxes)
+    return list(ends_of(formula, region.outer, bounds, box, centre))
+
+
+def _least(formula: Formula, end: End, ranges: Ranges, halvings: int) -> float:
+    return formula.derived(Along, end.variable).least(end, ranges, halvings)
+
+
+def _far_out(formula: Formula, region: Region, halvings: int) -> float:
+    return least_far_out(formula, region.outer, halvings)
+
+
+def _separated(formula: Formula, region: Region, bounds: Bounds) -> Separated | None:
+    try:
+        return Separated(formula, region.outer, bounds)
+    except InputError:  # a constant grew too long
+        return None
+
+
+def _value(formula: Formula, point: Ranges, bits: int) -> tuple[float, float]:
+    """The whole line, unless the formula is defined there and the constraints hold."""
+    from ...extensions.tapes.precise import PreciseFunctions
+
+    with precision(bits):
+        (value,), regularity = PreciseFunctions(formula).value([Interval(*x) for x in point])
+    if not regularity.defined[0]:
+        return -math.inf, math.inf
+    return raw_to_floats(value.lo._mpf_)[0], raw_to_floats(value.hi._mpf_)[1]
