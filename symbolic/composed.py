@@ -9,12 +9,12 @@ from functools import partial
 
 from symbolic.conditions import where
 from symbolic.graph import UNARY, Graph
-from symbolic.operations import TEXT_NAMES, WITH_ORDER
+from symbolic.operations import INTERNAL, TEXT_NAMES, WITH_ORDER
 
 # The functions of text beyond the operations' own names, and how many arguments each takes.
 _IN_TEXT = {"cot": 1, "sec": 1, "csc": 1, "cbrt": 1, "hypot": 2, "xlogy": 2}
 ARGUMENTS = {op: 1 if op in UNARY else 2 for op in TEXT_NAMES.values()} | _IN_TEXT
-ARGUMENTS |= dict.fromkeys(sorted(WITH_ORDER), 2)
+ARGUMENTS |= dict.fromkeys(sorted(WITH_ORDER - INTERNAL), 2)
 
 
 def call(g: Graph, name: str, *operands: int) -> int:
@@ -154,7 +154,7 @@ FORMULAS: dict[str, Callable[..., int]] = {
     "cbrt": _cbrt,
     "hypot": _hypot,
     "xlogy": _xlogy,
-    **{name: partial(_ordered, name) for name in WITH_ORDER},
+    **{name: partial(_ordered, name) for name in WITH_ORDER - INTERNAL},
     # Only SciPy and SymPy name the rest.
     "factorial": lambda g, u: g.apply("gamma", _plus(g, u, 1)),
     "loggamma": lambda g, u: only_positive(g, g.apply("lgamma", u), u),

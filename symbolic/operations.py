@@ -361,7 +361,7 @@ _SPECIAL = [
     _bessel("besselk", _SECOND_KIND, -1, -1),
     _derivatives("polygamma", _BUT_POLES_OF_GAMMA),
     _derivatives("zeta_derivative", _BUT_ONE),
-    # Only a search writes these: u·log(u), and the derivatives of sin(u)/u and of expm1(u)/u.
+    # u·log(u), and the derivatives of sin(u)/u and of expm1(u)/u.
     Operation("xlogx", interval("(0, inf)"), SMOOTH,
               lambda g, f, u: [(_shifted(g, g.apply("log", u), 1), 1)],
               exact=_ZERO_AT_ONE, curvature=ONE_SIGN, bend=1, **_UNNAMED),
@@ -373,6 +373,7 @@ _RECORDS += _SPECIAL
 # Those whose enclosures come from `intervalopt.arithmetic.special`. Kernels number them in order.
 SPECIAL: tuple[str, ...] = tuple(operation.name for operation in _SPECIAL)
 WITH_ORDER = frozenset(operation.name for operation in _RECORDS if operation.orders)
+INTERNAL = frozenset({"xlogx", "sinc_derivative", "exprel_derivative"})  # no user writes these
 OPERATIONS = {operation.name: operation for operation in _RECORDS}
 WITH_EDGE = frozenset(name for name, op in OPERATIONS.items() if op.domain.has_edge)
 

@@ -114,7 +114,7 @@ def test_the_record_and_the_hazard_know_the_domain(name):
         holds = all(compare[sign](enclosure(graph, n, point).lo, 0) for n, sign in relations)
         assert holds == (value is not None), point
         assert hazards_on(name, *map(Interval, point)).undefined == (value is None), point
-    wide = [Interval(-9, 9), Interval(-3)][: len(point)]
+    wide = [Interval(-9, 9), Interval(0 if name in operations.INTERNAL else -3)][: len(point)]
     assert (OPERATIONS[name].domain is operations.EVERYWHERE) == (
         None not in values(name).values() and not hazards_on(name, *wide).undefined
     )

@@ -25,6 +25,8 @@ from .values.centred import slope, taylor
 from .values.cutoff import cutoff, mean_value
 from .values.epigraph import epigraph
 from .values.far_bounds import nested
+from .values.removable import removable
+from .values.singular_ends import singular_ends
 from .values.squares import completed_square
 from .values.tables import tabulated
 from .values.taylor_model import taylor_model
@@ -52,7 +54,9 @@ __all__ = [
     "nested",
     "newton",
     "nonconvexity",
+    "removable",
     "shaving",
+    "singular_ends",
     "slope",
     "solve_inequality",
     "tabulated",

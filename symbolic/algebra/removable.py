@@ -15,8 +15,10 @@ from symbolic.graph import Graph
 _LOGARITHMS = {"log": None, "log2": 2, "log10": 10}
 
 
-def continued(graph: Graph, root: int) -> int:
-    """The node itself if nothing cancels."""
+def continued(graph: Graph, root: int, clipped: bool = False) -> int:
+    """The node itself if nothing cancels. `clipped` holds each logarithmic mean between its two
+    numbers, which helps the natural extension near zero, and spoils the slopes.
+    """
     direction, nodes = directions(graph), graph.reachable([root])
     has_divisor = {-1: False}
     for node in nodes:
@@ -32,7 +34,7 @@ def continued(graph: Graph, root: int) -> int:
         if not has_divisor[node] or graph.ops[node] not in ("mul", "div"):
             return None
         parts = [(copies.get(u, u), n) for u, n in factors(graph, node, into_divisors=True)]
-        split = [[(v, m * n) for v, m in _split(graph, u)] for u, n in parts]
+        split = [[(v, m * n) for v, m in _split(graph, u, clipped)] for u, n in parts]
         every = [*parts, *(part for each in split for part in each)]
         shared = keys(every, 1) & keys(every, -1)
         if not shared:
@@ -55,9 +57,9 @@ def continued(graph: Graph, root: int) -> int:
         return root
 
 
-def _split(graph: Graph, node: int) -> Factors:
-    """Factors that are defined wherever the node is, with it as their product. None if it is not
-    of a kind that vanishes with a simpler formula.
+def _split(graph: Graph, node: int, clipped: bool) -> Factors:
+    """Factors that are defined wherever the node is, with it as their product. There are none
+    unless it is of a kind that vanishes with a simpler formula.
     """
     apply, zero, one, two = graph.apply, *map(graph.constant, range(3))
 
@@ -74,8 +76,10 @@ def _split(graph: Graph, node: int) -> Factors:
         """a/b - 1 = expm1(v), where v = log(a/b) is the `value` in natural units."""
         base = _LOGARITHMS[op]
         unit = apply("log", graph.constant(base)) if base else one
-        regular = exprel(apply("mul", unit, value))
-        return [(apply("sub", a, b), 1), (b, -1), (regular, -1), (unit, -1)]
+        mean = apply("mul", b, exprel(apply("mul", unit, value)))
+        if clipped:
+            mean = apply("min", apply("max", mean, apply("min", a, b)), apply("max", a, b))
+        return [(apply("sub", a, b), 1), (mean, -1), (unit, -1)]
 
     op, u = graph.ops[node], graph.left[node]
     if not graph.varies[node]:
@@ -99,7 +103,7 @@ def _split(graph: Graph, node: int) -> Factors:
         form = linear_form(graph, u)
         if len(form) == 2 and form.pop(one, 0) == 1:
             ((v, weight),) = form.items()
-            return times(apply("mul", graph.constant(weight), v), *logarithm(u, one, node, op)[2:])
+            return times(apply("mul", graph.constant(weight), v), *logarithm(u, one, node, op)[1:])
         return logarithm(u, one, node, op)
     if op not in ("add", "sub") or len(form := linear_form(graph, node)) != 2:
         return []

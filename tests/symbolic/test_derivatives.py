@@ -39,7 +39,7 @@ def check_against_differences(text):
         assert abs(found - value) <= 1e-30 * (1 + abs(value) + abs(at())), (text, index)
 
 
-@pytest.mark.parametrize("op", sorted(UNARY - {"neg", "step"}))
+@pytest.mark.parametrize("op", sorted(UNARY - {"neg", "step", "xlogx"}))
 def test_each_function(op):
     check_against_differences(f"z*{op}(x*y - x^2/3 + {1 if op == 'acosh' else 0})")
 

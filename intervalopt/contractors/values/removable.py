@@ -6,6 +6,7 @@ from symbolic.algebra.entropies import with_entropies
 from symbolic.algebra.removable import continued
 
 from ...extensions.tapes.formula import Formula
+from ...extensions.tapes.program import Tape
 from ...extensions.tapes.regularity import Regularity
 from ..core.batch import Batch
 from ..core.region import Region
@@ -24,8 +25,11 @@ def removable(batch: Batch) -> None:
     """
     if batch.formula.is_rolled or not len(batch):
         return
-    if (smooth := batch.formula.derived(_continuation, batch.region)) is None:
+    if (found := batch.formula.derived(_continuation, batch.region)) is None:
         return
+    smooth, clipped = found
+    if clipped:
+        batch.bound(clipped(batch.ends)[0, 0])
     twin = Batch(smooth, batch.region, batch.ends, batch.lower, Witness())
     twin.evaluations = batch.evaluations
     cutoff(twin)
@@ -36,7 +40,7 @@ def removable(batch: Batch) -> None:
     batch.bound(twin.lower)
 
 
-def _continuation(formula: Formula, region: Region) -> Formula | None:
+def _continuation(formula: Formula, region: Region) -> tuple[Formula, Tape | None] | None:
     graph, whole = formula.graph, region.outer[:, :, None]
     words = formula.value(whole)[:, -1].view(np.int64)
     if Regularity(words, formula.variables).without_poles[0]:
@@ -45,5 +49,9 @@ def _continuation(formula: Formula, region: Region) -> Formula | None:
     def enclose(nodes: list[int]) -> list[list[float]]:
         return formula.tape(nodes)(whole)[:, :, 0].T.tolist()
 
-    root = continued(graph, with_entropies(graph, formula.root, enclose))
-    return None if root == formula.root else Formula(formula.constants, root, formula.variables)
+    root = with_entropies(graph, formula.root, enclose)
+    smooth, clipped = (continued(graph, root, is_clipped) for is_clipped in (False, True))
+    if smooth == formula.root:
+        return None
+    tape = None if clipped == smooth else formula.tape([clipped])
+    return Formula(formula.constants, smooth, formula.variables), tape

@@ -1,16 +1,20 @@
 """Bound the boxes that stay open at a pole or towards infinity, by a few slabs that are kept."""
 
 import math
+import operator
+import sys
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from symbolic import InputError
 
+from ...arithmetic.array import IntervalArray
 from ...arithmetic.interval import Interval, precision
 from ...arithmetic.multiprecision.conversion import raw_to_floats
-from ...extensions.ends.corners import Separated, least_far_out
+from ...extensions.ends.corners import Separated, least_far_out, singular_terms
 from ...extensions.ends.slabs import Along, End, Ranges, ends_of, frozen, rungs
 from ...extensions.tapes.formula import Formula
 from ..core.batch import Batch
@@ -18,13 +22,15 @@ from ..core.region import FAR, Bounds, Region
 from ..core.rule import general
 from ..core.witness import Witness
 
-_SEEDS, _MOST_TRIED, _MOST_SLABS = 16, 6, 64
+_SEEDS, _MOST_TRIED, _MOST_SLABS = 16, 6, 128
 _MOST_OPERATIONS = 2000
 _FAR_OUT = (2, 4, 8, 16, 48)  # exponents of two
+_AMPLE = 1e6
 _HOPEFUL = 8  # a pause up to which no box is given up without an attempt
 
 
 class _Slab(NamedTuple):
+    formula: Formula  # the whole, or one of its `singular_terms`
     variable: int
     lo: float
     hi: float
@@ -58,11 +64,14 @@ def singular_ends(batch: Batch) -> None:
         return
     is_last_chance = (np.nextafter(batch.ends[0], np.inf) >= batch.ends[1]).all(axis=0) & is_stuck
     if not waiting or (pause <= _HOPEFUL and is_last_chance.any()):
-        found = [slab for slab in _new_slabs(batch, is_stuck) if slab not in slabs]
+        found = _new_slabs(batch, formula, is_stuck)
         _apply(batch, found, False)
-        if formula.variables > 1 and not has_corners and _stuck(batch).any():
+        if formula.variables > 1 and (is_stuck := _stuck(batch)).any():
             found, has_corners = found + _far_slabs(batch), True
-            _apply(batch, found, True)
+            for term in _corners_of(batch)[1][:-1]:
+                found += _new_slabs(batch, term, is_stuck)
+            _apply(batch, [*slabs, *found], True)
+        found = [slab for slab in found if slab not in slabs]
         pause = pause + 0.25 if found else 2 * pause
         newest = (*slabs, *found)[-_MOST_SLABS:]
         lasting = (slab for slab in (*slabs, *found)[:-_MOST_SLABS] if not slab.ranges)
@@ -76,35 +85,45 @@ def _stuck(batch: Batch) -> np.ndarray:
 
 
 def _apply(batch: Batch, slabs: Sequence[_Slab], has_corners: bool) -> None:
-    formula = batch.formula
-    if has_corners:
-        separated = formula.derived(_separated, batch.region, tuple(batch.context.bounds))
-        if separated and separated.slabs:
-            batch.bound(separated.lower(batch.ends))
+    """The bounds for the terms of a sum add up."""
+    separated, terms = _corners_of(batch) if has_corners else (None, [])
+    if separated and separated.tables:
+        batch.bound(separated.lower(batch.ends))
+    values = {term: term.value(batch.ends)[:, 0] for term in terms}
     coefficients = {
-        i: formula.derived(Along, i).coefficients(batch.ends)
-        for i in {slab.variable for slab in slabs if slab.ranges}
+        (formula, i): formula.derived(Along, i).coefficients(batch.ends)
+        for formula, i in {(slab.formula, slab.variable) for slab in slabs if slab.ranges}
     }
-    for i, first, last, ranges, lower in slabs:
+    for formula, i, first, last, ranges, lower in slabs:
         lo, hi = batch.ends[:, i]
-        holds = _within(coefficients[i], np.array(ranges).T) if ranges else True
+        holds = _within(coefficients[formula, i], np.array(ranges).T) if ranges else True
         from_below, from_above = holds & (lo >= first), holds & (hi <= last)
-        batch.bound(np.where(from_below & from_above, lower, np.nan))
+        found = np.where(from_below & from_above, lower, -np.inf)
+        if formula is not batch.formula:
+            values[formula] = np.maximum(values[formula], np.minimum(found, sys.float_info.max))
+            continue
+        batch.bound(found)
         if lower > batch.upper and ((from_below & (lo < last)) | (from_above & (hi > first))).any():
             ends = batch.ends.copy()
             ends[:, i] = np.where(from_below, last, np.nan), np.where(from_above, first, np.nan)
             batch.narrow(*ends)
+    if values:
+        batch.bound(reduce(operator.add, map(IntervalArray.from_ends, values.values())).ends[0])
+
+
+def _corners_of(batch: Batch) -> tuple[Separated | None, list[Formula]]:
+    return batch.formula.derived(_corners, batch.region, tuple(batch.context.bounds))
 
 
 def _within(values: np.ndarray, ranges: np.ndarray) -> np.ndarray:
     return ((values[0] >= ranges[0, :, None]) & (values[1] <= ranges[1, :, None])).all(axis=0)
 
 
-def _new_slabs(batch: Batch, is_stuck: np.ndarray) -> list[_Slab]:
+def _new_slabs(batch: Batch, formula: Formula, is_stuck: np.ndarray) -> list[_Slab]:
     """A slab is tried for all boxes whose coefficients have the signs of one box's, and if that
     settles nothing, for the coefficients near that box's own.
     """
-    formula, boxes = batch.formula, batch.ends.compress(is_stuck, axis=2)
+    boxes = batch.ends.compress(is_stuck, axis=2)
     centres, found = batch.centre.compress(is_stuck, axis=2), list[_Slab]()
     tried: list[tuple[End, np.ndarray]] = []
     for seed in range(0, boxes.shape[2], -(-boxes.shape[2] // _SEEDS)):
@@ -121,18 +140,20 @@ def _new_slabs(batch: Batch, is_stuck: np.ndarray) -> list[_Slab]:
                 if len(tried) >= _MOST_TRIED:
                     return found
                 ranges = np.array([group[0].min(axis=1), group[1].max(axis=1)])
-                found += (slabs := _ladder(batch, end, frozen(ranges), centre))
+                found += (slabs := _ladder(batch, formula, end, frozen(ranges), centre))
                 if slabs and slabs[-1].lower >= batch.context.threshold(batch.upper):
                     break
             tried.append((end, ranges))
     return found
 
 
-def _ladder(batch: Batch, end: End, ranges: Ranges, centre: np.ndarray) -> list[_Slab]:
+def _ladder(
+    batch: Batch, formula: Formula, end: End, ranges: Ranges, centre: np.ndarray
+) -> list[_Slab]:
     """Ever thinner slabs, until one closes the gap. The infimum may be the limit at the end, so the
     edge of each that does not is tried for an upper bound.
     """
-    formula, steps = batch.formula, rungs(batch.formula, end)
+    steps = rungs(formula, end)
     if not steps or (best := formula.derived(_least, end, ranges, steps[-1][0])) == -math.inf:
         return []
     slabs: list[_Slab] = []
@@ -141,7 +162,11 @@ def _ladder(batch: Batch, end: End, ranges: Ranges, centre: np.ndarray) -> list[
         if lower == -math.inf:
             continue
         if not slabs or lower > slabs[-1].lower:
-            slabs.append(_Slab(end.variable, *sides, ranges, lower))
+            slabs.append(_Slab(formula, end.variable, *sides, ranges, lower))
+        if formula is not batch.formula:  # the other terms may be far below zero
+            if lower > batch.upper + _AMPLE * (abs(batch.upper) + 1):
+                break
+            continue
         if best < batch.context.threshold(batch.upper):
             for edge in filter(math.isfinite, sides):
                 _try(batch, centre, end.variable, edge, k)
@@ -165,7 +190,7 @@ def _far_slabs(batch: Batch) -> list[_Slab]:
         if (lower := formula.derived(_far_out, region, k)) > -math.inf:
             for side, i in np.argwhere(np.isinf(region.outer)).tolist():
                 sides = (2.0**k, math.inf) if side else (-math.inf, -(2.0**k))
-                slabs.append(_Slab(i, *sides, (), lower))
+                slabs.append(_Slab(formula, i, *sides, (), lower))
             if _is_enough(batch, lower, best):
                 break
     return slabs
@@ -197,11 +222,13 @@ def _far_out(formula: Formula, region: Region, halvings: int) -> float:
     return least_far_out(formula, region.outer, halvings)
 
 
-def _separated(formula: Formula, region: Region, bounds: Bounds) -> Separated | None:
+def _corners(
+    formula: Formula, region: Region, bounds: Bounds
+) -> tuple[Separated | None, list[Formula]]:
     try:
-        return Separated(formula, region.outer, bounds)
+        return Separated(formula, region.outer, bounds), singular_terms(formula, region.outer)
     except InputError:  # a constant grew too long
-        return None
+        return None, []
 
 
 def _value(formula: Formula, point: Ranges, bits: int) -> tuple[float, float]:
