@@ -51,7 +51,7 @@ def singular_ends(batch: Batch) -> None:
     and its coefficients in its ranges. So it holds on a box of such points, and if it is above the
     upper bound then no such point is a minimiser.
 
-    The wait for the next attempt doubles after each that finds nothing new.
+    The wait for the next attempt doubles after each that leaves most such boxes open.
     """
     formula = batch.formula
     if formula.is_rolled or not batch.context.bounds or len(formula.value) > _MOST_OPERATIONS:
@@ -64,7 +64,7 @@ def singular_ends(batch: Batch) -> None:
         return
     is_last_chance = (np.nextafter(batch.ends[0], np.inf) >= batch.ends[1]).all(axis=0) & is_stuck
     if not waiting or (pause <= _HOPEFUL and is_last_chance.any()):
-        found = _new_slabs(batch, formula, is_stuck)
+        before, found = is_stuck.sum(), _new_slabs(batch, formula, is_stuck)
         _apply(batch, found, False)
         if formula.variables > 1 and (is_stuck := _stuck(batch)).any():
             found, has_corners = found + _far_slabs(batch), True
@@ -72,7 +72,7 @@ def singular_ends(batch: Batch) -> None:
                 found += _new_slabs(batch, term, is_stuck)
             _apply(batch, [*slabs, *found], True)
         found = [slab for slab in found if slab not in slabs]
-        pause = pause + 0.25 if found else 2 * pause
+        pause = pause + 0.25 if found and _stuck(batch).sum() <= before / 2 else 2 * pause
         newest = (*slabs, *found)[-_MOST_SLABS:]
         lasting = (slab for slab in (*slabs, *found)[:-_MOST_SLABS] if not slab.ranges)
         slabs, waiting = (*lasting, *newest), int(pause)
@@ -157,20 +157,25 @@ def _ladder(
     if not steps or (best := formula.derived(_least, end, ranges, steps[-1][0])) == -math.inf:
         return []
     slabs: list[_Slab] = []
+    is_whole, threshold = formula is batch.formula, batch.context.threshold
+    is_hopeless = False
+    if is_whole and best < threshold(batch.upper):
+        nearest = _at_edge(batch, centre, end, *steps[-1])
+        is_hopeless = nearest.ends is None or best < threshold(nearest.upper)
     for k, sides in steps:
         lower = formula.derived(_least, end, ranges, k)
         if lower == -math.inf:
             continue
         if not slabs or lower > slabs[-1].lower:
             slabs.append(_Slab(formula, end.variable, *sides, ranges, lower))
-        if formula is not batch.formula:  # the other terms may be far below zero
+        if not is_whole:  # the other terms may be far below zero
             if lower > batch.upper + _AMPLE * (abs(batch.upper) + 1):
                 break
             continue
-        if best < batch.context.threshold(batch.upper):
-            for edge in filter(math.isfinite, sides):
-                _try(batch, centre, end.variable, edge, k)
-        if _is_enough(batch, lower, best):
+        if best < threshold(batch.upper):
+            found = _at_edge(batch, centre, end, *(steps[-1] if is_hopeless else (k, sides)))
+            batch.best = min(batch.best, found, key=lambda witness: witness.upper)
+        if is_hopeless or _is_enough(batch, lower, best):
             break
     return slabs
 
@@ -196,14 +201,18 @@ def _far_slabs(batch: Batch) -> list[_Slab]:
     return slabs
 
 
-def _try(batch: Batch, centre: np.ndarray, variable: int, edge: float, halvings: int) -> None:
+def _at_edge(
+    batch: Batch, centre: np.ndarray, end: End, halvings: int, sides: tuple[float, float]
+) -> Witness:
     """Floats cancel or overflow there, so the value comes from more bits."""
-    point = centre.copy()
-    point[:, variable] = edge
-    if batch.region.meets(point[:, :, None])[0]:
-        lower, upper = batch.formula.derived(_value, frozen(point), 128 + 4 * halvings)
-        if upper < batch.best.upper:
-            batch.best = Witness(upper, lower, point)
+    best = Witness()
+    for edge in filter(math.isfinite, sides):
+        point = centre.copy()
+        point[:, end.variable] = edge
+        if batch.region.meets(point[:, :, None])[0]:
+            lower, upper = batch.formula.derived(_value, frozen(point), 128 + 4 * halvings)
+            best = Witness(upper, lower, point) if upper < best.upper else best
+    return best
 
 
 # These extend the graph or are slow, so they run through `derived`, which locks and remembers.
