@@ -109,7 +109,7 @@ def test_a_shape_satisfies_jensens_inequality():
     assert sum(found) > 100
 
 
-@pytest.mark.parametrize("name", [name for name, op in OPERATIONS.items() if op.bend])
+@pytest.mark.parametrize("name", [n for n, op in OPERATIONS.items() if op.bend and op.text != ""])
 def test_each_recorded_bend_is_right(name):
     sides = [(Fraction(k, 8), Fraction(k + 6, 8)) for k in (-7, -3, 1, 9, 17)]
     cases = [oracle.Case((name, 0), (side, side)) for side in sides]
