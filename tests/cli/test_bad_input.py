@@ -13,7 +13,7 @@ CASES = {
     "minimize '(x' x=0:1": "column",
     "minimize 2x x=0:1": "2*x",
     "minimize 'Sin(x)' x=0:1": "sin",
-    "minimize 'gamma(x)' x=0:1": "gamma",
+    "minimize 'airy(x)' x=0:1": "airy",
     "minimize 'x + 9^9^9^9' x=0:1": "large",
     "minimize 'x*speed' x=0:1": "speed",
     "minimize x + y x=0:1 y=0:1": "quotes",
