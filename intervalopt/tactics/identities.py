@@ -26,8 +26,8 @@ def identities(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
 
 
 def factors(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
-    """Where it has several factors, though multiplying out may widen the enclosures."""
-    if (found := _by_factors(lemma)) and found[1] > 1:
+    """Where it has several factors or a needless divisor, though multiplying out may widen the enclosures."""
+    if (found := _by_factors(lemma)) and found[1]:
         yield Reduction([found[0]])
 
 
@@ -36,8 +36,8 @@ def _size(lemma: Lemma) -> int:
     return sum(graph.varies[node] for node in graph.reachable([lemma.relation.slack]))
 
 
-def _by_factors(lemma: Lemma) -> tuple[Lemma, int] | None:
-    """The lemma with that product as its slack, and the number of factors of the dividend."""
+def _by_factors(lemma: Lemma) -> tuple[Lemma, bool] | None:
+    """The lemma with that product as its slack, and whether it may be easier."""
     graph, (slack, symbol) = lemma.graph, lemma.relation
     nodes = [node for node in graph.reachable([slack]) if graph.varies[node]]
     if len(nodes) > _MOST_NODES or not any(graph.ops[node] in _LAWFUL for node in nodes):
@@ -52,4 +52,6 @@ def _by_factors(lemma: Lemma) -> tuple[Lemma, int] | None:
         if power % 2 or (lemma.is_strict and not is_divisor):
             kept = graph.apply("pown", factor, graph.constant(2 - power % 2))
             product = graph.apply("mul", product, kept)
-    return replace(lemma, relation=Relation(product, symbol)), count
+    part = replace(lemma, relation=Relation(product, symbol))
+    has_divisor = any(is_divisor and graph.varies[factor] for factor, _, is_divisor in found[1])
+    return part, count > 1 or (has_divisor and _size(part) < _size(lemma))

@@ -22,6 +22,7 @@ _VIEWS: tuple[tuple[Callable[[arb], arb], str], ...] = (
     (arb.tan, "atan"),
     (lambda x: x.log().log(), "exp exp"),
     (arb.log1p, "expm1"),
+    (lambda x: 2**x, "log2"),
 )
 
 

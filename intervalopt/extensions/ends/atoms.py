@@ -4,12 +4,11 @@
 is not zero there, and the quotient is the node's value.
 
 The operand of exp, sin or cos is split into terms q·t, with q rational. For each t there is one
-angle t/n, such that every n·q is whole, and the addition theorems do the rest.
+angle g·t, such that every q/g is whole, and the addition theorems do the rest.
 """
 
 from collections.abc import Hashable, Iterator
 from fractions import Fraction
-from math import lcm
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -38,7 +37,7 @@ class _TooLarge(Exception):
 def signed_factors(graph: Graph, root: int) -> tuple[int, list[Factor]] | None:
     """A sign and factors, whose product has the formula's sign wherever that is defined.
     Exponentials are left out. None if the polynomials grow too large."""
-    divisions: dict[Hashable, int] = {}
+    divisions: dict[Hashable, fmpq] = {}
     with working(64):
         try:
             for _ in range(_MOST_PASSES):  # a pass that meets a finer angle is repeated
@@ -52,7 +51,7 @@ def signed_factors(graph: Graph, root: int) -> tuple[int, list[Factor]] | None:
 
 
 class _Atoms:
-    def __init__(self, graph: Graph, divisions: dict[Hashable, int]) -> None:
+    def __init__(self, graph: Graph, divisions: dict[Hashable, fmpq]) -> None:
         self._graph, self._divisions = graph, divisions
         self._ring = fmpq_mpoly_ctx.get(("a", _MOST_ATOMS), "lex")
         self._one = self._ring.constant(1)
@@ -169,9 +168,10 @@ class _Atoms:
         for powers, q in u[0].terms():
             t = self._ring.from_dict({powers: 1})
             node = graph.apply("div", self._node(t), divisor)
-            n = self._divisions[kind, node] = lcm(self._divisions.get((kind, node), 1), int(q.q))
-            angle = graph.apply("div", node, graph.constant(n))
-            yield (t / n, u[1]), angle, int((q * n).p)
+            old = self._divisions.get((kind, node), q)
+            g = self._divisions[kind, node] = fmpq(old.p.gcd(q.p), old.q.lcm(q.q))
+            angle = graph.apply("mul", graph.constant(Fraction(int(g.p), int(g.q))), node)
+            yield (t * g, u[1]), angle, int((q / g).p)
 
     def _exp(self, u: Quotient) -> Quotient:
         result = self._one, self._one

@@ -9,6 +9,7 @@ and every function here also takes a ball, for which it encloses all values.
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from math import inf
 from typing import Any
 
@@ -321,14 +322,22 @@ class Field:
         side = -1 if ball(c) < 0 else 1
         c = c * side
         value = monotone(arb.atan, ball(c))
-        for turns in _SQUARED_SINES if is_exact(c) else ():
-            if value.overlaps(arb.pi() * turns):
-                sine, cosine = self.sin_cos(turns * self.pi)
-                if is_zero(sine - c * cosine):
-                    return side * turns * self.pi
+        for known in self._known_angles() if is_exact(c) else ():
+            if (twelfths := ((value - ball(known)) * 12 / arb.pi()).unique_fmpz()) is not None:
+                angle = known + fmpq(twelfths, 12) * self.pi
+                sine, cosine = self.sin_cos(angle)
+                if is_zero(sine - c * cosine) and abs(ball(angle) - value) < 1:
+                    return side * angle
         if type(angle := self.at("atan", c, value)) is Exact and value > 0:
             self._tangents[next(iter(angle.terms))] = c
         return side * angle
+
+    def _known_angles(self) -> list[Value]:
+        """Zero, and simple combinations of the first few arctangents."""
+        atoms = [self.combination({angle: ONE}) for angle in list(self._tangents)[:4]]
+        sums = [a + b * k for a, b in combinations(atoms, 2) for k in (1, -1)]
+        multiples = [a * k for a in atoms for k in (ONE, 2 * ONE)]
+        return [ZERO, *(a * k for a in (*multiples, *sums) for k in (1, -1))]
 
     def at(self, function: Hashable, c: Value, value: arb) -> Value:
         """The value at c of a function of which nothing more is known."""

@@ -91,14 +91,24 @@ def _lgamma_coefficients(field: Field, c: Value, count: int) -> list[Value]:
     steps = int(c.ceil()) - 1 if type(c) is fmpq and c < _MOST_STEPS else 0
     base = c - fmpq(steps)
     found = _opaque(field, "lgamma", base, count)
-    if type(base) is fmpq and base == HALF:
-        found[0] = field.log(field.pi) * HALF
-    if type(base) is fmpq and base == 1:
-        found[0], found[2:3] = ZERO, [field.pi * field.pi * fmpq(1, 12)] * (count > 2)
+    if type(base) is fmpq and base in (HALF, ONE):  # 5.7.3, and 5.15.3 for a half
+        is_half = base == HALF
+        found[0] = field.log(field.pi) * HALF if is_half else ZERO
+        if is_half and count > 1:
+            found[1] = -_euler(field) - field.log(fmpq(4))
+        for k in range(2, count):
+            found[k] = _zeta_at(field, k) * fmpq((-1) ** k * (2**k - 1 if is_half else 1), k)
     for x in (base + j for j in range(steps)):
         logs = [field.log(x), *(-((-1 / x) ** k) / k for k in range(1, count))]
         found = [a + b for a, b in zip(found, logs, strict=True)]
     return found
+
+
+def _zeta_at(field: Field, k: int) -> Value:
+    """For k ≥ 2. An even k has Euler's value: 25.6.2."""
+    if k % 2:
+        return _opaque(field, "zeta", fmpq(k), 1)[0]
+    return field.power(field.pi * 2, fmpq(k)) * (abs(fmpq.bernoulli(k)) / (2 * factorial(k)))
 
 
 def _euler(field: Field) -> Value:
@@ -158,7 +168,13 @@ def _zeta(u: Expansion) -> Expansion:
         two, three, four = (exp(-u * field.log(fmpq(k))) for k in (2, 3, 4))
         return 1 + two + three + four * (1 + 4 * inverse(d) * SHARE)
     if not _tends_to(u, ONE):
-        return _taylor("zeta", u)
+
+        def known(c: Value, count: int) -> list[Value]:
+            found = _opaque(field, "zeta", c, count)
+            is_known = is_whole(c) and 2 <= c <= _MOST_STEPS
+            return [_zeta_at(field, int(c.p)), *found[1:]] if is_known else found
+
+        return _taylor("zeta", u, known=known)
     # Laurent's series, whose kth coefficient is at most 4/(k·π^k) in size (Berndt 1972).
     values = acb_series([1, 1], prec=n).zeta(acb(1), True).coeffs()
     series = [field.named(("stieltjes", k), values[k].real) for k in range(1, n)]
