@@ -25,9 +25,10 @@ def identities(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
         yield Reduction([found[0]])
 
 
-def factors(lemma: Lemma, _: Situation) -> Iterator[Reduction]:
-    """Where it has several factors or a needless divisor, though multiplying out may widen the enclosures."""
-    if (found := _by_factors(lemma)) and found[1]:
+def factors(lemma: Lemma, situation: Situation) -> Iterator[Reduction]:
+    """Where it has several factors or a needless divisor. Multiplying out may widen enclosures."""
+    found = _by_factors(lemma)
+    if found and found[1] and (situation.effort or _size(found[0]) <= _size(lemma)):
         yield Reduction([found[0]])
 
 

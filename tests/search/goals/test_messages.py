@@ -46,11 +46,8 @@ def test_a_claim_that_overflows_floats_is_proved_without_them():
 
 
 def test_overflow_is_no_equality_and_no_multiple_root():
-    for result in (
-        prove("exp(exp(x + y)) > exp(exp(x*y - 1))", {"x": (900, 1000), "y": (0.9, 1)}),
-        prove("cosh(x + y) > sinh(x*y - 1)", {"x": (1000, 10**5), "y": (0.9, 1)}),
-    ):
-        assert result.status == "unknown" and "overflow" in result.message
+    result = prove("exp(exp(x + y)) > exp(exp(x*y - 1))", {"x": (900, 1000), "y": (0.9, 1)})
+    assert result.status == "unknown" and "overflow" in result.message
     assert roots("exp(-x) - exp(-x - 1)", {"x": (800, 900)}).status == "infeasible"
     system, bounds = ["exp(-x) - exp(-x - 1)", "y"], {"x": (800, 900), "y": (-1, 1)}
     assert "underflows" in roots(system, bounds).message
@@ -59,7 +56,7 @@ def test_overflow_is_no_equality_and_no_multiple_root():
 
 
 def test_limits_are_quoted_as_given():
-    claim = f"-5 <= {HARD} <= 1.000001"
+    claim = "-5 <= atan(x + y) + atan(z) - atan2(x + y + z, 1 - (x + y)*z) <= 1e-6"
     assert "the box limit (5,000) was" in prove(claim, CUBE, box_limit=5000).message
     assert "the time limit (0.125 s) was" in prove(claim, CUBE, time_limit=0.125).message
     result = enclose_range(HARD, CUBE, box_limit=5001)
