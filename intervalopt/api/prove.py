@@ -204,4 +204,4 @@ def _combined(results: list[ProofResult]) -> ProofResult:
         key: sum(getattr(found, key) for found in results)
         for key in ("nfev", "njev", "nit", "open_boxes", "seconds")
     }
-    return replace(chosen, **costs)
+    return replace(chosen, _is_by_tactics=any(found._is_by_tactics for found in results), **costs)

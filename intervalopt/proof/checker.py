@@ -1230,6 +1230,7 @@ class Goal(NamedTuple):
     inside: int = 0  # bit i: only points with variable i in its true bounds count; the box is wider
     expansion: Any = None  # the latest, on this box or one around it
     options: Sequence[Condition] = ()  # of a slack that stands for an `or`
+    facts: Sequence[Any] = ()  # if any, the goal is only that no real numbers meet them all
 
     def met_by(self, lower: End) -> bool:
         return (mpf_lt if self.strict else mpf_le)(self.bound, lower)
@@ -1262,7 +1263,30 @@ def apply_rule(scope: "Scope", goal: Goal, text: str) -> Step:
         formulas.charge(len(formulas.order(roots)))
         return lambda: formulas.evaluate(roots, box)
 
+    if goal.facts:
+        return by_identity(formulas, goal, text)
     match text.split(" "):
+        case ["algebra"]:
+            require(goal.bound == fzero and not goal.total, "the goal is not a sign", Rejected)
+            return Step(lambda: True, [goal._replace(facts=Facts(scope, goal).found)])
+
+        case ["domain"]:  # from the leaves up, each operation is defined where its operands are
+            require(goal == goal.definedness(), "the goal is more than definedness", Rejected)
+            needs = []
+            for op, operands, n in [formulas.nodes[node] for node in formulas.order((f,))]:
+                if op == "div" or (op == "pown" and n < 0):
+                    needs.append((formulas.make("pown", operands[-1], datum=2), True))
+                elif op in ("sqrt", "log"):
+                    needs.append((operands[0], op == "log"))
+                elif op == "pow":
+                    exponent = ENTIRE
+                    if not formulas.variables[operands[1]]:
+                        exponent = scope.algebra.constant(operands[1])[0]
+                    needs.append((operands[0], not positive(exponent[0])))
+            formulas.charge(len(formulas.order((f,))) + len(needs) * (len(box) + len(goal.given)))
+            signs = [Goal(a, box, fzero, s, False, goal.given, goal.inside) for a, s in needs]
+            return Step(lambda: True, signs)
+
         case ["natural"]:
             enclosure = on_box(f)
 
@@ -1386,6 +1410,165 @@ def apply_rule(scope: "Scope", goal: Goal, text: str) -> Step:
             point_given = dict(zip(named, map(decimal, texts), strict=True))
             return Step(taylor(formulas, goal, "convex", point_given))
     raise Refused("no such rule, or no such variable")
+
+
+ONE_POLYNOMIAL: Polynomial = {(): Fraction(1)}
+MINUS_ONE: Polynomial = {(): Fraction(-1)}
+MAX_POWER, FRACTION = 200, r"[0-9]{1,4000}+(?:/[1-9][0-9]{0,3999}+)?"
+MONOMIAL = rf"([-+]{FRACTION})((?:\*u[1-9][0-9]{{0,3}}\^[1-9][0-9]{{0,2}})*+)"
+TERM = re.compile(rf"({FRACTION})((?:\*F[1-9][0-9]{{0,5}})*+)(?:\*\((.+)\)\^2)?")
+
+
+def products(formulas: Formulas, *pairs: Sequence[Polynomial]) -> Polynomial:
+    """The sum of the products of pairs, with no limit but on the work."""
+    total: Polynomial = {}
+    for p, q in pairs:
+        require(len(p) * len(q) <= 10**5, "a polynomial is too large")
+        for m, a in p.items():
+            for n, b in q.items():
+                monomial = tuple(sorted(m + n))
+                c = total[monomial] = total.get(monomial, 0) + a * b
+                bits = c.numerator.bit_length() + c.denominator.bit_length()
+                require(len(monomial) <= MAX_POWER and bits <= 10**5, "a polynomial is too large")
+                formulas.charge(5 + len(monomial) + (bits // 200) ** 2)
+    return {m: a for m, a in total.items() if a}
+
+
+class Facts:
+    """Polynomials in atoms that are >= 0, or > 0 if strict, at any point where a goal fails.
+
+    There its formula and slacks are defined. No branch is entered, so every node that is read has
+    a value, which is a quotient of polynomials whose denominator is not zero.
+    """
+
+    def __init__(self, scope: "Scope", goal: Goal) -> None:
+        self.formulas = formulas = scope.formulas
+        self.atoms: dict[Any, Polynomial] = {}
+        self.quotients: dict[int, tuple[Polynomial, Polynomial]] = {}
+        self.found: list[tuple[Polynomial, bool]] = []
+        signs = [(formulas.make("neg", goal.formula), not goal.strict)]
+        signs += [(slack.formula, slack.strict) for slack in goal.given if slack]
+        for side in (0, 1):
+            for i, name in enumerate(scope.listed):
+                if goal.inside >> i & 1 and (text := scope.bounds[name][side]) not in INFINITE:
+                    end, x = formulas.parse(text, scope.names), scope.names[name]
+                    signs.append((formulas.make("sub", *((end, x) if side else (x, end))), False))
+        entered, pending = set(), [node for node, _ in signs]
+        while pending:
+            if (node := pending.pop()) not in entered:
+                entered.add(node)
+                op, operands, _ = formulas.nodes[node]
+                if op in ("neg", "add", "sub", "mul", "div", "pown", "pow", "sqrt", "abs"):
+                    pending += operands
+        for node in sorted(entered):
+            formulas.charge(50)
+            self.quotients[node] = self._read(node)
+        self.found[:0] = [(self.times(*self.quotients[node]), strict) for node, strict in signs]
+
+    def times(self, *factors: Polynomial) -> Polynomial:
+        return reduce(lambda p, q: products(self.formulas, (p, q)), factors, ONE_POLYNOMIAL)
+
+    def _atom(self, key: Any) -> Polynomial:
+        return self.atoms.setdefault(key, {(len(self.atoms),): Fraction(1)})
+
+    def _equal(self, p: Polynomial, q: Polynomial) -> None:
+        for a, b in ((p, q), (q, p)):
+            self.found.append((products(self.formulas, (a, ONE_POLYNOMIAL), (b, MINUS_ONE)), False))
+
+    def _power(self, a: Polynomial, b: Polynomial, n: int) -> tuple[Polynomial, Polynomial]:
+        require(abs(n) <= MAX_POWER, "a polynomial is too large")
+        if n < 0 and list(a) == [()]:
+            a, b = self.times(b, {(): 1 / a[()]}), ONE_POLYNOMIAL
+        elif n < 0:
+            self.found.append((self.times(a, a), True))
+            a, b = b, a
+        return self.times(*[a] * abs(n)), self.times(*[b] * abs(n))
+
+    def _read(self, node: int) -> tuple[Polynomial, Polynomial]:
+        (op, operands, datum), one, times = self.formulas.nodes[node], ONE_POLYNOMIAL, self.times
+        given = [self.quotients.get(operand, (one, one)) for operand in operands] or [(one, one)]
+        (a, b), (c, d) = given[0], given[-1]
+        match op:
+            case "const" if datum[0] != "pi":
+                return times({(): exact(datum[0])}), one
+            case "neg":
+                return times(a, MINUS_ONE), b
+            case "add" | "sub":
+                c = c if op == "add" else times(c, MINUS_ONE)
+                if b == d:
+                    return products(self.formulas, (a, one), (c, one)), b
+                return products(self.formulas, (a, d), (c, b)), times(b, d)
+            case "mul" | "div":
+                c, d = self._power(c, d, 1 if op == "mul" else -1)
+                return times(a, c), times(b, d)
+            case "pown":
+                return self._power(a, b, datum)
+            case "sqrt" | "pow" if op == "sqrt" or (list(c) == [()] and d == one):
+                n, order = (1, 2) if op == "sqrt" else c[()].as_integer_ratio()
+                if order <= 12:  # the base is not negative, and this is a power of its root
+                    is_new, root = (key := (operands[0], order)) not in self.atoms, self._atom(key)
+                    if is_new:
+                        self.found.append((root, False))
+                        self._equal(times(*[root] * order, b), a)
+                    return self._power(root, one, n)
+        x = self._atom(node)
+        if op in ("abs", "exp"):
+            self.found.append((x, op == "exp"))
+        if op == "abs":
+            self._equal(times(x, x, b, b), times(a, a))
+        if op in ("sin", "cos"):
+            partner = self.formulas.make("cos" if op == "sin" else "sin", *operands)
+            if (y := self.atoms.get(partner)) is not None:
+                self._equal(products(self.formulas, (x, x), (y, y)), one)
+        return x, one
+
+
+def by_identity(formulas: Formulas, goal: Goal, text: str) -> Step:
+    """A sum of positive multiples of squares times facts is not negative where the facts hold.
+    It is positive if some term has no square, and only strict facts.
+    """
+
+    def polynomial(text: str) -> Polynomial:
+        require(re.fullmatch(f"(?:{MONOMIAL})++", text), "expected a polynomial")
+        terms = []
+        for c, factors in re.findall(MONOMIAL, text):
+            powers = [(int(i) - 1, int(k)) for i, k in re.findall(r"u(\d+)\^(\d+)", factors)]
+            require(sum(k for _, k in powers) <= MAX_POWER, "a polynomial is too large")
+            formulas.charge(sum(k for _, k in powers))
+            terms.append(
+                ({tuple(i for i, k in powers for _ in range(k)): Fraction(c)}, ONE_POLYNOMIAL)
+            )
+        return products(formulas, *terms)
+
+    def knowing(p: Polynomial, strict: bool) -> Goal:
+        formulas.charge(10 * len(goal.facts))
+        return goal._replace(facts=[*goal.facts, (p, strict)])
+
+    match text.split(" "):
+        case ["suppose", words, ">" | ">=" as symbol, "0"]:
+            p, strict = polynomial(words), symbol == ">"
+            denial = knowing(products(formulas, (p, MINUS_ONE)), not strict)
+            return Step(lambda: True, [knowing(p, strict), denial])
+
+        case ["derive" | "absurd" as rule, *terms]:
+            pairs, strict = [], False
+            for term in terms:
+                if not (parts := TERM.fullmatch(term)):
+                    raise Refused("expected a term")
+                weight, numbers = Fraction(parts[1]), list(map(int, parts[2].split("*F")[1:]))
+                require(weight > 0, "a multiplier is not positive", Rejected)
+                require(max(numbers, default=0) <= len(goal.facts), "no such fact", Rejected)
+                used, p = [goal.facts[k - 1] for k in numbers], ONE_POLYNOMIAL
+                strict |= not parts[3] and all(is_strict for _, is_strict in used)
+                squared = [polynomial(parts[3])] * 2 if parts[3] else []
+                for factor in (*squared, *(q for q, _ in used)):
+                    p = products(formulas, (p, factor))
+                pairs.append((p, {(): weight}))
+            total = products(formulas, *pairs)
+            if rule == "absurd":  # 0 > 0
+                return Step(lambda: strict and not total)
+            return Step(lambda: True, [knowing(total, strict)])
+    raise Refused("after `algebra`, the rules are `suppose`, `derive` and `absurd`")
 
 
 def by_signs(scope: "Scope", goal: Goal, terms: list[str]) -> Callable[[], bool]:

@@ -28,9 +28,11 @@ _DIGITS = Context(28, ROUND_FLOOR)  # within the checker's precision
 class Prover:
     """Finds steps for goals, and remembers the parts' minima from one attempt to the next."""
 
-    def __init__(self, scope: checker.Scope, exactly: bool = False) -> None:
-        """`exactly` is for goals that may hold with equality, as a claim's do."""
-        self.scope, self.exactly = scope, exactly
+    def __init__(self, scope: checker.Scope, exactly: bool = False, algebra: bool = False) -> None:
+        """`exactly` is for goals that may hold with equality, as a claim's do. With `algebra`,
+        polynomial identities are tried before boxes.
+        """
+        self.scope, self.exactly, self.algebra = scope, exactly, algebra
         self._minima: dict[int, Fraction] = {}
 
     def prove(self, goal: checker.Goal, budget: Budget, cases: int = 1) -> list[str]:
@@ -42,6 +44,16 @@ class Prover:
         for k, slack in enumerate(goal.given, 1):
             if 0 < len(slack.options) * cases <= _MOST_CASES:
                 return self._divide(goal, f"cases {k}", budget, len(slack.options) * cases)
+        if self.algebra:
+            from .identities import by_identities
+
+            if steps := by_identities(self.scope, goal, budget):
+                return steps
+            if goal == goal.definedness():
+                with suppress(NoProof):
+                    return self._divide(goal, "domain", budget, cases)
+            elif goal.total:
+                return self._divide(goal, "defined", budget, cases)
         # Definedness goes first and apart, unless one evaluation shows it on every box.
         if goal.total and not self._apply(goal.definedness(), "natural").holds():
             if goal == goal.definedness():

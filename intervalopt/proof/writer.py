@@ -26,6 +26,7 @@ MAX_STEPS = 200_000
 # The result's own bound gets this share of the steps, if the tolerance allows a weaker one.
 # Under constraints steps are dearer, and the solver's bound owes more to its contractors.
 _FIRST_TRY, _FIRST_TRY_CONSTRAINED = 0.1, 0.0005
+_STEPS_BESIDE_ALGEBRA = 3_000
 _PRECISIONS = (checker.BITS, 400, 1600, checker.MAX_BITS)
 _UPWARD = Context(17, ROUND_CEILING)
 
@@ -81,11 +82,28 @@ def of_claim(
     scope = statement.scope
     if result.counterexample is not None:
         return statement.fields | {"witness": statement.witness(result.counterexample)}
-    prover, steps = Prover(scope, exactly=True), list[str]()
-    for goal in scope.claim(scope.condition(statement.fields[key])):
-        left = replace(budget, steps=budget.steps - len(steps))
-        steps += prover.prove(goal._replace(given=[*scope.slacks, *goal.given]), left)
-    return statement.fields | {"proof": steps}
+
+    def prove(budget: Budget, algebra: bool) -> dict[str, Any]:
+        prover, steps = Prover(scope, exactly=True, algebra=algebra), list[str]()
+        for goal in scope.claim(scope.condition(statement.fields[key])):
+            left = replace(budget, steps=budget.steps - len(steps))
+            steps += prover.prove(goal._replace(given=[*scope.slacks, *goal.given]), left)
+        return statement.fields | {"proof": steps}
+
+    short = replace(budget, steps=min(budget.steps, _STEPS_BESIDE_ALGEBRA))
+    if not result._is_by_tactics:
+        try:
+            return prove(budget, algebra=False)
+        except Stuck:
+            with suppress(NoProof):
+                return prove(short, algebra=True)
+            raise
+    try:  # boxes did not settle it before, so they get only a short try
+        return prove(short, algebra=True)
+    except NoProof as error:
+        raise NoCertificate(
+            f"the claim was proved by exact reasoning that certificates cannot express ({error})"
+        ) from None
 
 
 def write(find: Callable[[], dict[str, Any]], path: Path, budget: Budget, variables: int) -> None:

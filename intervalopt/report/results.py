@@ -163,6 +163,7 @@ class ProofResult(ResultBase):
     counterexample: Box | None
     # That point, with a formula such as "1/3" for each variable, if a short one is known.
     exact_counterexample: dict[str, str] | None = field(default=None, kw_only=True)
+    _is_by_tactics: bool = field(default=False, kw_only=True)  # and not by boxes alone
 
     @property
     def boxes(self) -> list[Box]:
