@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from importlib.util import find_spec
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 # The most boxes spent on finding out whether any point meets the hypotheses.
 _VACUITY_BOXES = 500
 _AS_TEXT = ", in a claim given as text, since SymPy forgets the order"
+_WITHOUT_SQUARES = '; for a polynomial claim, pip install "intervalopt[squares]" may help'
 # The phrases that a message about constants does without.
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
@@ -188,6 +190,8 @@ def _explained(found: ProofResult, task: Task) -> ProofResult:
             return [], f"{task.failure} at the counterexample{task.advice}"
         if found.status is Status.UNKNOWN:
             advice = task.advice if found._reason is Reason.OBSTACLE else ""
+            if len(found.names) > 1 and find_spec("clarabel") is None:
+                advice += _WITHOUT_SQUARES
             return found.boxes, f"cannot settle {task.subject}: {found._description[1]}{advice}"
         return [], found._description[1]
 

@@ -1530,7 +1530,7 @@ def by_identity(formulas: Formulas, goal: Goal, text: str) -> Step:
 
     def polynomial(text: str) -> Polynomial:
         require(re.fullmatch(f"(?:{MONOMIAL})++", text), "expected a polynomial")
-        terms = []
+        terms: list[Any] = []
         for c, factors in re.findall(MONOMIAL, text):
             powers = [(int(i) - 1, int(k)) for i, k in re.findall(r"u(\d+)\^(\d+)", factors)]
             require(sum(k for _, k in powers) <= MAX_POWER, "a polynomial is too large")
@@ -1551,7 +1551,7 @@ def by_identity(formulas: Formulas, goal: Goal, text: str) -> Step:
             return Step(lambda: True, [knowing(p, strict), denial])
 
         case ["derive" | "absurd" as rule, *terms]:
-            pairs, strict = [], False
+            pairs, strict = list[Any](), False
             for term in terms:
                 if not (parts := TERM.fullmatch(term)):
                     raise Refused("expected a term")

@@ -47,8 +47,8 @@ class Prover:
         if self.algebra:
             from .identities import by_identities
 
-            if steps := by_identities(self.scope, goal, budget):
-                return steps
+            if identities := by_identities(self.scope, goal, budget):
+                return identities
             if goal == goal.definedness():
                 with suppress(NoProof):
                     return self._divide(goal, "domain", budget, cases)

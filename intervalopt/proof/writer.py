@@ -26,7 +26,7 @@ MAX_STEPS = 200_000
 # The result's own bound gets this share of the steps, if the tolerance allows a weaker one.
 # Under constraints steps are dearer, and the solver's bound owes more to its contractors.
 _FIRST_TRY, _FIRST_TRY_CONSTRAINED = 0.1, 0.0005
-_STEPS_BESIDE_ALGEBRA = 3_000
+_STEPS_BESIDE_ALGEBRA = 1_000
 _PRECISIONS = (checker.BITS, 400, 1600, checker.MAX_BITS)
 _UPWARD = Context(17, ROUND_CEILING)
 
@@ -92,6 +92,9 @@ def of_claim(
 
     short = replace(budget, steps=min(budget.steps, _STEPS_BESIDE_ALGEBRA))
     if not result._is_by_tactics:
+        if sum(not set(side).isdisjoint(checker.ENTIRE) for side in scope.box.values()) > 1:
+            with suppress(NoProof):  # boxes seldom cover several tails
+                return prove(replace(budget, steps=0), algebra=True)
         try:
             return prove(budget, algebra=False)
         except Stuck:

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from intervalopt import prove
-from intervalopt.proof import checker
+from intervalopt.proof import checker, writer
 
 LINE, RAY = (None, None), (0, None)
 SQUARE = ["defined", "natural", "algebra", "absurd 1*F1 1*(+1*u1^1-1*u2^1)^2"]
@@ -59,7 +59,8 @@ def test_wrong_proofs_are_not_accepted(claim, proof):
         check(claim, proof)
 
 
-def test_a_proof_that_certificates_cannot_express_is_named(tmp_path):
+def test_a_proof_that_certificates_cannot_express_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(writer, "_STEPS_BESIDE_ALGEBRA", 20)
     with pytest.warns(UserWarning, match="certificates cannot express"):
         result = prove(
             "sin(x)/x < 1", {"x": (0, 1)}, constraints="x > 0", certificate=tmp_path / "a"
