@@ -30,6 +30,7 @@ Bounds = Sequence[tuple[int | float, int | float]]  # constant nodes, or infinit
 
 _WORK = 0.03  # a share of what an expansion may usually spend
 _FAR = 2.0**20
+_BRANCHING = ("when", "lt", "le")  # no variable can stand for these
 _HALVINGS = (2, 4, 8, 16, 32, 48, 128, 320, 1000)
 _MOST_VARIABLES = 8  # of one box that are examined
 
@@ -122,7 +123,7 @@ class Along:
         depends, coefficients = {-1: False}, dict[int, int]()
         for node in graph.reachable([root]):
             op, parts = graph.ops[node], (graph.left[node], graph.right[node])
-            is_own = op == "when" or (op == "var" and graph.data[node] == variable)
+            is_own = op in _BRANCHING or (op == "var" and graph.data[node] == variable)
             depends[node] = is_own or any(depends[part] for part in parts)
             for part in parts if depends[node] else [node] * (node == root):
                 if part >= 0 and graph.varies[part] and not depends[part]:

@@ -117,6 +117,8 @@ def test_bounds_on_slabs_and_corners_hold(terms, random):
             {"m": (-1, 2), "s": RAY, "t": RAY},
             "1.5",
         ),
+        ("log(x) + where(y < 0, 2, 1 + y)/x", {"x": UNIT, "y": (-1, 1)}, "1"),
+        ("where(x/x < 2, -sin(x)/x, x)", {"x": (-1, 2)}, "-1"),
         ("exp(-2*r) - 2*exp(-r)", {"r": LINE}, "-1"),
         ("-(1 + 1/x)^x", {"x": RAY}, "-exp(1)"),
         ("-x*y*exp(-x - y)", {"x": RAY, "y": RAY}, "-exp(-2)"),

@@ -99,7 +99,7 @@ def test_a_result_pickles():
     ("text", "bounds", "options", "cause"),
     [
         ("1/(x - y)", {"x": (0, 1), "y": (0, 1)}, {}, "pole"),
-        ("x", {"x": (None, 0)}, {}, "towards x = -inf"),
+        ("x", {"x": (None, 0)}, {}, "as x goes to -inf"),
         ("sign(x - 0.1)^2", {"x": (0, 1)}, {}, "jumps near x = 0.1"),
         ("sqrt(-(x - 0.1)^2)", {"x": (0, 1)}, {}, "edge near x = 0.1"),
         ("sin(x) + x^2", {"x": (-1, 1)}, {"atol": 0}, "rounding errors"),
