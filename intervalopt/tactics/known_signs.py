@@ -16,7 +16,7 @@ def is_small(lemma: Lemma, most: int = _MOST_VARIABLES) -> bool:
 
 
 def sums_for(lemma: Lemma) -> PowerSums:
-    """They hold within the bounds, wherever the hypotheses of the form x > 0 do."""
+    """They hold within the bounds, wherever the hypotheses do."""
     graph = lemma.graph
 
     def known(node: int) -> int:
@@ -27,7 +27,13 @@ def sums_for(lemma: Lemma) -> PowerSums:
             return ANY
         return POSITIVE if value.lo > 0 else NOT_NEGATIVE if value.lo == 0 else ANY
 
-    return PowerSums(graph, known)
+    sums = PowerSums(graph, known)
+    bounds = [
+        g for i in lemma.variables for g in between(lemma, graph.variable(i), *lemma.bounds[i])
+    ]
+    for slack, symbol in *bounds, *lemma.given:
+        sums.assume(slack, POSITIVE if symbol == ">" else NOT_NEGATIVE)
+    return sums
 
 
 def is_plain(sums: PowerSums, relation: Relation) -> bool:
@@ -55,13 +61,13 @@ def pruned(lemma: Lemma) -> Lemma:
     return lemma
 
 
-def reduced(lemma: Lemma) -> Lemma:
+def reduced(lemma: Lemma, with_divisors: bool = True) -> Lemma:
     """`pruned`, and with the claim as a sum without a common positive factor."""
     lemma = pruned(lemma)
     sums, (slack, symbol) = sums_for(lemma), lemma.relation
     for _ in range(2):  # a divisor that has become a factor is multiplied out in the second round
         is_true = is_plain(sums, Relation(slack, symbol))
-        slack = lemma.graph.constant(1) if is_true else sums.reduced(slack)
+        slack = lemma.graph.constant(1) if is_true else sums.reduced(slack, with_divisors)
     return replace(lemma, relation=Relation(slack, symbol))
 
 

@@ -16,7 +16,7 @@ Product = tuple[tuple[int, Fraction], ...]  # atoms, ascending, with powers othe
 Sum = dict[Product, Fraction]  # without zeros
 
 ANY, NOT_NEGATIVE, POSITIVE = range(3)
-_ONE = Fraction(1)
+_ZERO, _ONE = Fraction(0), Fraction(1)
 _UNIT: Sum = {(): _ONE}
 _MOST_TERMS = 64  # of a product of sums
 _HIGHEST_POWER, _LONGEST = 64, 4096  # to which a coefficient is raised, and its bits
@@ -38,9 +38,22 @@ class PowerSums:
                 self._sums[node] = self._expanded(node)
         return self._sums[root]
 
-    def reduced(self, root: int) -> int:
-        """A node with the root's sign, without the positive factors that its terms share."""
-        return self.node(self._parted(self.of(root), with_divisors=True)[1])
+    def assume(self, root: int, sign: int) -> None:
+        """Make known that a sum has this sign."""
+        if len(terms := self._parted(self.of(root))[1]) > 1:
+            node = self._whole(terms)
+            self._signs[node] = max(self._signs[node], sign)
+
+    def reduced(self, root: int, with_divisors: bool = True) -> int:
+        """A node with the root's sign, without the positive factors that its terms share. A
+        positive divisor of any term is multiplied out, if `with_divisors` or it is a variable."""
+        graph, terms = self.graph, self.of(root)
+        shared = []
+        for atom, powers in _powers(terms).items():
+            is_cleared = graph.ops[atom] == "var" or (with_divisors and graph.ops[atom] != "exp")
+            power = min(powers) if is_cleared else sorted([min(powers), _ZERO, max(powers)])[1]
+            shared += [(atom, power)] * (self._sign_of_power(atom, power) == POSITIVE)
+        return self.node(_divided(terms, _merged(shared))[1])
 
     def sign(self, terms: Sum) -> int:
         signs = [
@@ -114,20 +127,11 @@ class PowerSums:
             self._signs.setdefault(node, NOT_NEGATIVE)
         return self.of(node) if graph.ops[node] == "const" else _atom(node)
 
-    def _parted(self, terms: Sum, with_divisors: bool = False) -> tuple[Sum, Sum]:
-        """A positive term, and the sum divided by that. Its atoms are positive, but for divisors."""
-        atoms = {atom for product in terms for atom, _ in product}
-        powers = [dict(product) for product in terms]
-        least = {atom: min(each.get(atom, Fraction(0)) for each in powers) for atom in atoms}
-        common = _merged(
-            (atom, power)
-            for atom, power in least.items()
-            if self._sign_of_power(atom, power if with_divisors else _ONE) == POSITIVE
-        )
-        inverse = [(atom, -power) for atom, power in common]
-        rest = {_merged([*product, *inverse]): c for product, c in terms.items()}
-        size = abs(rest[min(rest)]) if rest else _ONE
-        return {common: size}, _scaled(rest, 1 / size)
+    def _parted(self, terms: Sum) -> tuple[Sum, Sum]:
+        """A positive term whose atoms are positive, and the sum divided by that."""
+        least = ((atom, min(powers)) for atom, powers in _powers(terms).items())
+        common = (pair for pair in least if self._sign_of_power(pair[0], _ONE) == POSITIVE)
+        return _divided(terms, _merged(common))
 
     def _whole(self, terms: Sum) -> int:
         """The sum as one atom."""
@@ -136,8 +140,8 @@ class PowerSums:
         return node
 
     def _factors(self, terms: Sum) -> list[tuple[int, Fraction]]:
-        """Powers whose product is the sum. If that is not negative, no atom is. If it is positive,
-        so are they: only one of them is not known to have that sign, or none is negative."""
+        """Powers whose product is the sum. If that is not negative, no atom is: either none can
+        be, or all but one are positive, or the sum is known to be negative."""
         factor, rest = self._parted(terms)
         ((common, size),) = factor.items()
         sides = (size.numerator, _ONE), (size.denominator, -_ONE)
@@ -146,6 +150,8 @@ class PowerSums:
             power.denominator > 1 or self._sign_of_power(atom, _ONE) for atom, power in min(rest)
         ):
             return [*found, *min(rest)]
+        if self._signs[opposite := self._whole(_scaled(rest, -_ONE))] == POSITIVE:
+            return [*found, (self.graph.constant(-1), _ONE), (opposite, _ONE)]
         return [*found, (self._whole(rest), _ONE)]
 
     def _times(self, p: Sum, q: Sum) -> Sum:
@@ -199,6 +205,21 @@ class PowerSums:
 
 def _atom(node: int, power: Fraction = _ONE) -> Sum:
     return {((node, power),): _ONE}
+
+
+def _powers(terms: Sum) -> dict[int, list[Fraction]]:
+    """Of each atom, in each term."""
+    products = [dict(product) for product in terms]
+    atoms = {atom for product in products for atom in product}
+    return {atom: [product.get(atom, _ZERO) for product in products] for atom in atoms}
+
+
+def _divided(terms: Sum, common: Product) -> tuple[Sum, Sum]:
+    """A positive multiple of the product, and the quotient, whose first coefficient is ±1."""
+    inverse = [(atom, -power) for atom, power in common]
+    rest = {_merged([*product, *inverse]): c for product, c in terms.items()}
+    size = abs(rest[min(rest)]) if rest else _ONE
+    return {common: size}, _scaled(rest, 1 / size)
 
 
 def _scaled(terms: Sum, factor: Fraction) -> Sum:

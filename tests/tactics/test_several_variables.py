@@ -17,6 +17,14 @@ def settled(case):
     "case",
     [
         "x*y*z <= 1/27 | x,y,z=0:1 | x + y + z == 1",
+        "x + y <= sqrt(2) | x,y=-2:2 | x^2 + y^2 == 1",
+        "exp(x*y) <= sqrt(e) | x,y=-1:1 | x^2 + y^2 <= 1",
+        "x*y*exp(-x - y) <= exp(-2) | x,y=0:inf",
+        "exp(x) >= exp(y)*(1 + x - y) | x,y=-inf:inf",
+        "a^a*b^b*c^c >= (a*b*c)^((a + b + c)/3) | a,b,c=0:inf | a > 0 | b > 0 | c > 0",
+        "atan(x) - atan(y) < x - y | x,y=-inf:inf | y < x",
+        "x^y*exp(-x) <= 5 | x=0:inf y=1:3",
+        "sin(x)*sin(y)/(x^2 + y^2) <= 0.6 | x,y=0:1 | x > 0",
     ],
 )
 def test_true_claims_are_proved(case):
@@ -27,6 +35,13 @@ def test_true_claims_are_proved(case):
     "case",
     [
         "x*y*z < 1/27 | x,y,z=0:1 | x + y + z == 1",
+        "y <= 1e400 | x=0:1 y=0:inf | x*y == x",
+        "x + y <= sqrt(2) - 1e-50 | x,y=-2:2 | x^2 + y^2 == 1",
+        "x*y*exp(-x - y) <= exp(-2) - 1e-50 | x,y=0:inf",
+        "x*y <= exp(x) + y*log(y) - y - 1e-50 | x=-inf:inf y=0:inf | y > 0",
+        "x^2*y/(x^4 + y^2) <= 0.4999 | x,y=0:1e-200 | x > 0",
+        "exp(-1/(x^2 + y^2)) <= 0 | x,y=-0.001:0.001 | x > 0",
+        "log(x) + log(y) <= 2000 | x,y=1:inf",
     ],
 )
 def test_false_claims_are_refuted(case):

@@ -25,6 +25,7 @@ from symbolic.operations import WITH_EDGE
 from symbolic.relations import Relation, guards
 
 from ...arithmetic.interval import Interval
+from ...extensions.tapes.constants import Constants
 from ...extensions.tapes.formula import Formula
 from ...extensions.tapes.regularity import Regularity
 from ...linear.definite import positive_definite
@@ -34,6 +35,7 @@ from ..core.region import Region
 _REACHES = 4.0 ** -np.arange(20)
 _HIGHEST_DERIVATIVE = 9
 _LARGEST = sys.float_info.max
+_MORE_BITS = 2048
 _MOST_STEPS = 100  # of one attempt at a proof
 
 
@@ -58,6 +60,7 @@ class Point(NamedTuple):
 
             if is_exactly_zero(formula.graph, node):
                 return Interval(0)
+            return Constants(formula.graph, _MORE_BITS).enclose(node)
         return value
 
     def is_feasible(self, formula: Formula) -> bool:
@@ -113,7 +116,12 @@ def _marks(formula: Formula) -> dict[int, list[tuple[int, tuple[float, float]]]]
 
 @np.errstate(all="ignore")
 def zone(
-    formula: Formula, region: Region, point: Point, claim: Relation, given: Sequence[Relation] = ()
+    formula: Formula,
+    region: Region,
+    point: Point,
+    claim: Relation,
+    given: Sequence[Relation] = (),
+    seems_convex: bool = False,
 ) -> np.ndarray | None:
     """The ends of a box around the point, in which the claim holds at all points of the region
     where it is defined and `given` hold. These are inequalities in the formula's graph."""
@@ -124,7 +132,7 @@ def zone(
         () if fixed else tuple(way for way in (1, -1) if way != face)
         for face, fixed in zip(point.faces, region.fixed[:, 0], strict=True)
     ]
-    signs = _Signs(formula, point)
+    signs = _Signs(formula, point, seems_convex)
     try:
         around, proved = signs.within(given, _Around(boxes, ways))
         if all(around.ways[i] for i in around.beyond):  # or else no point is left
@@ -144,7 +152,8 @@ class _Around(NamedTuple):
 
 
 class _Signs:
-    def __init__(self, formula: Formula, point: Point) -> None:
+    def __init__(self, formula: Formula, point: Point, seems_convex: bool) -> None:
+        self.seems_convex = seems_convex  # then rule 3 comes first
         self.graph, self.constants, self.count = formula.graph, formula.constants, formula.variables
         self.point, self.ends = point, point.ends(formula)
         # Higher derivatives grow fast, and count as several steps.
@@ -186,6 +195,9 @@ class _Signs:
         if not variables:
             return np.ones_like(proved)
         regularity = _regularity(formula, boxes)
+        is_first = self.seems_convex and not (must_rise or around.order)
+        if is_first and (found := self._convex(formula, regularity, around)).any():
+            return proved | found
         for i in variables:
             if self.steps > _MOST_STEPS:
                 break
