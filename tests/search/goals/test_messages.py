@@ -45,7 +45,8 @@ def test_a_claim_that_overflows_floats_is_proved_without_them():
     assert prove("cosh(x) <= exp(x^2/2)", {"x": (1, 1000)}).status == "proved"
 
 
-def test_overflow_is_no_equality_and_no_multiple_root():
+def test_overflow_is_no_equality_and_no_multiple_root(monkeypatch):
+    monkeypatch.setattr("intervalopt.tactics.attempts.TACTICS", ())  # they take logarithms
     result = prove("exp(exp(x + y)) > exp(exp(x*y - 1))", {"x": (900, 1000), "y": (0.9, 1)})
     assert result.status == "unknown" and "overflow" in result.message
     assert roots("exp(-x) - exp(-x - 1)", {"x": (800, 900)}).status == "infeasible"
