@@ -9,6 +9,7 @@ from .kinks import kinks
 from .lemma import Tactic
 from .lines import lines
 from .logarithms import logarithms
+from .means import means
 from .moves import moves
 from .multipliers import multipliers
 from .periods import periods
@@ -21,6 +22,7 @@ from .stretches import stretches
 TACTICS: tuple[Tactic, ...] = (
     identities,
     polynomials,
+    means,
     periods,
     stretches,
     kinks,
