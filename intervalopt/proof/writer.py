@@ -104,7 +104,7 @@ def of_claim(
     try:  # boxes did not settle it before, so they get only a short try
         return prove(short, algebra=True)
     except NoProof as error:
-        raise NoCertificate(
+        raise type(error)(  # so that more bits are tried if they may help
             f"the claim was proved by exact reasoning that certificates cannot express ({error})"
         ) from None
 
