@@ -21,6 +21,7 @@ from ...contractors.claims.sign import (
 )
 from ...contractors.core.batch import Batch, Context
 from ...contractors.core.region import FAR
+from ...contractors.values.singular_ends import singular_ends
 from ...extensions.taylor.choice import is_intricate, rows_of
 from ...local.advice import automatic
 from ..engine.goal import Goal, Snapshot
@@ -77,7 +78,9 @@ class Claim(Bounding):
     def __init__(
         self, model: Model, strict: bool, settings: Settings, points: _Points | None = None
     ) -> None:
-        rules = (proved_zones, *Strategy().contractors, weak_monotonicity)
+        # The tactics expand a claim at its singular ends, and the rule would only delay them.
+        usual = (rule for rule in Strategy().contractors if rule is not singular_ends)
+        rules = (proved_zones, *usual, weak_monotonicity)
         super().__init__(model, Strategy(rules), settings, automatic)
         self.recipe, self.phases = Strategy(), Decomposition(self, Minimum)
         self.strict = strict
