@@ -36,7 +36,9 @@ def _boxes(found: Sequence, names: Sequence[str], covered: str, proved: str) -> 
         [
             str(number),
             *(text.bracket(entry.box[name]) for name in names_shown),
-            f"proved{text.multiplicity(entry)}" if entry.unique else "not proved",
+            f"proved{text.multiplicity(entry)}"
+            if entry.unique or text.multiplicity(entry)
+            else "not proved",
         ]
         for number, entry in enumerate(shown, 1)
     )

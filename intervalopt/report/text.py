@@ -145,7 +145,8 @@ def _boxes(covered: str, found: Sequence[Any], proved: str) -> list[str]:
         return []
     lines = [f"Every {covered} lies in {_count(len(found))}:"]
     for number, entry in enumerate(found[:MAX_BOXES], 1):
-        note = f" (holds exactly one {proved}{multiplicity(entry)})" if entry.unique else ""
+        multiple = multiplicity(entry)
+        note = f" (holds exactly one {proved}{multiple})" if entry.unique or multiple else ""
         lines.append(f"  box {number}{note}")
         lines += _sides(entry.box, "    ")
     return lines + _omitted(len(found) - MAX_BOXES, "  ")

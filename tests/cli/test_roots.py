@@ -23,7 +23,7 @@ def test_equations_from_standard_input(capsys, monkeypatch):
 @pytest.mark.parametrize(
     ("words", "status", "text"),
     [
-        (["(cos(x) - x)^2", "x=-1:1"], 3, ""),
+        (["x^2", "x=-1:1"], 3, ""),
         (["x=0:1"], 2, "no equations"),
         (["x - y", "y = 2", "x=0:9"], 2, "=="),
         (["x", "x=0:1", "--atol", "1"], 2, "unknown option"),

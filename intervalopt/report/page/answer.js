@@ -41,8 +41,8 @@ function foundTable(run, shared) {
       byId("explorer").scrollIntoView({ block: "nearest" });
     };
     const ranges = names.map((name, i) => numeral(`${name} in ${bracket(sides[i])}`));
-    const proof = multiplicity > 1 ? `unique, of multiplicity ${multiplicity}` : "unique";
-    return [show, unique ? proof : "", element("div", "ranges", ...ranges)];
+    const proof = multiplicity > 1 ? `one root, of multiplicity ${multiplicity}` : "";
+    return [show, unique ? "unique" : proof, element("div", "ranges", ...ranges)];
   });
   const listing = [table(["Show", "Proof", "Sides"], rows)];
   if (rows.length < run.found.length || names.length < run.names.length) {

@@ -156,8 +156,29 @@ class PreciseRoots(PreciseGoal):
         if ending is None:
             return stalled(self._obstacle(False)) if self.is_idle else None
         if ending.box is None and self._settled(self._answer()).all():
-            return ROOTS_ISOLATED
+            return self._isolated()
         return stalled(self._obstacle(ending.crowded or ending.box is None))
+
+    def _isolated(self) -> Stop:
+        """Each box holds exactly one root. The run is certified only if all of them are simple."""
+        for ends, _ in self._answer().in_order():
+            if (count := self._multiplicity(ends)) == 1:
+                continue
+            where = self.place(ends)
+            if count:
+                fact = f"and the multiple root near {where} has multiplicity {count}"
+            else:
+                with precision(self.bits):
+                    equations = self.problem.evaluator(self.model.formula.unconstrained)
+                    is_smooth = equations.value(sides_of(ends))[1].smooth.all()
+                why = "may be multiple" if is_smooth else "lies where an equation is not smooth"
+                fact = f"but the one near {where} {why}"
+            return stalled(f"every root is isolated, {fact}")
+        return ROOTS_ISOLATED
+
+    def _multiplicity(self, ends: np.ndarray) -> int | None:
+        """Of the one root in a proved box. Newton's proof notes none, since its root is simple."""
+        return self._multiplicities.get(_key(ends), 1)
 
     def _prove(self, problem: PreciseProblem, merged: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         ends, unique = merged.copy(), np.zeros(merged.shape[2], dtype=bool)
@@ -227,9 +248,9 @@ class PreciseRoots(PreciseGoal):
 
         def describe() -> tuple[list[Root], str]:
             found = []
-            for ends, unique in self._answer(seconds=seconds).in_order():
-                multiplicity = self._multiplicities.get(_key(ends), 1) if unique else None
-                found.append(Root(self.model.box(ends), unique, multiplicity))
+            for ends, has_one in self._answer(seconds=seconds).in_order():
+                multiplicity = self._multiplicity(ends) if has_one else None
+                found.append(Root(self.model.box(ends), multiplicity == 1, multiplicity))
             return found, stop.message
 
         summary = self.state.summary(self.model, stop, -math.inf, math.inf)

@@ -23,9 +23,9 @@ class Optimizer:
 
 @dataclass(frozen=True)
 class Root:
-    """A box that may hold roots. `unique` is a proof that it holds exactly one.
+    """A box that may hold roots. `unique` is a proof that it holds exactly one, a simple one.
 
-    `multiplicity` is 1 if that root is simple. It is None if it is not known, as at a kink.
+    A `multiplicity` other than None is a proof that it holds exactly one, of that multiplicity.
     """
 
     box: Box

@@ -28,6 +28,17 @@ def holds(side, number):
     return lo <= number <= hi
 
 
+def assert_found(result, multiplicities):
+    """Only simple roots are unique, and only they make a run certified."""
+    assert [root.multiplicity for root in result.roots] == multiplicities
+    assert [root.unique for root in result.roots] == [count == 1 for count in multiplicities]
+    if set(multiplicities) <= {1}:
+        assert result.status == ("certified" if multiplicities else "infeasible")
+    else:
+        assert result.status == "stalled" and result.message.startswith("every root is isolated")
+        assert "try" not in result.message
+
+
 @settings(max_examples=25)
 @given(st.lists(numbers, min_size=1, max_size=6), numbers, numbers, st.booleans())
 def test_a_rational_function_has_just_its_planted_roots(zeros, pole, edge, is_strict):
@@ -37,14 +48,14 @@ def test_a_rational_function_has_just_its_planted_roots(zeros, pole, edge, is_st
     result = roots(f"({top})/(x - ({pole}))", {"x": (-1, None)}, constraints=constraint)
     counted = Counter(z for z in zeros if -1 <= z <= edge and z != pole)
     expected = sorted(pair for pair in counted.items() if not (is_strict and pair[0] == edge))
-    assert result.status == ("certified" if expected else "infeasible")
-    for root, (zero, multiplicity) in zip(result.roots, expected, strict=True):
-        assert holds(root.box["x"], zero) and root.multiplicity == multiplicity
+    assert_found(result, [multiplicity for _, multiplicity in expected])
+    for root, (zero, _) in zip(result.roots, expected, strict=True):
+        assert holds(root.box["x"], zero)
 
 
 def test_irrational_multiple_roots_are_narrowed_to_xtol():
     result = roots("(x^2 - 2)^2*(x^3 - 3)^3", {"x": (0, None)}, xtol="1e-200")
-    assert result.success and [root.multiplicity for root in result.roots] == [2, 3]
+    assert_found(result, [2, 3])
     with mpmath.workdps(400):
         for root, zero in zip(result.roots, (mpmath.sqrt(2), mpmath.cbrt(3)), strict=True):
             assert root.box["x"].lo < zero < root.box["x"].hi < root.box["x"].lo + 1e-200
@@ -97,9 +108,7 @@ def test_a_root_in_a_tail_or_by_a_singular_point_is_never_lost(shape, sign, expo
     ],
 )
 def test_every_root_is_proved(equation, span, multiplicities):
-    result = roots(equation, {"x": span})
-    assert result.status == ("certified" if multiplicities else "infeasible")
-    assert [root.multiplicity for root in result.roots] == multiplicities
+    assert_found(roots(equation, {"x": span}), multiplicities)
 
 
 def test_a_curve_of_roots_does_not_hide_the_others():
@@ -117,12 +126,14 @@ def test_a_checkpoint_goes_on_and_keeps_multiplicities(equation, multiplicities,
     boxes = roots(equation, bounds).nit
     assert roots(equation, bounds, box_limit=boxes - 1, checkpoint=path).status == "limit"
     for _ in range(2):  # the second time it has finished
-        result = resume(path)
-        assert result.success and [root.multiplicity for root in result.roots] == multiplicities
+        assert_found(resume(path), multiplicities)
 
 
 def test_multiplicities_are_shown(capsys):
-    assert str(roots("x^2*(x - 1)", {"x": (-1, 2)})).count("of multiplicity 2") == 1
+    result = roots("x^2*(x - 1)", {"x": (-1, 2)})
+    assert result.message.endswith("near x = 0 has multiplicity 2")
+    for shown in str(result), result._repr_html_():
+        assert shown.count("of multiplicity 2") == 1
     main(["roots", "x^2*(x - 1)", "x=-1:2", "--json"])
     found = json.loads(capsys.readouterr().out)["roots"]
     assert [root["multiplicity"] for root in found] == [2, 1]

@@ -36,9 +36,9 @@ def test_only_a_missing_bound_may_be_unbounded(search, formula, span):
     [("sin(x) - x", (-1, 2)), ("(x - 1.00000001)^2", (0, 2))],
 )
 def test_a_doubtful_root_is_named_within_its_box(equation, span):
-    result = roots(equation, {"x": span}, xtol=0)  # which keeps the search in floats
-    place = re.search(r"x = (\S+)", result.message)[1]
-    assert any(place in root.box["x"] for root in result.roots)
+    result = roots(equation, {"x": span})
+    (root,) = result.roots
+    assert re.search(r"x = (\S+)", result.message)[1] in root.box["x"]
 
 
 def test_a_claim_that_overflows_floats_is_proved_without_them():

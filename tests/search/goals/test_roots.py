@@ -114,8 +114,8 @@ def test_awkward_equations_are_decided(equation, side, count):
     ("equations", "options", "cause"),
     [
         (["x - 1", "x^2 - 1"], {}, "not square"),
-        ("(exp(x) - 2)^3", {}, "multiple root"),
-        ("abs(exp(x) - 2)", {}, "not smooth"),
+        ("x^3", {}, "multiple root"),
+        ("abs(x - 1)", {}, "not smooth"),
         ("(exp(x) - 2)^2/(exp(x) - 2)", {}, "singularity"),
         ("x^2 - 2", {"xtol": 0}, "too coarse"),
     ],
