@@ -89,9 +89,11 @@ class Constants:
             return Interval.empty(), children[0] not in self._doubtful
         if name != "join" and any(operand.is_empty for operand in operands):
             return Interval.empty(), False
-        if name == "pow" and is_integer(operands[1]):
+        # An exponent with a variable makes a real power, even where its value is a whole number.
+        may_be_whole = name == "pow" and not self.graph.varies[children[1]]
+        if may_be_whole and is_integer(operands[1]):
             name = "pown"
-        elif name == "pow" and holds_integer(operands[1]) and _needs_integer(*operands):
+        elif may_be_whole and holds_integer(operands[1]) and _needs_integer(*operands):
             return Interval.entire(), False
         result = interval.apply(name, *operands)
         if not self._doubtful.isdisjoint(children):

@@ -111,6 +111,12 @@ def test_every_root_is_proved(equation, span, multiplicities):
     assert_found(roots(equation, {"x": span}), multiplicities)
 
 
+def test_a_root_does_not_count_where_a_power_in_a_constraint_is_undefined():
+    square = {"x": (0, 1), "y": (0, 1)}
+    result = roots(["x", "y"], square, constraints="x^y >= 0.5", precision=100, box_limit=20)
+    assert not any(root.unique for root in result.roots)
+
+
 def test_a_curve_of_roots_does_not_hide_the_others():
     circle = "(x^2 + y^2 - 1)"
     result = roots([f"{circle}*(x^2 - 9)", f"{circle}*(y^2 - 4)"], {"x": (-4, 4), "y": (-4, 4)})
