@@ -26,7 +26,7 @@ from ..search.goals.claim import Claim
 from ..search.model import Model
 from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerance, Workers
-from ..tactics.beside import with_tactics
+from ..tactics.beside import Budget, with_tactics
 from .certificates import certified, check_covered, read_destination
 from .running import run, saver_for, with_lasting_stop
 
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 # The most boxes spent on finding out whether any point meets the hypotheses.
 _VACUITY_BOXES = 500
 _AS_TEXT = ", in a claim given as text, since SymPy forgets the order"
+_CUT_SHORT = "; exact reasoning used up its half of the time limit, so a longer one may help"
 _WITHOUT_SQUARES = '; for a polynomial claim, pip install "intervalopt[squares]" may help'
 # The phrases that a message about constants does without.
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
@@ -116,6 +117,7 @@ def settle(
     results: list[ProofResult] = []
     is_met = not reader.constraints  # whether some point is known to meet the hypotheses
     settings, start, boxes = with_lasting_stop(settings), clock(), 0
+    budget = Budget(settings.time_limit / 2, settings.box_limit)
 
     def left() -> Settings:
         return settings.less(clock() - start, boxes - (saver.before[1] if saver else 0))
@@ -134,8 +136,10 @@ def settle(
     for task in tasks:
         if not (goal := saver.next_saved(left()) if saver else None):
             goal = _goal(model_of(reader, task, title), task.relation.symbol == ">", left())
-        found = with_tactics(goal, run, progress, saver, lambda so: covering(so, [*results, so]))
-        results.append(_explained(found, task))
+        found = with_tactics(
+            goal, budget, run, progress, saver, lambda so: covering(so, [*results, so])
+        )
+        results.append(_explained(found, task, budget.seconds <= 0))
         boxes += found.nit
         is_met |= goal.best.ends is not None
         is_late = not found.success and not left().time_limit
@@ -184,12 +188,13 @@ def _goal(model: Model, strict: bool, settings: Settings) -> Any:
     return PreciseClaim(model, strict, settings)
 
 
-def _explained(found: ProofResult, task: Task) -> ProofResult:
+def _explained(found: ProofResult, task: Task, is_cut_short: bool) -> ProofResult:
     def describe() -> tuple[list[Any], str]:
         if found.status is Status.REFUTED:
             return [], f"{task.failure} at the counterexample{task.advice}"
         if found.status is Status.UNKNOWN:
             advice = task.advice if found._reason is Reason.OBSTACLE else ""
+            advice += _CUT_SHORT * (is_cut_short and found._reason is Reason.OBSTACLE)
             if len(found.names) > 1 and find_spec("clarabel") is None:
                 advice += _WITHOUT_SQUARES
             return found.boxes, f"cannot settle {task.subject}: {found._description[1]}{advice}"

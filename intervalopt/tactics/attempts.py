@@ -68,6 +68,9 @@ class Attempt:
         """`limit` is the count of `boxes` at which to give up."""
         situation = Situation(_doubt(goal.left()), self.effort)
         for tactic in TACTICS:
+            heed()
+            if self.runtime.interrupt.is_set():
+                break
             with suppress(InputError):
                 for step in tactic(lemma, situation):
                     heed()

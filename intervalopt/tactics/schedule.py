@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from ..search.engine.loop import Runtime
-from ..search.results.stop import Stop
+from ..search.results.stop import INTERRUPTED, Stop
 
 # Most claims are settled within so many rounds and boxes.
 _ROUNDS, _BOXES = 10, 3_000
@@ -36,7 +36,7 @@ class Schedule:
             work = partial(self._attempt, goal, runtime, self._effort - 1, allowance)
             if stop := runtime.in_time(work):
                 return stop
-        return None
+        return INTERRUPTED if is_final and runtime.interrupt.is_set() else None
 
 
 def _has_slow_rounds(goal: Any) -> bool:

@@ -76,7 +76,7 @@ def test_the_roots_of_an_error_and_of_an_expanded_product_are_isolated():
 @pytest.mark.parametrize(("symbol", "status"), [(">=", "proved"), (">", "refuted")])
 def test_a_point_of_equality_is_still_examined_exactly(symbol, status):
     claim = f"(7*x - 3)^2*(1e-17 + {ERROR}) {symbol} 0"
-    result = prove(claim, BOUNDS, box_limit=60_000)
+    result = prove(claim, BOUNDS, box_limit=20_000)
     assert result.status == status
     assert result.success or Fraction(3, 7) in result.counterexample["x"]
 
