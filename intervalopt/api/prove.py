@@ -23,6 +23,7 @@ from ..report.results import ProofResult
 from ..search.engine.ledger import clock
 from ..search.engine.loop import search
 from ..search.goals.claim import Claim
+from ..search.goals.messages import MARGIN, NEARLY_EQUAL
 from ..search.model import Model
 from ..search.results.stop import Reason, Status
 from ..search.settings import Settings, Tolerance, Workers
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 
 # The most boxes spent on finding out whether any point meets the hypotheses.
 _VACUITY_BOXES = 500
+_KEEP_CLEAR = "; try bounds or a hypothesis that keep clear of that place"
 _AS_TEXT = ", in a claim given as text, since SymPy forgets the order"
 _CUT_SHORT = "; exact reasoning used up its half of the time limit, so a longer one may help"
 _WITHOUT_SQUARES = '; for a polynomial claim, pip install "intervalopt[squares]" may help'
@@ -197,7 +199,10 @@ def _explained(found: ProofResult, task: Task, is_cut_short: bool) -> ProofResul
             advice += _CUT_SHORT * (is_cut_short and found._reason is Reason.OBSTACLE)
             if len(found.names) > 1 and find_spec("clarabel") is None:
                 advice += _WITHOUT_SQUARES
-            return found.boxes, f"cannot settle {task.subject}: {found._description[1]}{advice}"
+            cause = found._description[1]
+            if task.failure.endswith("undefined"):
+                cause = cause.replace(NEARLY_EQUAL, "").replace(MARGIN, _KEEP_CLEAR)
+            return found.boxes, f"cannot settle {task.subject}: {cause}{advice}"
         return [], found._description[1]
 
     return replace(found, _describe=describe)

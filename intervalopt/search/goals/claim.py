@@ -39,7 +39,7 @@ from .decomposition import Decomposition
 from .minimum import Minimum
 
 # Without a limit, a search gives up with this many open boxes once a value is this near zero.
-_CONTINUUM, _NEAR_ZERO = 500_000, 1e-10
+_CONTINUUM, NEAR_ZERO = 500_000, 1e-10
 # The most points at which a zone is sought. A failure is slower, and counts as several.
 _MOST_POINTS, _FAILURE = 400, 20
 # Taylor models work alone on an intricate formula for this long.
@@ -138,7 +138,7 @@ class Claim(Bounding):
             unlimited = self.settings.time_limit == math.inf
             unlimited &= self.settings.box_limit == sys.maxsize
             least = min(self.best.upper, self._unproved)
-            if unlimited and len(state.frontier) > _CONTINUUM and least < _NEAR_ZERO:
+            if unlimited and len(state.frontier) > _CONTINUUM and least < NEAR_ZERO:
                 return stalled(CROWDED, Reason.CROWDED)
             if not self._has_stalled():
                 return None
@@ -232,7 +232,12 @@ class Claim(Bounding):
                 return [], stop.message
             cover, zones = self.state.cover(self.ceiling()), self._points.zones
             merged, _ = merge_stream(n.ends[:, :, ~in_zones(n.ends, zones)] for n in cover)
-            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
+            boxes, message = [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
+            if boxes and deserves_advice(stop, self.state.rounds):
+                worst = messages.worst_of([self.left()]).ends[:, :, 0]
+                is_tight = min(self.best.upper, self._unproved) < NEAR_ZERO
+                message = messages.about_a_claim(model, worst, stop, is_tight)
+            return boxes, message
 
         fields = self.state.summary(model, stop, self.lower, self.upper)
         point = None if found is None else model.box(found)
@@ -248,6 +253,12 @@ class Claim(Bounding):
         if np.abs(worst.ends).max() < FAR:
             return TIGHT.format(where)
         return f"rounding errors near {where} are too large to tell"
+
+
+def deserves_advice(stop: Stop, rounds: int) -> bool:
+    """A limit that cuts a search very short says nothing about the claim."""
+    is_stall = stop.reason in (Reason.OBSTACLE, Reason.CROWDED)
+    return is_stall or (stop.reason is Reason.LIMIT and rounds > messages.FEW_ROUNDS)
 
 
 def unmet(model: Model, where: str) -> str:

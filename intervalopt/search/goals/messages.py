@@ -17,6 +17,12 @@ from ..store.nodes import Nodes, joined
 from . import obstacles
 
 UNPROVED = "no feasible point could be proved"
+NEARLY_EQUAL, MARGIN = (
+    ", where the two sides are nearly equal",
+    "; try a small margin, such as 1e-9",
+)
+# Until then the worst box is too wide to tell of an obstacle.
+FEW_ROUNDS = 12
 # Under a finer `equality_tolerance` than this, a point may be hard to prove feasible.
 _FINE_EQUALITIES = 1e-9
 # A box this far out along an unbounded side stands for infinity.
@@ -119,6 +125,18 @@ def held_up(model: Model, cover: Iterable[Nodes], stop: Stop) -> Stop:
     if not (advice := obstacles.advice(model, worst)):
         return stop
     return stop._replace(message=f"{stop.message}, with the worst bound near {where}{advice}")
+
+
+def about_a_claim(model: Model, worst: np.ndarray, stop: Stop, is_tight: bool) -> str:
+    """The message of an `unknown`, with the obstacle in the box that is most in doubt. `is_tight`
+    says that the two sides have been seen to be nearly equal."""
+    zero = np.zeros(1, dtype=np.int64)
+    advice = obstacles.advice(model, Nodes(worst[:, :, None], np.full(1, -np.inf), zero, zero))
+    if is_tight and (not advice or "kink" in advice):
+        advice = NEARLY_EQUAL + MARGIN if stop.reason is Reason.LIMIT else MARGIN
+    if advice and stop.reason is Reason.LIMIT:
+        return f"{stop.message}, with the most doubt near {model.place(worst)}{advice}"
+    return stop.message + advice
 
 
 def irregularity(model: Model, box: Nodes, where: str, unbounded: str | None = None) -> str | None:

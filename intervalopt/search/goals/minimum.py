@@ -30,8 +30,6 @@ from .scale import relaxed
 _TIDY_BOXES, _TIDY_ROUNDS = 1024, 8
 # Under constraints, a relative gap beyond this is not put down to rounding errors.
 _ROUNDING = 1e-11
-# Until then the worst box is too wide to tell of an obstacle.
-_FEW_ROUNDS = 12
 
 
 class Minimum(Bounding):
@@ -119,7 +117,7 @@ class Minimum(Bounding):
         elif stop.status is Status.LIMIT and self.upper < math.inf:
             lacks_proof = self._lacks_only_proof()
             is_open = self._closed is None and not lacks_proof
-            if is_open and stop.reason is Reason.LIMIT and self.state.rounds > _FEW_ROUNDS:
+            if is_open and stop.reason is Reason.LIMIT and self.state.rounds > messages.FEW_ROUNDS:
                 stop = messages.held_up(self.model, self.state.cover(self.upper), stop)
         return result_fields(
             self.model, self.state, self.settings, self.best, lower, stop, lacks_proof

@@ -1,4 +1,4 @@
-"""Name what keeps a search for a minimum from closing its gap, and say what to try."""
+"""Name what keeps a search from closing its gap, and say what to try."""
 
 import math
 

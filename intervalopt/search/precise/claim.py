@@ -16,8 +16,8 @@ from ...contractors.precise.batch import PreciseBatch, on_each
 from ...contractors.precise.box import PreciseBox
 from ...contractors.precise.problem import sides_of
 from ..engine.goal import Snapshot
-from ..goals.claim import TIGHT, Claim, unmet
-from ..goals.messages import PROVED, REFUTED
+from ..goals.claim import NEAR_ZERO, TIGHT, Claim, deserves_advice, unmet
+from ..goals.messages import PROVED, REFUTED, about_a_claim
 from ..model import Model
 from ..results.fields import ResultFields
 from ..results.stop import Reason, Status, Stop, stalled
@@ -138,7 +138,11 @@ class PreciseClaim(PreciseGoal):
             if stop.status is not Status.UNKNOWN:
                 return [], stop.message
             merged = merge(self.left().ends).ends
-            return [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
+            boxes, message = [model.box(ends) for ends in merged.transpose(2, 0, 1)], stop.message
+            if boxes and deserves_advice(stop, self.state.rounds):
+                is_tight = bool(self.best.upper < NEAR_ZERO)
+                message = about_a_claim(model, float_ends(self.worst()), stop, is_tight)
+            return boxes, message
 
         fields = self.state.summary(model, stop, self.lower, self.upper)
         point = None if found is None else model.box(found)
