@@ -25,7 +25,8 @@ from ..core.witness import Witness
 _SEEDS, _MOST_TRIED, _MOST_SLABS = 16, 6, 128
 _MOST_OPERATIONS = 2000
 _FAR_OUT = (2, 4, 8, 16, 48)  # exponents of two
-_AMPLE = 1e6
+_SHORT = 40  # operations; a longer formula waits longer between attempts
+_AMPLE = 1e6  # times the upper bound, a bound on one term needs no thinner slab
 _HOPEFUL = 8  # a pause up to which no box is given up without an attempt
 
 
@@ -75,12 +76,14 @@ def singular_ends(batch: Batch) -> None:
         pause = pause + 0.25 if found and _stuck(batch).sum() <= before / 2 else 2 * pause
         newest = (*slabs, *found)[-_MOST_SLABS:]
         lasting = (slab for slab in (*slabs, *found)[:-_MOST_SLABS] if not slab.ranges)
-        slabs, waiting = (*lasting, *newest), int(pause)
+        slabs, waiting = (*lasting, *newest), int(pause * max(len(formula.value) / _SHORT, 1))
     batch.memory[singular_ends] = _Memory(slabs, waiting - 1, pause, has_corners)
 
 
 def _stuck(batch: Batch) -> np.ndarray:
-    at_end = ~batch.regularity.without_poles | (np.abs(batch.ends).max(axis=(0, 1)) > FAR)
+    """A pole under a bounded function is left to the splits."""
+    at_pole = ~batch.regularity.without_poles & np.isinf(batch.value.ends).any(axis=0)
+    at_end = at_pole | (np.abs(batch.ends).max(axis=(0, 1)) > FAR)
     return at_end & batch.alive & (batch.lower < batch.context.threshold(batch.upper))
 
 

@@ -115,7 +115,7 @@ class LevelSet:
         """What an end is measured against: the range, or less if that is mostly on the far side."""
         lo, hi = ends = self.reached[:, i, i].tolist()
         size = abs(self._centre[i]) or float(np.abs(self._centre).max()) or 1.0
-        own = max(2 * abs(ends[side] - self._centre[i]), _LOPSIDED * min(hi - lo, size))
+        own = max(2 * abs(ends[side] - float(self._centre[i])), _LOPSIDED * min(hi - lo, size))
         if math.isinf(self.model.region.outer[1 - side, i]):  # the best point too may be far out
             size = max(abs(ends[side]), min(size, 1.0))
             own = min(own, size)
