@@ -68,7 +68,10 @@ def _choices(axes: dict[int, "_Axis"]) -> Iterator[list[Lemma] | None]:
                 for side in 1, -1:  # the greater of the two moves, or the lesser
                     halves = axis.half(other.x, side, False), other.half(axis.x, side, False)
                     if halves[0] and halves[1]:
-                        yield [axis.at(other.x, axis.lemma.relation), *halves[0], *halves[1]]
+                        # Each half ends on the diagonal, in the range of its own anchor.
+                        claim = axis.lemma.relation
+                        ends = axis.at(other.x, claim), other.at(axis.x, claim)
+                        yield [*ends, *halves[0], *halves[1]]
 
 
 class _Axis:

@@ -43,6 +43,8 @@ def multipliers(lemma: Lemma, _: Situation) -> Iterator[Step]:
     yield Guess(values := dict(enumerate(contact.point)))
     if not contact.is_exact or contact.stiffness is None:
         return
+    if (point := _placed(lemma, contact.point)) is None:
+        return
     root, symbol = lemma.relation
     if lemma.constants.if_defined(substituted(graph, root, values)).lo > _MARGIN:
         return
@@ -62,10 +64,20 @@ def multipliers(lemma: Lemma, _: Situation) -> Iterator[Step]:
         root, symbol = graph.apply("sub", root, term), ">=" if kind == ">" else symbol
     formula, region = Formula(lemma.constants, root, len(lemma.bounds)), region_for(lemma)
     given = [each for each in lemma.given if each.symbol != "=="]
-    point = Point(contact.point, contact.faces)
     found = zone(formula, region, point, Relation(root, symbol), given, seems_convex=True)
     if found is not None and (rest := _around(lemma, found)) is not None:
         yield Reduction(rest)
+
+
+def _placed(lemma: Lemma, nodes: tuple[int, ...]) -> Point | None:
+    """With the faces that it is on. None unless it is proved to be within the bounds."""
+    faces = []
+    for x, (lo, hi) in zip(nodes, lemma.bounds, strict=True):
+        below, above = order_of(lemma.constants, lo, x), order_of(lemma.constants, x, hi)
+        if not {below, above} <= {-1, 0}:
+            return None
+        faces.append(-1 if below == 0 else int(above == 0))
+    return Point(nodes, tuple(faces))
 
 
 def _around(lemma: Lemma, box: np.ndarray) -> list[Lemma] | None:

@@ -42,6 +42,7 @@ def test_true_claims_are_proved(case):
         "x^2*y/(x^4 + y^2) <= 0.4999 | x,y=0:1e-200 | x > 0",
         "exp(-1/(x^2 + y^2)) <= 0 | x,y=-0.001:0.001 | x > 0",
         "log(x) + log(y) <= 2000 | x,y=1:inf",
+        "exp(x*y) + log(x*y)/1e4 + x + y >= 0 | x=0:1 y=1/2:1 | x > 0",
     ],
 )
 def test_false_claims_are_refuted(case):
