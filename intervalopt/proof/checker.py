@@ -1420,10 +1420,11 @@ TERM = re.compile(rf"({FRACTION})((?:\*F[1-9][0-9]{{0,5}})*+)(?:\*\((.+)\)\^2)?"
 
 
 def products(formulas: Formulas, *pairs: Sequence[Polynomial]) -> Polynomial:
-    """The sum of the products of pairs, with no limit but on the work."""
+    """The sum of the products of pairs. A term that is kept is charged for its memory too."""
     total: Polynomial = {}
     for p, q in pairs:
         require(len(p) * len(q) <= 10**5, "a polynomial is too large")
+        formulas.charge(1 + len(p))
         for m, a in p.items():
             for n, b in q.items():
                 monomial = tuple(sorted(m + n))
@@ -1431,6 +1432,7 @@ def products(formulas: Formulas, *pairs: Sequence[Polynomial]) -> Polynomial:
                 bits = c.numerator.bit_length() + c.denominator.bit_length()
                 require(len(monomial) <= MAX_POWER and bits <= 10**5, "a polynomial is too large")
                 formulas.charge(5 + len(monomial) + (bits // 200) ** 2)
+    formulas.charge(sum(40 + len(m) for m in total))
     return {m: a for m, a in total.items() if a}
 
 
@@ -1448,6 +1450,7 @@ class Facts:
         self.found: list[tuple[Polynomial, bool]] = []
         signs = [(formulas.make("neg", goal.formula), not goal.strict)]
         signs += [(slack.formula, slack.strict) for slack in goal.given if slack]
+        formulas.charge(len(scope.listed))
         for side in (0, 1):
             for i, name in enumerate(scope.listed):
                 if goal.inside >> i & 1 and (text := scope.bounds[name][side]) not in INFINITE:
@@ -1461,7 +1464,8 @@ class Facts:
                 if op in ("neg", "add", "sub", "mul", "div", "pown", "pow", "sqrt", "abs"):
                     pending += operands
         for node in sorted(entered):
-            formulas.charge(50)
+            given = (self.quotients.get(operand, ()) for operand in formulas.nodes[node][1])
+            formulas.charge(50 + sum(len(p) for quotient in given for p in quotient))
             self.quotients[node] = self._read(node)
         self.found[:0] = [(self.times(*self.quotients[node]), strict) for node, strict in signs]
 
