@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from importlib.util import find_spec
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +38,6 @@ _VACUITY_BOXES = 500
 _KEEP_CLEAR = "; try bounds or a hypothesis that keep clear of that place"
 _AS_TEXT = ", in a claim given as text, since SymPy forgets the order"
 _CUT_SHORT = "; exact reasoning used up its half of the time limit, so a longer one may help"
-_WITHOUT_SQUARES = '; for a polynomial claim, pip install "intervalopt[squares]" may help'
 # The phrases that a message about constants does without.
 _PLACES = rf" at every point| at the counterexample| (near|at) {PLACEHOLDER} = 0"
 
@@ -197,8 +195,6 @@ def _explained(found: ProofResult, task: Task, is_cut_short: bool) -> ProofResul
         if found.status is Status.UNKNOWN:
             advice = task.advice if found._reason is Reason.OBSTACLE else ""
             advice += _CUT_SHORT * (is_cut_short and found._reason is Reason.OBSTACLE)
-            if len(found.names) > 1 and find_spec("clarabel") is None:
-                advice += _WITHOUT_SQUARES
             cause = found._description[1]
             if task.failure.endswith("undefined"):
                 cause = cause.replace(NEARLY_EQUAL, "").replace(MARGIN, _KEEP_CLEAR)

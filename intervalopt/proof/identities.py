@@ -6,7 +6,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from symbolic import InputError
 
-from ..tactics.algebra.facts import Fact, Polynomial, Term, total
+from ..tactics.algebra.cases import Allowance
+from ..tactics.algebra.facts import Absurd, Fact, Polynomial, Step, Term, refutes
 from ..tactics.algebra.finder import refutation
 from . import checker
 from .budget import Budget
@@ -37,22 +38,18 @@ def by_identities(scope: checker.Scope, goal: checker.Goal, budget: Budget) -> l
 
     facts = [Fact(converted(p), is_strict) for p, is_strict in read.facts]
     try:
-        if (steps := refutation(facts, _WORK)) is None:
+        if (steps := refutation(facts, Allowance(_WORK))) is None or not refutes(facts, steps):
             return None
     except InputError:
         return None
-    texts, cases = ["algebra"], [facts]
-    for step in steps:
-        known = cases.pop()
-        if isinstance(step, Fact):
-            cases += [*known, step.denied()], [*known, step]
-            texts.append(f"suppose {_text(step.polynomial)} {'>' if step.is_strict else '>='} 0")
-            continue
-        new = total(known, step)
-        is_absurd = new.is_strict and new.polynomial.is_zero()
-        cases += [] if is_absurd else [[*known, new]]
-        texts.append(" ".join(["absurd" if is_absurd else "derive", *map(_term, step)]))
-    return texts
+    return ["algebra", *map(_step, steps)]
+
+
+def _step(step: Step) -> str:
+    if isinstance(step, Fact):
+        return f"suppose {_text(step.polynomial)} {'>' if step.is_strict else '>='} 0"
+    rule, terms = ("absurd", step.terms) if isinstance(step, Absurd) else ("derive", step)
+    return " ".join([rule, *map(_term, terms)])
 
 
 def _term(term: Term) -> str:

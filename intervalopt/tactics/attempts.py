@@ -22,7 +22,7 @@ from ..search.goals.claim import Claim
 from ..search.goals.messages import PROVED, REFUTED
 from ..search.results.stop import Status, Stop
 from ..search.store.nodes import Nodes
-from .lemma import Guess, Lemma, Point, Reduction, Situation
+from .lemma import Guess, Hint, Lemma, Point, Reduction, Situation
 from .order import TACTICS
 from .points import breaks, completed, simplest_in
 from .schedule import Schedule
@@ -51,6 +51,7 @@ class Attempt:
     runtime: Runtime
     effort: int
     boxes: int = 0  # spent so far
+    hints: set[str] = field(default_factory=set)
     _known: dict[Lemma, Verdict] = field(default_factory=dict)
 
     def on_claim(self, limit: int) -> Verdict:
@@ -76,6 +77,9 @@ class Attempt:
                     heed()
                     if self.runtime.interrupt.is_set():
                         return Verdict()
+                    if isinstance(step, Hint):
+                        self.hints.add(step.text)
+                        continue
                     if isinstance(step, Guess):
                         verdict = _for(lemma, Verdict(False, completed(lemma, step.values)))
                     else:  # a quarter is kept for the steps to come

@@ -31,6 +31,7 @@ def with_tactics(
 ) -> ProofResult:
     """`run` is that of `api.running`, and `options` are for the claim's own search."""
     point, is_proved = None, False
+    hints: set[str] = set()
 
     def attempt(goal: Any, runtime: Runtime, effort: int, allowance: int) -> Stop | None:
         nonlocal point, is_proved
@@ -49,10 +50,18 @@ def with_tactics(
             is_proved, point = work.on_claim(min(allowance, budget.boxes))
         budget.seconds -= clock() - start
         budget.boxes -= work.boxes
+        hints.update(work.hints)
         return stop_for(Verdict(is_proved, point))
 
     found = run(goal, *options, beside=Schedule(attempt))
     found = replace(found, _is_by_tactics=True) if is_proved else found
+    if found.status is Status.UNKNOWN and hints:
+        plain = found
+
+        def describe() -> tuple[list[Any], str]:
+            return plain.boxes, "; ".join([plain._description[1], *sorted(hints)])
+
+        found = replace(plain, _describe=describe)
     if found.status is Status.REFUTED:
         from .counterexamples import with_exact_point
 

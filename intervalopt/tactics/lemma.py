@@ -97,5 +97,11 @@ class Guess(NamedTuple):
     values: Mapping[int, int]
 
 
-Step = Reduction | Guess
+class Hint(NamedTuple):
+    """What the user could do, should the claim stay unsettled."""
+
+    text: str
+
+
+Step = Reduction | Guess | Hint
 Tactic = Callable[[Lemma, Situation], Iterable[Step]]

@@ -10,11 +10,12 @@ from fractions import Fraction
 
 from symbolic import Graph
 
+from .algebra.cases import Allowance
 from .algebra.facts import refutes
 from .algebra.line import Root, along, solutions
 from .algebra.reading import TooLarge, facts_of, fraction
 from .algebra.samples import holds, on_lines, ranked
-from .lemma import Guess, Lemma, Reduction, Situation, Step
+from .lemma import Guess, Hint, Lemma, Reduction, Situation, Step
 
 # At the least effort: the lines that are searched for a counterexample, and the work on a proof.
 # A claim that is seen to be tight gets more, since a search by boxes will hardly settle it.
@@ -52,9 +53,11 @@ def polynomials(lemma: Lemma, situation: Situation) -> Iterator[Step]:
         return
     is_algebraic = all(graph.ops[node] in ("var", "abs") for node in reading.plain)
     is_tight = is_algebraic and points and points[0][0] == 0
-    work = (_WORK_IF_TIGHT if is_tight else _WORK) * 5**situation.effort
-    if (steps := refutation(facts, work)) and refutes(facts, steps):
+    allowance = Allowance((_WORK_IF_TIGHT if is_tight else _WORK) * 5**situation.effort)
+    if (steps := refutation(facts, allowance)) and refutes(facts, steps):
         yield Reduction([])
+    elif allowance.missed_solver:
+        yield Hint('sums of squares may help: pip install "intervalopt[squares]"')
 
 
 def _nodes(graph: Graph, x: Fraction | Root) -> Iterator[int]:

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +21,7 @@ def check(claim, proof, constraints=()):
     [
         ("x^4*y^2 + x^2*y^4 + 1 >= 3*x^2*y^2", LINE, None),
         ("x/(y + z) + y/(z + x) + z/(x + y) >= 3/2", RAY, ["x > 0", "y > 0", "z > 0"]),
+        ("sqrt(x^2 - 2*x*y + y^2) >= x - y", LINE, None),
         ("x*y <= x^3/3 + 2*y^(3/2)/3", RAY, None),
         ("x*y + y*z + z*x - 2*x*y*z <= 7/27", (0, 1), ["x + y + z == 1"]),
     ],
@@ -57,6 +59,31 @@ def test_the_identity_of_the_manual():
 def test_wrong_proofs_are_not_accepted(claim, proof):
     with pytest.raises((checker.Rejected, checker.Refused)):
         check(claim, proof)
+
+
+def test_the_stored_sample():
+    file = checker.load(Path(__file__).parent / "samples" / "identities.json")
+    assert "is defined and true" in checker.verify(file)
+    rules = {step.split(" ")[0] for step in file["proof"]}
+    assert {"domain", "algebra", "suppose", "derive", "absurd"} <= rules
+
+
+@pytest.mark.parametrize(
+    ("first", "others", "count"), [("1/p/q", "b", 200), ("p*q", "1", 40)], ids=["time", "memory"]
+)
+def test_large_polynomials_count_against_the_limit(first, others, count, monkeypatch):
+    monkeypatch.setattr(checker, "MAX_WORK", 300_000)
+    names = [f"x{i}" for i in range(50)]
+    file = {
+        "format": checker.FORMAT,
+        "version": 2,
+        "claim": " + ".join([first, *[others] * count]) + " >= 0",
+        "bounds": {name: ["-inf", "inf"] for name in names},
+        "definitions": {"p": "+".join(names[:25]), "q": "+".join(names[25:]), "b": "2/p/q"},
+        "proof": SQUARE[:3],
+    }
+    with pytest.raises(checker.Refused, match="would take over"):
+        checker.verify(file)
 
 
 def test_a_proof_that_certificates_cannot_express_is_named(tmp_path, monkeypatch):

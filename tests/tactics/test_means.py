@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from intervalopt import prove
 from intervalopt.tactics.means import means
 from symbolic.printing import to_text
-from tests.tactics.rational import lemma_for
+from tests.tactics.rational import fails, lemma_for
 
 SHAPES = ["{}/sqrt({})", "{}*sqrt({})", "{}*({})^(3/2)", "{}/({})^(1/3)", "{}*({})^(2/3)"]
 POSITIVE = st.sampled_from(["x", "y", "2", "(x + 3*y)", "(1/x)"])
@@ -16,6 +16,12 @@ def test_a_sum_of_reciprocal_roots():
     claim = "a/sqrt(a^2 + 8*b*c) + b/sqrt(b^2 + 8*c*a) + c/sqrt(c^2 + 8*a*b) >= 1"
     positive = ["a > 0", "b > 0", "c > 0"]
     assert prove(claim, dict.fromkeys("abc", (0, None)), constraints=positive, box_limit=100_000)
+
+
+def test_a_negative_weight_breaks_a_part():
+    lemma = lemma_for(("(x - 2)*y^(3/2) + 3*x^(3/2)", ">="), [], {"x": (1, 9), "y": (1, 9)})
+    [step] = means(lemma, None)
+    assert any(fails(part, (1, 4)) for part in step.parts[1:])
 
 
 @settings(max_examples=40)

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import prove
-from intervalopt.tactics.algebra import finder
-from intervalopt.tactics.algebra.facts import Fact, Term, refutes
+from intervalopt.tactics.algebra import gram
+from intervalopt.tactics.algebra.facts import Absurd, Fact, Term, refutes
 from intervalopt.tactics.algebra.line import Root, solutions
 from intervalopt.tactics.algebra.reading import TooLarge, facts_of
 from intervalopt.tactics.factors import signs_of_factors
-from intervalopt.tactics.lemma import Guess, Reduction, Situation
+from intervalopt.tactics.lemma import Guess, Hint, Reduction, Situation
 from intervalopt.tactics.polynomials import polynomials
 from tests.tactics.rational import fails, lemma_for, value
 
@@ -43,6 +43,7 @@ TIGHT = [
     ("sqrt(x^2 + y^2) + sqrt(z^2 + t^2) - sqrt((x + z)^2 + (y + t)^2)", LINE, []),
     ("sqrt(x^2 + y^2) - x*sin(t) - y*cos(t)", LINE, []),
     ("x^2 + y^2 - 2*abs(x*y)", LINE, []),
+    ("sqrt(x^2 - 2*x*y + y^2) - x + y", LINE, []),
     ("x^6 - 4*x^3 + 4", LINE, []),
 ]
 
@@ -83,18 +84,32 @@ def test_a_square_is_dropped_from_a_claim_that_is_no_polynomial():
 
 
 def test_differences_need_no_solver_but_squares_do(monkeypatch):
-    monkeypatch.setattr(finder, "find_spec", lambda _: None)
+    monkeypatch.setattr(gram, "find_spec", lambda _: None)
     assert steps_for("x^3 + y^3 + z^3 - 3*x*y*z", RAY) == [Reduction([])]
-    assert steps_for(MOTZKIN, LINE) == []
+    assert [type(step) for step in steps_for(MOTZKIN, LINE)] == [Hint]
+
+
+@pytest.mark.parametrize(
+    ("claim", "is_named"),
+    [
+        (MOTZKIN + " >= 0", True),
+        ("sin(x)^2*cos(exp(exp(20))) + y^2 >= 0", False),
+    ],
+)
+def test_the_solver_is_named_only_if_it_was_wanted(claim, is_named, monkeypatch):
+    monkeypatch.setattr(gram, "find_spec", lambda _: None)
+    result = prove(claim, dict.fromkeys("xy", LINE), box_limit=4_000)
+    assert result.status == "unknown" and ("[squares]" in result.message) == is_named
 
 
 def test_the_verifier_wants_an_exact_identity_with_a_positive_term():
     x, y = fmpq_mpoly_ctx.get(("x", 2), "degrevlex").gens()
-    denial, proof = -((x - y) ** 2), [[Term(1, (0,)), Term(1, (), x - y)]]
+    denial, proof = -((x - y) ** 2), [Absurd([Term(1, (0,)), Term(1, (), x - y)])]
     assert refutes([Fact(denial, True)], proof)
     assert not refutes([Fact(denial)], proof)
     assert not refutes([Fact(denial + fmpq(1, 10**50), True)], proof)
-    assert not refutes([Fact(x, True), Fact(-x * y * y)], [[Term(1, (0,), y), Term(1, (1,))]])
+    vanishing = Absurd([Term(1, (0,), y), Term(1, (1,))])
+    assert not refutes([Fact(x, True), Fact(-x * y * y)], [vanishing])
     assert not refutes([Fact(denial, True)], [Fact(x), *proof])
     with pytest.raises(ValueError, match="positive"):
         refutes([Fact(x, True)], [[Term(1, (0,)), Term(-1, (0,))]])

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from symbolic.deadline import heed
 
-from .facts import Fact, Polynomial, Step, Term, total
+from .facts import Absurd, Fact, Polynomial, Step, Term, total
 
 
 @dataclass
@@ -14,6 +14,7 @@ class Allowance:
     """Work that is left, in units of about a microsecond. It is counted, so that runs repeat."""
 
     left: float
+    missed_solver: bool = False  # some was to go to Clarabel, which is not installed
 
     def covers(self, work: float) -> bool:
         """If so, the work is taken off."""
@@ -49,7 +50,7 @@ class Case:
     def close(self, terms: list[Term]) -> bool:
         """For terms that add up to zero. False unless one of them is positive."""
         if is_closed := any(map(self.is_positive, terms)):
-            self.steps.append(terms)
+            self.steps.append(Absurd(terms))
         return is_closed
 
     def is_positive(self, term: Term) -> bool:
@@ -67,9 +68,8 @@ class Case:
     def conclude(self, fact: Fact, *terms: Term) -> int:
         """By terms that close the case of its denial, which they refer to as -1."""
         other = self.supposing(fact.denied())
-        other.steps.append(
-            [t._replace(facts=tuple(other.last if k < 0 else k for k in t.facts)) for t in terms]
-        )
+        own = [t._replace(facts=tuple(other.last if k < 0 else k for k in t.facts)) for t in terms]
+        other.steps.append(Absurd(own))
         return self.deny(other)
 
     def equalities(self, live: list[int]) -> list[tuple[int, int]]:

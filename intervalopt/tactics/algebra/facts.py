@@ -29,9 +29,13 @@ class Term(NamedTuple):
     root: Polynomial | None = None  # of the square
 
 
+class Absurd(NamedTuple):
+    terms: list[Term]  # that add up to 0 > 0
+
+
 # A step takes the first open case. A fact divides it into one with that fact, which goes first,
-# and one with its denial. Terms add their sum to its facts, or close it if that says 0 > 0.
-Step = Fact | list[Term]
+# and one with its denial. Terms add their sum to its facts, and `Absurd` ones close it.
+Step = Fact | list[Term] | Absurd
 
 
 def total(facts: Sequence[Fact], terms: Iterable[Term]) -> Fact:
@@ -57,6 +61,8 @@ def refutes(facts: Sequence[Fact], steps: Iterable[Step]) -> bool:
         known = cases.pop()
         if isinstance(step, Fact):
             cases += [*known, step.denied()], [*known, step]
-        elif not ((new := total(known, step)).is_strict and new.polynomial.is_zero()):
-            cases.append([*known, new])
+        elif not isinstance(step, Absurd):
+            cases.append([*known, total(known, step)])
+        elif not ((new := total(known, step.terms)).is_strict and new.polynomial.is_zero()):
+            return False
     return not cases

@@ -5,7 +5,6 @@ using, as positions in the case.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from importlib.util import find_spec
 from itertools import islice
 from math import prod
 
@@ -21,9 +20,9 @@ _MOST_TERMS, _MOST_ORDERED_FORMS = 3_000, 4
 Method = Callable[[Case, int, list[int]], bool]
 
 
-def refutation(facts: Sequence[Fact], work: float) -> list[Step] | None:
-    """The first fact is the target. `work` is for an `Allowance`."""
-    case = Case(list(facts), Allowance(work))
+def refutation(facts: Sequence[Fact], allowance: Allowance) -> list[Step] | None:
+    """The first fact is the target."""
+    case = Case(list(facts), allowance)
     live = [case.add([Term(1)]), *range(1, len(facts))]
     if _plainly(case, 0, live):
         return case.steps
@@ -276,7 +275,7 @@ def _by_cones(case: Case, target: int, live: list[int]) -> bool:
 
 def _by_squares(case: Case, target: int, live: list[int], zeros: list[Point]) -> bool:
     """With more and more products of facts, then a higher degree, then a positive multiplier."""
-    if find_spec("clarabel") is None or case[target].is_zero():
+    if case.allowance.missed_solver or case[target].is_zero():
         return False
     p, choices = case[target], [live]
     degree, homogeneous = int(p.total_degree()), [k for k in live if is_form(case[k])]

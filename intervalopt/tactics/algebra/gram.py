@@ -8,6 +8,7 @@ the bases shrink to match, and the search starts again: facial reduction. Nothin
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +61,9 @@ def decomposed(
         counts = [len(_triangle(len(block.basis))) for block in blocks]
         work = 3_000 + 150 * (sum(counts) + len(free)) + sum(n**3 for n in counts) / 150
         if not blocks or not allowance.covers(work):
+            return None
+        if find_spec("clarabel") is None:
+            allowance.missed_solver = True
             return None
         columns = [
             product * basis[i] * basis[j] * (1 if i == j else 2)
