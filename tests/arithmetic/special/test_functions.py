@@ -19,7 +19,7 @@ from intervalopt.arithmetic.multiprecision.conversion import to_bounds, to_exact
 from intervalopt.arithmetic.special.functions import FUNCTIONS
 from intervalopt.extensions.tapes.constants import Constants
 from symbolic import Graph, InputError, gradient
-from symbolic.operations import OPERATIONS, SPECIAL, WITH_ORDER
+from symbolic.operations import INTERNAL, OPERATIONS, SPECIAL, WITH_ORDER
 from tests.arithmetic.special import oracle
 from tests.arithmetic.special.oracle import mp
 
@@ -312,7 +312,7 @@ def test_an_order_is_a_constant_within_limits(name):
         interval.apply(name, Interval(1), Interval(0, INF))
 
 
-@pytest.mark.parametrize("name", sorted(WITH_ORDER))
+@pytest.mark.parametrize("name", sorted(WITH_ORDER - INTERNAL))
 def test_the_orders_at_the_limits_have_derivatives(name):
     graph, (least, most, _) = Graph(), OPERATIONS[name].orders
     for order, beyond in (least, least - 1), (most, most + 1):

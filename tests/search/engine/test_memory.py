@@ -40,7 +40,8 @@ def test_boxes_set_aside_on_a_continuum_are_merged():
     assert all(known.covered(result.minimizers, map(str, point)) for point in points)
 
 
-def test_a_claim_is_proved_in_little_memory(dives):
+def test_a_claim_is_proved_in_little_memory(dives, monkeypatch):
+    monkeypatch.setattr("intervalopt.tactics.attempts.TACTICS", ())
     claim, bounds = "x^4 + 2*x^2*y^2 + y^4 - 2*x^2 - 2*y^2 > -1.0001", dict.fromkeys("xy", (-2, 2))
     assert prove(claim, bounds, memory_limit=60_000) and dives
 
