@@ -15,7 +15,7 @@ from ...arithmetic.array import IntervalArray
 from ...arithmetic.interval import Interval, precision
 from ...arithmetic.multiprecision.conversion import raw_to_floats
 from ...extensions.ends.corners import Separated, least_far_out, singular_terms
-from ...extensions.ends.slabs import Along, End, Ranges, ends_of, frozen, rungs
+from ...extensions.ends.slabs import Along, End, Ranges, Work, ends_of, frozen, rungs
 from ...extensions.tapes.formula import Formula
 from ..core.batch import Batch
 from ..core.region import FAR, Bounds, Region
@@ -28,6 +28,9 @@ _FAR_OUT = (2, 4, 8, 16, 48)  # exponents of two
 _SHORT = 40  # operations; a longer formula waits longer between attempts
 _AMPLE = 1e6  # times the upper bound, a bound on one term needs no thinner slab
 _HOPEFUL = 8  # a pause up to which no box is given up without an attempt
+# Work, in products of coefficients: at the start, for the tables, and earned by each batch and by
+# each operation on a box.
+_ADVANCE, _FOR_TABLES, _PER_BATCH, _PER_OPERATION = 30_000, 10_000, 400, 0.1
 
 
 class _Slab(NamedTuple):
@@ -44,6 +47,7 @@ class _Memory(NamedTuple):
     waiting: int = 1  # batches with such boxes, before the next attempt
     pause: float = 1
     has_corners: bool = False
+    credit: float = _ADVANCE
 
 
 @general
@@ -52,32 +56,34 @@ def singular_ends(batch: Batch) -> None:
     and its coefficients in its ranges. So it holds on a box of such points, and if it is above the
     upper bound then no such point is a minimiser.
 
-    The wait for the next attempt doubles after each that leaves most such boxes open.
+    The wait for the next attempt doubles after each that leaves most such boxes open. Beyond an
+    advance, the attempts may spend about as much as the search has spent on such boxes.
     """
     formula = batch.formula
     if formula.is_rolled or not batch.context.bounds or len(formula.value) > _MOST_OPERATIONS:
         return
-    slabs, waiting, pause, has_corners = batch.memory.get(singular_ends, _Memory())
+    slabs, waiting, pause, has_corners, credit = batch.memory.get(singular_ends, _Memory())
     if not (slabs or batch.region.reaches_far) and batch.regularity.everywhere_smooth:
         return
     _apply(batch, slabs, has_corners)
     if not (is_stuck := _stuck(batch)).any():
         return
     is_last_chance = (np.nextafter(batch.ends[0], np.inf) >= batch.ends[1]).all(axis=0) & is_stuck
-    if not waiting or (pause <= _HOPEFUL and is_last_chance.any()):
-        before, found = is_stuck.sum(), _new_slabs(batch, formula, is_stuck)
+    work = Work(credit + _PER_BATCH + _PER_OPERATION * len(batch) * len(formula.value))
+    if work.left > 0 and (waiting <= 0 or (pause <= _HOPEFUL and is_last_chance.any())):
+        before, found = is_stuck.sum(), _new_slabs(batch, formula, is_stuck, work)
         _apply(batch, found, False)
-        if formula.variables > 1 and (is_stuck := _stuck(batch)).any():
-            found, has_corners = found + _far_slabs(batch), True
+        if formula.variables > 1 and work.left > 0 and (is_stuck := _stuck(batch)).any():
+            found, has_corners = found + _far_slabs(batch, work), True
             for term in _corners_of(batch)[1][:-1]:
-                found += _new_slabs(batch, term, is_stuck)
+                found += _new_slabs(batch, term, is_stuck, work)
             _apply(batch, [*slabs, *found], True)
         found = [slab for slab in found if slab not in slabs]
         pause = pause + 0.25 if found and _stuck(batch).sum() <= before / 2 else 2 * pause
         newest = (*slabs, *found)[-_MOST_SLABS:]
         lasting = (slab for slab in (*slabs, *found)[:-_MOST_SLABS] if not slab.ranges)
         slabs, waiting = (*lasting, *newest), int(pause * max(len(formula.value) / _SHORT, 1))
-    batch.memory[singular_ends] = _Memory(slabs, waiting - 1, pause, has_corners)
+    batch.memory[singular_ends] = _Memory(slabs, waiting - 1, pause, has_corners, work.left)
 
 
 def _stuck(batch: Batch) -> np.ndarray:
@@ -122,7 +128,7 @@ def _within(values: np.ndarray, ranges: np.ndarray) -> np.ndarray:
     return ((values[0] >= ranges[0, :, None]) & (values[1] <= ranges[1, :, None])).all(axis=0)
 
 
-def _new_slabs(batch: Batch, formula: Formula, is_stuck: np.ndarray) -> list[_Slab]:
+def _new_slabs(batch: Batch, formula: Formula, is_stuck: np.ndarray, work: Work) -> list[_Slab]:
     """A slab is tried for all boxes whose coefficients have the signs of one box's, and if that
     settles nothing, for the coefficients near that box's own.
     """
@@ -140,10 +146,10 @@ def _new_slabs(batch: Batch, formula: Formula, is_stuck: np.ndarray) -> list[_Sl
             alike = values[:, :, (np.sign(values) == np.sign(own)).all(axis=(0, 1))]
             near = alike[:, :, _within(alike, (own + (own - own[::-1]))[:, :, 0])]
             for group in (alike, np.concatenate([own, near], axis=2)):
-                if len(tried) >= _MOST_TRIED:
+                if len(tried) >= _MOST_TRIED or work.left <= 0:
                     return found
                 ranges = np.array([group[0].min(axis=1), group[1].max(axis=1)])
-                found += (slabs := _ladder(batch, formula, end, frozen(ranges), centre))
+                found += (slabs := _ladder(batch, formula, end, frozen(ranges), centre, work))
                 if slabs and slabs[-1].lower >= batch.context.threshold(batch.upper):
                     break
             tried.append((end, ranges))
@@ -151,13 +157,13 @@ def _new_slabs(batch: Batch, formula: Formula, is_stuck: np.ndarray) -> list[_Sl
 
 
 def _ladder(
-    batch: Batch, formula: Formula, end: End, ranges: Ranges, centre: np.ndarray
+    batch: Batch, formula: Formula, end: End, ranges: Ranges, centre: np.ndarray, work: Work
 ) -> list[_Slab]:
     """Ever thinner slabs, until one closes the gap. The infimum may be the limit at the end, so the
     edge of each that does not is tried for an upper bound.
     """
     steps = rungs(formula, end)
-    if not steps or (best := formula.derived(_least, end, ranges, steps[-1][0])) == -math.inf:
+    if not steps or (best := work.least(formula, end, ranges, steps[-1][0])) == -math.inf:
         return []
     slabs: list[_Slab] = []
     is_whole, threshold = formula is batch.formula, batch.context.threshold
@@ -166,7 +172,7 @@ def _ladder(
         nearest = _at_edge(batch, centre, end, *steps[-1])
         is_hopeless = nearest.ends is None or best < threshold(nearest.upper)
     for k, sides in steps:
-        lower = formula.derived(_least, end, ranges, k)
+        lower = work.least(formula, end, ranges, k)
         if lower == -math.inf:
             continue
         if not slabs or lower > slabs[-1].lower:
@@ -189,13 +195,13 @@ def _is_enough(batch: Batch, lower: float, best: float) -> bool:
     return lower > upper or (best <= upper and lower >= batch.context.threshold(upper))
 
 
-def _far_slabs(batch: Batch) -> list[_Slab]:
+def _far_slabs(batch: Batch, work: Work) -> list[_Slab]:
     """For all infinite sides at once."""
     formula, region, slabs = batch.formula, batch.region, list[_Slab]()
-    if (best := formula.derived(_far_out, region, _FAR_OUT[-1])) == -math.inf:
+    if (best := least_far_out(formula, region.outer, _FAR_OUT[-1], work)) == -math.inf:
         return []
     for k in _FAR_OUT:
-        if (lower := formula.derived(_far_out, region, k)) > -math.inf:
+        if (lower := least_far_out(formula, region.outer, k, work)) > -math.inf:
             for side, i in np.argwhere(np.isinf(region.outer)).tolist():
                 sides = (2.0**k, math.inf) if side else (-math.inf, -(2.0**k))
                 slabs.append(_Slab(formula, i, *sides, (), lower))
@@ -226,19 +232,12 @@ def _ends_of(formula: Formula, region: Region, bounds: Bounds, *boxes: Ranges) -
     return list(ends_of(formula, region.outer, bounds, box, centre))
 
 
-def _least(formula: Formula, end: End, ranges: Ranges, halvings: int) -> float:
-    return formula.derived(Along, end.variable).least(end, ranges, halvings)
-
-
-def _far_out(formula: Formula, region: Region, halvings: int) -> float:
-    return least_far_out(formula, region.outer, halvings)
-
-
 def _corners(
     formula: Formula, region: Region, bounds: Bounds
 ) -> tuple[Separated | None, list[Formula]]:
     try:
-        return Separated(formula, region.outer, bounds), singular_terms(formula, region.outer)
+        separated = Separated(formula, region.outer, bounds, Work(_FOR_TABLES))
+        return separated, singular_terms(formula, region.outer)
     except InputError:  # a constant grew too long
         return None, []
 

@@ -72,6 +72,11 @@ class Approach:
         self._is_outside = False
         self._allowance = self._most_work = work * (_WORK + _WORK_PER_NODE * len(self._nodes))
 
+    @property
+    def spent(self) -> float:
+        """Products of coefficients, on the last question."""
+        return self._most_work - self._allowance
+
     def integral(self, reach: Fraction, tolerance: Fraction, bits: int) -> Integral | None:
         """Over a stretch of at most this reach, and as long as can be found, with a width of at
         most `tolerance`. If the work runs out first it is the narrowest found, which is wider.

@@ -16,7 +16,7 @@ from ..tapes.formula import Formula
 from ..tapes.lowering import Lowering
 from ..tapes.program import Program
 from ..tapes.regularity import Regularity
-from .slabs import Along, Bounds, End, ends_of, frozen, rungs
+from .slabs import Along, Bounds, End, Work, ends_of, frozen, rungs
 
 _RUNGS, _MOST = 5, 24  # slabs at each end of a part, and parts
 _GRID = 2.0 ** np.arange(-32, 32, 1 / 16)
@@ -26,14 +26,16 @@ _MOST_FAR, _MOST_SECTORS, _THINNEST = 4, 100, 0.125
 class Separated:
     """The natural extension, with each part in one variable cut down by a table of its ranges."""
 
-    def __init__(self, formula: Formula, outer: np.ndarray, bounds: Bounds) -> None:
+    def __init__(self, formula: Formula, outer: np.ndarray, bounds: Bounds, work: Work) -> None:
         graph, program = formula.graph, Program()
         root = grouped(graph, formula.root)
         only = only_variables(graph, root)
         mixed = [node for node in graph.reachable([root]) if only[node] == SEVERAL]
         below = {part for node in mixed for part in (graph.left[node], graph.right[node])}
         parts = [node for node in sorted(below) if only[node] >= 0 and _repeats(formula, node)]
-        found = {node: _table(formula, node, only[node], outer, bounds) for node in parts[:_MOST]}
+        found = {
+            node: _table(formula, node, only[node], outer, bounds, work) for node in parts[:_MOST]
+        }
         self.tables = {node: table for node, table in found.items() if table}
         if self.tables:
             known = {node: program.load(row, 1) for row, node in enumerate(self.tables)}
@@ -67,7 +69,9 @@ class _Table(NamedTuple):
     onward: np.ndarray
 
 
-def _table(formula: Formula, node: int, i: int, outer: np.ndarray, bounds: Bounds) -> _Table | None:
+def _table(
+    formula: Formula, node: int, i: int, outer: np.ndarray, bounds: Bounds, work: Work
+) -> _Table | None:
     both = [
         Formula(formula.constants, each, formula.variables)
         for each in (node, formula.graph.apply("neg", node))
@@ -87,7 +91,7 @@ def _table(formula: Formula, node: int, i: int, outer: np.ndarray, bounds: Bound
     lower = both[0].value(cells)[:, 0] * [[1], [-1]]
     lower[np.isnan(lower)] = np.inf
     for end, k, (first, last) in slabs:
-        least = [[each.derived(Along, i).least(end, (), k)] for each in both]
+        least = [[work.least(each, end, (), k)] for each in both]
         inside = (cuts[:-1] >= first) & (cuts[1:] <= last)
         lower[:, inside] = np.maximum(lower[:, inside], least)
     onward = np.minimum.accumulate(lower[:, ::-1], axis=1)[:, ::-1]
@@ -118,7 +122,7 @@ def _repeats(formula: Formula, node: int) -> bool:
     return any(b >= 0 and graph.varies[a] and graph.varies[b] for a, b in pairs)
 
 
-def least_far_out(formula: Formula, outer: np.ndarray, halvings: int) -> float:
+def least_far_out(formula: Formula, outer: np.ndarray, halvings: int, work: Work) -> float:
     """A lower bound on the points of the box `outer` at which some variable with an infinite side
     has a size of at least R = 2^halvings.
 
@@ -126,7 +130,7 @@ def least_far_out(formula: Formula, outer: np.ndarray, halvings: int) -> float:
     Then x is on an infinite side, and each other one is v·x with |v| ≤ 1. If that one ends at c on
     the side in question, then |v| ≤ |c|/R too.
     """
-    graph, reach = formula.graph, 2.0**halvings
+    reach = 2.0**halvings
     far = np.flatnonzero(np.isinf(outer).any(axis=0)).tolist()
     finite = outer[:, far][np.isfinite(outer[:, far])]
     if not 2 <= len(far) <= _MOST_FAR or (np.abs(finite) >= reach).any():
@@ -144,19 +148,15 @@ def least_far_out(formula: Formula, outer: np.ndarray, halvings: int) -> float:
             box[:, others] = np.array(sides).T
             pending.append((i, sign, others, box))
 
-    def along(i: int, others: list[int]) -> Along:
-        values = {j: graph.apply("mul", graph.variable(j), graph.variable(i)) for j in others}
-        return formula.derived(_along, substituted(graph, formula.root, values), i)
-
     least = math.inf
     for _ in range(_MOST_SECTORS):
         i, sign, others, box = pending.pop()
-        sector = along(i, others)
-        ranges = frozen(sector.coefficients(box[:, :, None])[:, :, 0])
-        lower = sector.least(End(i, sign * math.inf, (-sign,)), ranges, halvings)
+        sector = formula.derived(_in_shares, i, tuple(others))
+        ranges = frozen(sector.derived(Along, i).coefficients(box[:, :, None])[:, :, 0])
+        lower = work.least(sector, End(i, sign * math.inf, (-sign,)), ranges, halvings)
         if lower == -math.inf:
             j = max(others, key=lambda j: box[1, j] - box[0, j])
-            if box[1, j] - box[0, j] <= _THINNEST:
+            if box[1, j] - box[0, j] <= _THINNEST or work.left <= 0:
                 return lower
             for half in range(2):
                 pending.append((i, sign, others, part := box.copy()))
@@ -168,5 +168,7 @@ def least_far_out(formula: Formula, outer: np.ndarray, halvings: int) -> float:
     return -math.inf
 
 
-def _along(formula: Formula, root: int, variable: int) -> Along:
-    return Along(Formula(formula.constants, root, formula.variables), variable)
+def _in_shares(formula: Formula, i: int, others: tuple[int, ...]) -> Formula:
+    graph = formula.graph
+    values = {j: graph.apply("mul", graph.variable(j), graph.variable(i)) for j in others}
+    return Formula(formula.constants, substituted(graph, formula.root, values), formula.variables)

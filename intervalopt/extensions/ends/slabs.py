@@ -5,7 +5,7 @@ wherever those lie in given ranges, so one expansion serves many boxes. Only tha
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -29,6 +29,7 @@ Ranges = tuple[tuple[float, float], ...]
 Bounds = Sequence[tuple[int | float, int | float]]  # constant nodes, or infinities
 
 _WORK = 0.03  # a share of what an expansion may usually spend
+_OVERHEAD = 100  # of one bound, in products of coefficients
 _FAR = 2.0**20
 _BRANCHING = ("when", "lt", "le")  # no variable can stand for these
 _HALVINGS = (2, 4, 8, 16, 32, 48, 128, 320, 1000)
@@ -140,16 +141,19 @@ class Along:
         """Their ends on boxes."""
         return self._tape(ends) if self._tape else np.empty((2, 0, ends.shape[2]))
 
-    def least(self, end: End, ranges: Ranges, halvings: int) -> float:
+    def least(self, end: End, ranges: Ranges, halvings: int) -> tuple[float, float]:
         """A lower bound where the formula is defined, its coefficients are in `ranges`, and the
-        variable is within 2^-halvings of the place on its sides, or beyond 2^halvings.
+        variable is within 2^-halvings of the place on its sides, or beyond 2^halvings. Then the
+        work that it took.
         """
         found = [self._beside(end.place, side, ranges, halvings) for side in end.sides]
         if isinstance(end.place, int):
-            found.append(self._formula.derived(_on_plane, end.place, ranges))
-        return min(found)
+            found.append((self._formula.derived(_on_plane, end.place, ranges), 0))
+        return min(found)[0], _OVERHEAD + sum(spent for _, spent in found)
 
-    def _beside(self, place: int | float, side: int, ranges: Ranges, halvings: int) -> float:
+    def _beside(
+        self, place: int | float, side: int, ranges: Ranges, halvings: int
+    ) -> tuple[float, float]:
         """Theorem: if the formula is Lipschitz along a coefficient, with a slope that is never
         negative, then it is least with that at its lower end. Likewise for the upper one.
         """
@@ -162,16 +166,38 @@ class Along:
             stretch = [math.nextafter(lo - 2.0**-halvings, -math.inf), hi]
         box = np.array([stretch, *ranges]).T
         if (natural := _natural(formula, box)) == math.inf:
-            return natural
+            return natural, 0
         if ranges:
             slopes = formula.gradient(box[:, :, None])[:, :, 0]
             lipschitz = _regularity(formula, box).lipschitz[:, 0]
             rising, falling = lipschitz & (slopes[0] >= 0), lipschitz & (slopes[1] <= 0)
             box = np.where(rising, box[0], np.where(falling, box[1], box))
         if not np.isfinite(box[:, 1:]).all():
-            return natural
-        found = _approach(formula, place, side, 0, box).range(Fraction(1, 2**halvings))
-        return max(natural, raw_to_floats(found[0])[0]) if found else natural
+            return natural, 0
+        approach = _approach(formula, place, side, 0, box)
+        found = approach.range(Fraction(1, 2**halvings))
+        return max(natural, raw_to_floats(found[0])[0]) if found else natural, approach.spent
+
+
+class Work:
+    """What may still be spent, in products of coefficients. A bound is charged once, whether or not
+    an earlier run or another thread has left it in the cache, so that runs repeat.
+    """
+
+    def __init__(self, left: float) -> None:
+        self.left, self._paid = left, dict[Hashable, float]()
+
+    def least(self, formula: Formula, end: End, ranges: Ranges, halvings: int) -> float:
+        """As `Along.least`, or -∞ if nothing is left."""
+        key = formula, end, ranges, halvings
+        if key not in self._paid and self.left > 0:
+            self._paid[key], spent = formula.derived(_least, end, ranges, halvings)
+            self.left -= spent
+        return self._paid.get(key, -math.inf)
+
+
+def _least(formula: Formula, end: End, ranges: Ranges, halvings: int) -> tuple[float, float]:
+    return formula.derived(Along, end.variable).least(end, ranges, halvings)
 
 
 def _power_of_factors(graph: Graph, node: int, copies: dict[int, int]) -> int | None:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from intervalopt import enclose_range, maximize, minimize, prove
 from intervalopt.extensions.ends.corners import Separated, least_far_out
-from intervalopt.extensions.ends.slabs import Along, End, frozen, rungs
+from intervalopt.extensions.ends.slabs import Along, End, Work, frozen, rungs
 from intervalopt.modelling.reading import read_model
 from symbolic.algebra.removable import continued
 from tests import known
@@ -87,11 +87,12 @@ def test_bounds_on_slabs_and_corners_hold(terms, random):
     model = read_model(" ".join(map(" ".join, terms)), {"x": RAY, "y": (-2, None)})
     formula, outer = model.formula, model.region.outer
     graph, along = formula.graph, Along(formula, 0)
-    separated, far_out = Separated(formula, outer, model.bounds), least_far_out(formula, outer, 4)
+    separated = Separated(formula, outer, model.bounds, Work(math.inf))
+    far_out = least_far_out(formula, outer, 4, Work(math.inf))
     for end in (End(0, graph.constant(0), (1,)), End(0, math.inf, (-1,))):
         k, (first, last) = random.choice(rungs(formula, end)[:4])
         box = np.array([[max(first, 0), y := random.uniform(-2, 3)], [last, y + random.random()]])
-        lower = along.least(end, frozen(along.coefficients(box[:, :, None])[:, :, 0]), k)
+        lower, _ = along.least(end, frozen(along.coefficients(box[:, :, None])[:, :, 0]), k)
         if separated.tables:
             lower = np.fmax(lower, separated.lower(box[:, :, None])[0])
         for scale in (1, 1.5, 1e3):
