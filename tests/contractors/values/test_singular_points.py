@@ -1,6 +1,8 @@
 """Minima at 0/0, 0·log(0), poles and tails, and the rewritings and slabs behind them."""
 
+import itertools
 import math
+from random import Random
 
 import numpy as np
 import pytest
@@ -8,6 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intervalopt import enclose_range, maximize, minimize, prove
+from intervalopt.contractors.core.batch import Batch, Context
+from intervalopt.contractors.core.witness import Witness
+from intervalopt.contractors.values.removable import removable
+from intervalopt.contractors.values.singular_ends import singular_ends
 from intervalopt.extensions.ends.corners import Separated, least_far_out
 from intervalopt.extensions.ends.slabs import Along, End, Work, frozen, rungs
 from intervalopt.modelling.reading import read_model
@@ -101,6 +107,54 @@ def test_bounds_on_slabs_and_corners_hold(terms, random):
                 assert value(graph, formula.root, [x, y]) >= lower
     for point in ([16, -2], [16, 15], [0.5, 16], [300, 1], [40, 90]):
         assert value(graph, formula.root, point) >= far_out
+
+
+CUTS = [-math.inf, -1e30, -2, -1e-9, 0, 1e-9, 0.5, 1e30, math.inf]
+MORE = ["where(x == 0, -3, 1/x^2)", "where(y > 0, log(y)/x, x)", "x*log(x/y)", "expm1(x*y)/y"]
+MORE += ["sin(x*y)", "y^x/x", "log(y) + 1/y", "where(x*x < x, x/(1 + x^2), y/(1 + y^2))"]
+
+
+def inside(lo, hi):
+    """Both ends, and a point just inside one. Beyond the floats stands for infinite."""
+    lo, hi = (mp.mpf(x) if math.isfinite(x) else mp.sign(x) * mp.mpf("1e400") for x in (lo, hi))
+    return lo, hi, min(lo, hi, key=abs) + (lo + hi) * mp.mpf("1e-400")
+
+
+def check_the_law(text, bounds):
+    """On a tiling, what the rules remove or bound is checked at points. Returns what they gain."""
+    model = read_model(text, bounds)
+    formula, cuts = model.formula, np.clip(CUTS, *model.region.outer[:, :, None])
+    tiles = itertools.product(*(itertools.pairwise(np.unique(each)) for each in cuts))
+    ends = np.array(list(tiles)).T.copy()
+    lower, context = np.full(ends.shape[2], -np.inf), Context(bounds=model.bounds)
+    batch = Batch(formula, model.region, ends.copy(), lower, Witness(3.0), context)
+    with np.errstate(all="ignore"):
+        for rule in (removable, singular_ends, singular_ends):
+            rule(batch)
+    for i in range(ends.shape[2]):
+        for point in itertools.product(*(inside(*side) for side in ends[:, :, i].T.tolist())):
+            lo, hi = batch.ends[:, :, i].tolist()
+            is_kept = all(a <= x <= b for a, x, b in zip(lo, point, hi, strict=True))
+            if (found := moderate(formula, point)) is not None:
+                least = batch.lower[i] if is_kept else batch.upper
+                assert found >= least - 1e-100 * abs(found), (text, bounds, point)
+    return (batch.lower > formula.value(ends)[0, 0]).sum()
+
+
+def moderate(formula, point):
+    try:
+        with mp.workprec(1600 if any(x and not 1e-99 < abs(x) < 1e99 for x in point) else 400):
+            return oracle.evaluate(formula.graph, formula.root, list(point))
+    except oracle.UndefinedError:
+        return None
+
+
+def test_the_rules_remove_no_low_point():
+    random, gained = Random(1), 0
+    for term in MORE:
+        text = f"{random.choice(TERMS[:7])} {random.choice('+-')} {term}"
+        gained += check_the_law(text, {name: random.choice([UNIT, RAY, (-1, 1)]) for name in "xy"})
+    assert gained > 10
 
 
 @pytest.mark.parametrize(
