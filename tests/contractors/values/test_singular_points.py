@@ -214,3 +214,13 @@ def test_messages_name_the_obstacle():
     assert "tail, so try a finite bound on x" in minimize("1/log(x)", {"x": (2, None)}).message
     square = dict.fromkeys("xy", (-1, 1))
     assert "0/0" in minimize("x*y/(x^2 + y^2)", square, box_limit=20_000).message
+
+
+def test_work_is_charged_once_and_alike_with_a_warm_cache():
+    formula = read_model("1/x + log(x)", {"x": UNIT}).formula
+    end = End(0, formula.graph.constant(0), (1,))
+    cold, warm = Work(1), Work(1)
+    for work in (cold, warm, warm):
+        assert work.least(formula, end, (), 8) > 0
+        assert work.least(formula, end, (), 16) == -math.inf
+    assert cold.left == warm.left < 0
