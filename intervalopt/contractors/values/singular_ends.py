@@ -28,9 +28,9 @@ _FAR_OUT = (2, 4, 8, 16, 48)  # exponents of two
 _SHORT = 40  # operations; a longer formula waits longer between attempts
 _AMPLE = 1e6  # times the upper bound, a bound on one term needs no thinner slab
 _HOPEFUL = 8  # a pause up to which no box is given up without an attempt
-# Work, in products of coefficients: at the start, for the tables, and earned by each batch and by
-# each operation on a box.
-_ADVANCE, _FOR_TABLES, _PER_BATCH, _PER_OPERATION = 30_000, 10_000, 400, 0.1
+# Work, in products of coefficients. Each variable adds to the advance, and as much for the tables.
+_ADVANCE, _PER_VARIABLE = 8000, 3500
+_PER_BATCH, _PER_OPERATION = 200, 0.02  # what a batch earns, and each operation on a box
 
 
 class _Slab(NamedTuple):
@@ -47,7 +47,7 @@ class _Memory(NamedTuple):
     waiting: int = 1  # batches with such boxes, before the next attempt
     pause: float = 1
     has_corners: bool = False
-    credit: float = _ADVANCE
+    credit: float = 0
 
 
 @general
@@ -62,7 +62,8 @@ def singular_ends(batch: Batch) -> None:
     formula = batch.formula
     if formula.is_rolled or not batch.context.bounds or len(formula.value) > _MOST_OPERATIONS:
         return
-    slabs, waiting, pause, has_corners, credit = batch.memory.get(singular_ends, _Memory())
+    fresh = _Memory(credit=_ADVANCE + _PER_VARIABLE * formula.variables)
+    slabs, waiting, pause, has_corners, credit = batch.memory.get(singular_ends, fresh)
     if not (slabs or batch.region.reaches_far) and batch.regularity.everywhere_smooth:
         return
     _apply(batch, slabs, has_corners)
@@ -236,8 +237,8 @@ def _corners(
     formula: Formula, region: Region, bounds: Bounds
 ) -> tuple[Separated | None, list[Formula]]:
     try:
-        separated = Separated(formula, region.outer, bounds, Work(_FOR_TABLES))
-        return separated, singular_terms(formula, region.outer)
+        work = Work(_PER_VARIABLE * formula.variables)
+        return Separated(formula, region.outer, bounds, work), singular_terms(formula, region.outer)
     except InputError:  # a constant grew too long
         return None, []
 
