@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import mpmath
 import numpy as np
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -74,6 +75,15 @@ def test_multipliers(bend, weight, symbol, kind, xs, p):
     lemma = lemma_for((claim, symbol), [("y", kind)], {"x": xs, "y": (-1, 1)})
     steps = reductions(multipliers, lemma, contact_at(lemma, (p, 0), weight))
     keeps_counterexamples(steps, lemma, product(QUARTERS, [0, Fraction(1, 2**60), Fraction(1, 4)]))
+
+
+def test_a_negative_multiplier_is_left_out():
+    """With it, the Lagrangian would be x² + y² in both lemmas."""
+    for weight, is_true in (1, True), (-1, False):
+        claim = f"x^2 + y^2 + {weight}*y"
+        lemma = lemma_for((claim, ">="), [("y", ">=")], {"x": (-1, 1), "y": (-1, 1)})
+        contact = contact_at(lemma, (0, 0), weight)._replace(stiffness=0.0)
+        assert bool(reductions(multipliers, lemma, contact)) == is_true
 
 
 def fails_by_mpmath(lemma, point):
@@ -144,6 +154,17 @@ def test_moves(shape, a, symbol, hypotheses, kind, xs, ys):
             parts = [part for part in step.parts if is_rational(part)]
             is_false = any(fails(part, point) for point in points for part in parts)
             assert is_false or len(parts) < len(step.parts)
+
+
+@pytest.mark.parametrize("claim", ["y + 1 - 1/(2*x - 1)", "y + 4 - 1/(2*x - 1)^2"])
+def test_no_move_crosses_a_pole(claim):
+    """The first rises on both sides of its pole, and the second is concave on both."""
+    lemma = lemma_for((claim, ">="), [], {"x": (0, 1), "y": (0, 1)})
+    points = list(product([Fraction(k, 16) for k in range(17)], [0, Fraction(1, 2), 1]))
+    steps = reductions(moves, lemma)
+    assert steps
+    for step in steps:
+        assert any(fails(part, point) for part in step.parts for point in points)
 
 
 def is_rational(lemma):
