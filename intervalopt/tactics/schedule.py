@@ -10,6 +10,8 @@ from ..search.results.stop import INTERRUPTED, Stop
 
 # Most claims are settled within so many rounds and boxes.
 _ROUNDS, _BOXES = 10, 3_000
+# On a formula with more operations the tactics are slow and seldom help, so they wait longer.
+_LONG, _PATIENCE = 70, 20
 # What the first attempt may spend. The next comes when the search has spent its greater amount too.
 _FIRST_ALLOWANCE, _GROWTH, _MOST_EFFORT = 30_000, 8, 3
 
@@ -27,7 +29,8 @@ class Schedule:
         """`is_final` says that the search can do no more."""
         while self._effort <= self._last and not runtime.interrupt.is_set():
             allowance, state = _FIRST_ALLOWANCE * _GROWTH**self._effort, goal.state
-            is_first_due = state.rounds >= _ROUNDS or state.processed >= _BOXES
+            wait = _PATIENCE if self._last and len(goal.model.formula.value) > _LONG else 1
+            is_first_due = state.rounds >= wait * _ROUNDS or state.processed >= wait * _BOXES
             is_first_due |= not state.rounds and _has_slow_rounds(goal)
             is_due = state.processed >= allowance if self._effort else is_first_due
             if not (is_due or (is_final and self._effort <= 1)):
