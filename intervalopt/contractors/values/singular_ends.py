@@ -26,6 +26,7 @@ _SEEDS, _MOST_TRIED, _MOST_SLABS = 16, 6, 128
 _MOST_OPERATIONS = 2000
 _FAR_OUT = (2, 4, 8, 16, 48)  # exponents of two
 _SHORT = 40  # operations; a longer formula waits longer between attempts
+_WAIT_PER_VARIABLE = 4  # batches. In more variables slabs cost more, and splits may do without
 _AMPLE = 1e6  # times the upper bound, a bound on one term needs no thinner slab
 _HOPEFUL = 8  # a pause up to which no box is given up without an attempt
 # Work, in products of coefficients. Each variable adds to the advance, and as much for the tables.
@@ -62,7 +63,8 @@ def singular_ends(batch: Batch) -> None:
     formula = batch.formula
     if formula.is_rolled or not batch.context.bounds or len(formula.value) > _MOST_OPERATIONS:
         return
-    fresh = _Memory(credit=_ADVANCE + _PER_VARIABLE * formula.variables)
+    first = 1 + _WAIT_PER_VARIABLE * max(formula.variables - 2, 0)
+    fresh = _Memory(waiting=first, credit=_ADVANCE + _PER_VARIABLE * formula.variables)
     slabs, waiting, pause, has_corners, credit = batch.memory.get(singular_ends, fresh)
     if not (slabs or batch.region.reaches_far) and batch.regularity.everywhere_smooth:
         return
