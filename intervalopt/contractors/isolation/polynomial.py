@@ -39,12 +39,17 @@ class RealRoot:
         self._cells, self._values = 4, [polynomial(lo), polynomial(hi)]
 
     def enclosure(self, bits: int) -> Interval:
-        """With about so many right bits, rounded outward at the working precision."""
+        """`ends`, rounded outward at the working precision."""
+        return Interval(*self.ends(bits))
+
+    def ends(self, bits: int) -> tuple[Fraction, Fraction]:
+        """With about so many right bits."""
         while (excess := (self._hi - self._lo) * 2**bits) > (
             size := min(abs(self._lo), abs(self._hi))
         ):
             self._narrow(2 ** ((excess / size).ceil().bit_length() if size else 64))
-        return Interval(*(Fraction(int(end.p), int(end.q)) for end in (self._lo, self._hi)))
+        lo, hi = (Fraction(int(end.p), int(end.q)) for end in (self._lo, self._hi))
+        return lo, hi
 
     def _narrow(self, most: int = 2**64) -> None:
         """Try the cell of a grid that the secant points to. The grid is finer after a success."""
@@ -91,7 +96,7 @@ def real_roots(system: System, bounds: Bounds) -> list[RealRoot] | None:
         for divisor in divisors:  # where one is zero the formula is undefined, even if it cancels
             heed()
             factor //= factor.gcd(divisor)
-        for root in _isolated(factor, least, most, multiplicity):
+        for root in isolated(factor, least, most, multiplicity):
             if _is_between(root, least, most) and all(
                 root.sign(above) * root.sign(below) >= (symbol == ">")
                 for (above, below), (_, symbol) in zip(slacks, conditions, strict=True)
@@ -165,7 +170,7 @@ def _sign_changes(p: fmpq_poly, lo: fmpq, hi: fmpq) -> int:
     return sum(a != b for a, b in pairwise(c > 0 for c in on_ray.coeffs() if c))
 
 
-def _isolated(
+def isolated(
     p: fmpq_poly, least: fmpq | None, most: fmpq | None, multiplicity: int
 ) -> Iterator[RealRoot]:
     """The roots of a square-free p from `least` to `most`, and perhaps others."""

@@ -15,7 +15,7 @@ from flint import fmpq_poly
 from symbolic.algebra.substitution import simplest_rational
 from symbolic.deadline import heed
 
-from ...arithmetic.balls import working
+from ...contractors.isolation.polynomial import isolated
 from .facts import Polynomial
 from .reading import TooLarge, fraction, rational
 
@@ -89,7 +89,4 @@ def _roots(polynomial: Any, bits: int) -> list[Root]:
     if polynomial.degree() == 1:
         x = fraction(-polynomial[0] / polynomial[1])
         return [Root(x, x, polynomial)]
-    with working(bits):  # Arb gives exactly the real roots an imaginary part of zero
-        balls = [z.real for z, _ in polynomial.numer().complex_roots() if z.imag.is_zero()]
-        pairs = [(fraction(x.mid().fmpq()), fraction(x.rad().fmpq())) for x in balls]
-    return [Root(centre - radius, centre + radius, polynomial) for centre, radius in pairs]
+    return [Root(*root.ends(bits), polynomial) for root in isolated(polynomial, None, None, 1)]
