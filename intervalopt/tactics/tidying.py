@@ -22,13 +22,8 @@ from .points import completed, holds_at, order_of
 
 
 def lemma_of(model: Model[Formula], strict: bool) -> Lemma:
-    formula, given = model.formula, list[Relation]()
-    for slack, symbol in formula.constraints:
-        if symbol == "==" and formula.tolerance:
-            room = formula.graph.constant(formula.tolerance)
-            given += [Relation(formula.graph.apply(op, room, slack), ">=") for op in ("add", "sub")]
-        else:
-            given.append(Relation(slack, symbol))
+    formula = model.formula
+    given = formula.inequalities if formula.tolerance else formula.constraints
     claim = Relation(formula.root, ">" if strict else ">=")
     return Lemma(formula.constants, claim, tuple(given), tuple(model.bounds))
 
