@@ -17,6 +17,7 @@ from intervalopt import InputError, load, maximize, minimize, problems, prove
 from intervalopt.proof import checker
 
 from . import flyspeck
+from .cases import read_cases
 from .options import count
 from .tightening import Case, tightened
 
@@ -47,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS")
     arguments = parser.parse_args(argv)
     if arguments.flyspeck:
-        cases = list(flyspeck.read(arguments.flyspeck, parser).values())[:: arguments.every]
+        cases = read_cases(parser, arguments.flyspeck, gzipped=True)[:: arguments.every]
         if accepted := _flyspeck(cases, arguments.time_limit):
             parser.exit(1, f"false claims were accepted: {', '.join(accepted)}\n")
         return

@@ -1,13 +1,11 @@
 """Fit NIST's nonlinear regressions, beside SciPy's `curve_fit` from both starts, and SCIP."""
 
 import argparse
-import json
 import os
 import re
 import warnings
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from time import process_time
 from typing import Any
 
@@ -17,6 +15,7 @@ from scipy.optimize import curve_fit
 from intervalopt import fit
 from intervalopt.problems import KnownProblem
 
+from .cases import read_cases
 from .measure import ONE_THREAD, measure
 from .options import seconds
 from .outcome import Ending
@@ -106,12 +105,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--time-limit", type=seconds, default=30, metavar="SECONDS")
     parser.add_argument("--scip", action="store_true", help="also run SCIP")
     arguments = parser.parse_args(argv)
-    try:
-        cases = {case["name"]: case for case in json.loads(Path(arguments.file).read_text())}
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        parser.error(f"cannot read {arguments.file}: {error}")
-    if unknown := [name for name in arguments.names if name not in cases]:
-        parser.error(f"there is no case {unknown[0]}")
+    cases = read_cases(parser, arguments.file, arguments.names)
     os.environ.update(ONE_THREAD)
 
     x = np.linspace(0, 5, 40)  # warms up
@@ -119,7 +113,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     titles = ["Data", "Status", "Boxes", "Best point (s)", "Time (s)", "Start 1", "Start 2"]
     titles += ["SCIP (s)"] * arguments.scip
     print(f"| {' | '.join(titles)} |\n|---|---|{'--:|' * (len(titles) - 2)}")
-    for case in (cases[name] for name in arguments.names or cases):
+    for case in cases:
         cells = [case["name"], *ours(case, arguments.time_limit)]
         cells += [local_fit(case, start) for start in case["starts"]]
         cells += [by_scip(case, arguments.time_limit)] if arguments.scip else []

@@ -1,16 +1,14 @@
 """Prove the inequalities of the Flyspeck project, or show that false variants are not proved."""
 
 import argparse
-import gzip
-import json
 from collections.abc import Sequence
-from pathlib import Path
 from statistics import median
 from time import process_time
 from typing import NamedTuple
 
 from intervalopt import prove
 
+from .cases import read_cases
 from .options import count, seconds
 from .tightening import Case, tightened
 
@@ -33,10 +31,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         "--false", action="store_true", help="first make each false by one part in a million"
     )
     arguments = parser.parse_args(argv)
-    cases = read(arguments.file, parser)
-    if unknown := [name for name in arguments.names if name not in cases]:
-        parser.error(f"there is no case {unknown[0]}")
-    chosen = [cases[name] for name in arguments.names or cases][:: arguments.every]
+    chosen = read_cases(parser, arguments.file, arguments.names, gzipped=True)[:: arguments.every]
     if arguments.false:
         chosen = [tightened(case) for case in chosen]
 
@@ -46,13 +41,6 @@ def main(argv: Sequence[str] | None = None) -> None:
     report(runs, arguments.slowest)
     if arguments.false and (wrong := [each.name for each in runs if each.status == "proved"]):
         parser.exit(1, f"false claims were proved: {', '.join(wrong)}\n")
-
-
-def read(file: str, parser: argparse.ArgumentParser) -> dict[str, Case]:
-    try:
-        return {case["name"]: case for case in json.loads(gzip.decompress(Path(file).read_bytes()))}
-    except (OSError, ValueError, EOFError, KeyError, TypeError) as error:
-        parser.error(f"cannot read {file}: {error}")
 
 
 def claim_of(case: Case) -> str:

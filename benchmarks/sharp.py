@@ -1,16 +1,15 @@
 """Settle claims, minima and roots that are tight, singular or unbounded, and check the answers."""
 
 import argparse
-import json
 from collections.abc import Sequence
 from fractions import Fraction
-from pathlib import Path
 from statistics import median
 from time import process_time
 from typing import Any
 
 from intervalopt import Interval, enclose, minimize, prove, roots
 
+from .cases import read_cases
 from .options import seconds
 
 # With name and bounds, and one of: claim, given and true; minimize, constraints, and minimum or
@@ -53,19 +52,14 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help="default: all")
     parser.add_argument("--time-limit", type=seconds, default=10, metavar="SECONDS")
     arguments = parser.parse_args(argv)
-    try:
-        cases = {case["name"]: case for case in json.loads(Path(arguments.file).read_text())}
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        parser.error(f"cannot read {arguments.file}: {error}")
-    if unknown := [name for name in arguments.names if name not in cases]:
-        parser.error(f"there is no case {unknown[0]}")
+    cases = read_cases(parser, arguments.file, arguments.names)
 
     prove("abs(x + y) <= abs(x) + gamma(y)*y", {"x": (-1, 1), "y": (1, 2)}, box_limit=9999)  # loads
     print("| Case | Status | Answer | Seconds | Boxes |\n|---|---|---|--:|--:|")
     answers, times = [], []
-    for name in arguments.names or cases:
-        start = process_time()
-        result, answer = settle(cases[name], time_limit=arguments.time_limit, workers=1)
+    for case in cases:
+        name, start = case["name"], process_time()
+        result, answer = settle(case, time_limit=arguments.time_limit, workers=1)
         taken = process_time() - start
         print(f"| {name} | {result.status} | {answer} | {taken:.2f} | {result.nit:,} |", flush=True)
         answers.append(answer)
