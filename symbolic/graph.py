@@ -110,6 +110,10 @@ class Graph:
         """Whether the node is known to be defined everywhere; for `when`, wherever it is taken."""
         return self._total[node]
 
+    def variables_under(self, roots: Iterable[int]) -> list[int]:
+        """The indices of the variables that occur in the roots."""
+        return [self.data[node] for node in self.reachable(roots) if self.ops[node] == "var"]
+
     def reachable(self, roots: Iterable[int]) -> list[int]:
         """The roots and all nodes below them, in ascending order, which is an evaluation order."""
         heed()

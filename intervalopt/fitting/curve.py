@@ -34,7 +34,7 @@ def substituted(
 
 
 def variables_of(graph: Graph, roots: Sequence[int]) -> set[int]:
-    return {graph.data[node] for node in graph.reachable(roots) if graph.ops[node] == "var"}
+    return set(graph.variables_under(roots))
 
 
 @dataclass(frozen=True, eq=False)

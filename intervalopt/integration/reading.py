@@ -65,7 +65,7 @@ def read_integral(
     root = _with_constants_settled(reader.constants, root)
 
     # A finite range of a variable that the formula lacks only multiplies the integral.
-    used = {graph.data[node] for node in graph.reachable([root]) if graph.ops[node] == "var"}
+    used = set(graph.variables_under([root]))
     is_finite = {i: not any(isinstance(end, float) for end in ends[i]) for i in free}
     kept = [i for i in free if i in used or not is_finite[i]] or free[:1]
     if len(kept) > 1 and not all(is_finite.values()):

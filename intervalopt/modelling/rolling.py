@@ -62,5 +62,5 @@ def _may_be_constant(graph: Graph, exponent: int, box: np.ndarray) -> bool:
     """In some row, as k*t is where t is 0. Or it has only fixed variables, which gets a warning."""
     if is_rolled(graph, exponent):
         return True
-    own = [graph.data[node] for node in graph.reachable([exponent]) if graph.ops[node] == "var"]
+    own = graph.variables_under([exponent])
     return bool(own) and bool((box[0, own] == box[1, own]).all())

@@ -72,8 +72,7 @@ def reduced(lemma: Lemma, with_divisors: bool = True) -> Lemma:
 
 
 def variables_in(lemma: Lemma, node: int) -> set[int]:
-    graph = lemma.graph
-    return {graph.data[n] for n in graph.reachable([node]) if graph.ops[n] == "var"}
+    return set(lemma.graph.variables_under([node]))
 
 
 def size(lemma: Lemma, node: int) -> tuple[int, int]:

@@ -108,7 +108,7 @@ def _at_least(graph: Graph, a: int | float, b: int | float) -> list[Relation]:
 
 
 def _variables(graph: Graph, roots: Sequence[int]) -> set[int]:
-    return {graph.data[node] for node in graph.reachable(roots) if graph.ops[node] == "var"}
+    return set(graph.variables_under(roots))
 
 
 def _linear(graph: Graph, root: int) -> dict[int, Rational]:

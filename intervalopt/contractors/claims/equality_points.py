@@ -275,8 +275,7 @@ class _Signs:
 
 
 def _variables(formula: Formula) -> list[int]:
-    graph = formula.graph
-    return [graph.data[n] for n in graph.reachable([formula.root]) if graph.ops[n] == "var"]
+    return formula.graph.variables_under([formula.root])
 
 
 def _regularity(formula: Formula, boxes: np.ndarray) -> Regularity:

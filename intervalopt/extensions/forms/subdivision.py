@@ -30,7 +30,7 @@ def holding(
     if not (rest := list(compress(inequalities, somewhere & ~everywhere))):
         return proved
     graph, slacks = functions.graph, [slack for slack, _ in rest]
-    used = sorted(graph.data[node] for node in graph.reachable(slacks) if graph.ops[node] == "var")
+    used = sorted(graph.variables_under(slacks))
     if not (sides := [i for i in used if -np.inf < box[0, i] < box[1, i] < np.inf]):
         return proved
 
